@@ -1,0 +1,100 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+
+/** What Express's and Fastify's requests have in common. */
+export interface HttpRequest {
+  method: string;
+  url: string;
+  originalUrl?: string;
+  protocol?: string;
+  host?: string;
+  headers: IncomingHttpHeaders;
+  params: Record<string, string>;
+  query: Record<string, unknown>;
+  body?: unknown;
+  raw?: IncomingMessage;
+  // Guards and middleware put what they like on a request (`user`, `tenant`), and scopes read it.
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  [property: string]: any;
+}
+
+/** A request's abort state. Cheaper than an `AbortSignal`, which is made only when asked for. */
+export interface RequestAbort {
+  /** What to throw; set once the request is aborted. */
+  readonly reason: Error | undefined;
+  readonly signal: AbortSignal;
+  /** Calls `listener` at the abort. Returns the function that removes it. */
+  subscribe(listener: (reason: Error) => void): () => void;
+}
+
+/** What the modules of one application leave for code that has no injector. */
+export type AppServices = Map<symbol, unknown>;
+
+export interface RequestContext {
+  /** The platform's request, as guards and handlers see it. */
+  readonly request: HttpRequest;
+  /** The platform's response: Express's `res` or Fastify's `reply`. */
+  readonly response: unknown;
+  /** Node's response. */
+  readonly raw: ServerResponse;
+  readonly services: AppServices;
+  /** Set by `AbortableModule`. */
+  abort?: RequestAbort;
+  /** Set by `I18nModule` once it is needed. */
+  locale?: string;
+}
+
+/** What holds for the running code. One storage carries it all, as each storage slows every promise. */
+export interface Ambient {
+  readonly context?: RequestContext;
+  /** Inside `unscoped()`. */
+  readonly unscoped?: boolean;
+  /** The innermost transaction; `sql/` owns its type. */
+  readonly transaction?: unknown;
+}
+
+// Shared through the global object, as the ESM and CommonJS builds may both be loaded.
+const STORAGE = Symbol.for('nest-restkit:ambient');
+const CONTEXT = Symbol.for('nest-restkit:context');
+const storage = ((globalThis as { [STORAGE]?: AsyncLocalStorage<Ambient> })[STORAGE] ??=
+  new AsyncLocalStorage());
+
+export function ambient(): Ambient | undefined {
+  return storage.getStore();
+}
+
+/** Runs `work` with part of the ambient state replaced. */
+export function withAmbient<T>(change: Ambient, work: () => T): T {
+  return storage.run({ ...storage.getStore(), ...change }, work);
+}
+
+/** The context of the request that the running code serves. */
+export function currentContext(): RequestContext | undefined {
+  return storage.getStore()?.context;
+}
+
+export function createContext(
+  request: HttpRequest,
+  response: unknown,
+  services: AppServices,
+): RequestContext {
+  const raw = (response as { raw?: ServerResponse }).raw ?? (response as ServerResponse);
+  const context: RequestContext = { request, response, raw, services, abort: undefined, locale: undefined };
+  (request as { [CONTEXT]?: RequestContext })[CONTEXT] = context;
+  return context;
+}
+
+/** A request's context, also where a callback-based middleware has lost the ambient one. */
+export function contextOf(request: object): RequestContext | undefined {
+  return (request as { [CONTEXT]?: RequestContext })[CONTEXT];
+}
+
+/** Runs `work` as the start of a request: nothing is inherited from the connection's last one. */
+export function enterContext<T>(context: RequestContext, work: () => T): T {
+  return storage.run({ context }, work);
+}
+
+/** The path and query string as the client sent them. */
+export function urlOf(request: HttpRequest): string {
+  return request.originalUrl ?? request.url;
+}

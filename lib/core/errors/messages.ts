@@ -1,0 +1,110 @@
+/**
+ * Every sentence that the library says to a client, in English.
+ *
+ * The part of a key before the dot is the stable `code` that clients see. A sentence uses plain
+ * `{argument}` placeholders only, so it is valid ICU and needs no formatter without `I18nModule`.
+ * `{field}` is the label of the field at fault.
+ */
+export const MESSAGES = {
+  // Names
+  unknown_field: 'Unknown field "{name}".',
+  'unknown_field.suggestion': 'Unknown field "{name}". Did you mean "{suggestion}"?',
+  'unknown_field.allowed': 'Unknown field "{name}". Allowed: {allowed}.',
+  unknown_relation: 'Unknown relation "{name}".',
+  'unknown_relation.suggestion': 'Unknown relation "{name}". Did you mean "{suggestion}"?',
+  'unknown_relation.allowed': 'Unknown relation "{name}". Allowed: {allowed}.',
+
+  // Queries
+  unknown_operator: 'Unknown operator "{operator}". Allowed: {allowed}.',
+  operator_not_allowed: 'The operator "{operator}" is not allowed on {field}. Allowed: {allowed}.',
+  operator_unsupported: 'This database does not support the operator "{operator}".',
+  invalid_syntax: '{field} is malformed. Expected: {expected}',
+  'invalid_syntax.position': '{field} is malformed at position {position}. Expected: {expected}',
+  'invalid_syntax.json': '{field} is not valid JSON.',
+  repeated_parameter: '{field} can be given only once.',
+  conflicting_parameters: '{field} cannot be combined with {other}.',
+  not_permitted: '{field} is not permitted here.',
+  value_count: '{field} needs exactly {count} values.',
+  invalid_quantifier: '{field} does not go through a to-many relation, so it takes no quantifier.',
+  incompatible_fields: 'The fields of "{name}" must be single values of one type.',
+  invalid_cursor: 'The cursor is not valid.',
+  'invalid_cursor.sort': 'The cursor belongs to another sort order.',
+  'invalid_cursor.unavailable': 'Cursors are not available here.',
+  filter_required: 'This request needs a filter.',
+  'limit_exceeded.conditions': 'A query may have at most {max} conditions (maxConditions).',
+  'limit_exceeded.nesting': '{field} may be nested at most {max} levels deep (maxNesting).',
+  'limit_exceeded.relations': 'A path may go through at most {max} relations (maxRelationDepth).',
+  'limit_exceeded.values': '{field} may have at most {max} values (maxListValues).',
+  'limit_exceeded.bulk': 'A request may write at most {max} rows (maxBulkRows).',
+  'limit_exceeded.included': 'A response may include at most {max} related rows (maxIncludedRows).',
+  'limit_exceeded.groups': 'A report may have at most {max} groups (maxGroups).',
+
+  // Values
+  required: '{field} is required.',
+  not_nullable: '{field} cannot be null.',
+  invalid_value: '{field} is not valid.',
+  'invalid_value.text': '{field} must be text.',
+  'invalid_value.characters': '{field} contains a character that cannot be stored.',
+  'invalid_value.integer': '{field} must be a whole number.',
+  'invalid_value.number': '{field} must be a number.',
+  'invalid_value.inexact': '{field} is too large for a JSON number. Send it as text.',
+  'invalid_value.boolean': '{field} must be true or false.',
+  'invalid_value.date': '{field} must be a date such as 2024-12-31.',
+  'invalid_value.time': '{field} must be a time such as 23:59:00.',
+  'invalid_value.timestamp': '{field} must be a timestamp such as 2024-12-31T23:59:00Z.',
+  'invalid_value.uuid': '{field} must be a UUID.',
+  'invalid_value.enum': '{field} must be one of: {allowed}.',
+  'invalid_value.array': '{field} must be an array.',
+  'invalid_value.object': '{field} must be an object.',
+  'invalid_value.base64': '{field} must be base64 text.',
+  'invalid_value.list_item': '{field} cannot be empty or contain a comma.',
+  'invalid_value.pattern': '{field} must be a valid regular expression.',
+  'invalid_value.database': 'The database cannot process one of the values.',
+  too_long: '{field} may have at most {max} characters.',
+  'too_long.bytes': '{field} may have at most {max} bytes.',
+  out_of_range: '{field} must be between {min} and {max}.',
+  'out_of_range.min': '{field} must be at least {min}.',
+  too_many_digits: '{field} may have at most {whole} digits before the decimal point and {scale} after it.',
+  'too_many_digits.total': '{field} may have at most {max} significant digits.',
+
+  // Writes
+  key_mismatch: '{field} differs from the key in the path.',
+  repeated_key: '{field} names the same row twice.',
+  missing_reference: '{field} refers to a row that does not exist.',
+  'missing_reference.unnamed': 'The request refers to a row that does not exist.',
+  duplicate: 'A row with this {field} already exists.',
+  'duplicate.unnamed': 'Such a row already exists.',
+  still_referenced: 'Other rows still refer to this {entity}.',
+  check_failed: 'The row breaks the rule {constraint}.',
+  out_of_scope: 'The row would be outside of what you may access.',
+  stale_version: 'This {entity} has changed since you read it.',
+  hard_delete_forbidden: '{entity} cannot be deleted permanently.',
+
+  // Requests
+  not_found: 'Could not find {entity} with {key} {id}',
+  'not_found.criteria': 'Could not find {entity}',
+  invalid_token: 'The token is missing or wrong.',
+  database_unavailable: 'The database is unavailable. Try again later.',
+  transaction_conflict: 'The request collided with another one and changed nothing. Try again.',
+  deadline_exceeded: 'The request took longer than {timeoutMs} ms.',
+  request_aborted: 'The client closed the request.',
+} as const;
+
+export type MessageKey = keyof typeof MESSAGES;
+export type MessageArguments = Readonly<Record<string, string | number>>;
+
+/** A sentence for a client, kept apart from its wording until the language is known. */
+export interface Message {
+  readonly key: MessageKey;
+  readonly args?: MessageArguments;
+}
+
+export function codeOf(key: MessageKey): string {
+  return key.split('.', 1)[0];
+}
+
+export function inEnglish(key: MessageKey, args: MessageArguments = {}): string {
+  return MESSAGES[key].replace(/\{(\w+)\}/g, (placeholder, name: string) =>
+    String(args[name] ?? placeholder),
+  );
+}

@@ -1,0 +1,66 @@
+import { DECORATORS } from '@nestjs/swagger';
+import type { Route } from '../routes/route';
+import type { Parameter, Schema } from './schema';
+
+export interface ResponseDescription {
+  readonly description: string;
+  readonly schema?: Schema;
+  readonly content?: Readonly<Record<string, { schema: Schema }>>;
+  readonly headers?: Readonly<Record<string, { description: string; schema: Schema }>>;
+}
+
+// Swagger builds its document before any lifecycle hook, so these are called from constructors.
+// The metadata is process-wide: each function is idempotent, and leaves the user's own words alone.
+
+type Target = Pick<Route, 'handler' | 'controller'>;
+
+const OURS = Symbol.for('nest-restkit:documented');
+
+function ours<T extends object>(value: T): T {
+  return Object.defineProperty(value, OURS, { value: true });
+}
+
+function metadata<T>(key: string, target: object, fallback: T): T {
+  return (Reflect.getMetadata(key, target) as T | undefined) ?? fallback;
+}
+
+function sameParameter(a: Partial<Parameter>, b: Partial<Parameter>): boolean {
+  if (a.in !== b.in) return false;
+  if (a.in === 'body') return true;
+  return a.in === 'header' ? a.name?.toLowerCase() === b.name?.toLowerCase() : a.name === b.name;
+}
+
+/** Lists each parameter once. A `body` parameter becomes the request body. */
+export function documentParameters({ handler, controller }: Target, parameters: readonly Parameter[]): void {
+  let listed = metadata<Parameter[]>(DECORATORS.API_PARAMETERS, handler, []);
+  const inherited = metadata<Parameter[]>(DECORATORS.API_HEADERS, controller, []);
+  for (const parameter of parameters) {
+    const twin = [...listed, ...inherited].find((each) => sameParameter(each, parameter));
+    if (twin && !(OURS in twin)) continue;
+    // Swagger reads `type` as a class to reflect on, unless it is a plain one.
+    const entry = parameter.in === 'body' ? { type: String, ...parameter } : { ...parameter };
+    listed = [...listed.filter((each) => each !== twin), ours(entry)];
+  }
+  Reflect.defineMetadata(DECORATORS.API_PARAMETERS, listed, handler);
+}
+
+/**
+ * Adds responses by status. Swagger drops its implicit success response as soon as a handler has
+ * any other, so that one is written down too.
+ */
+export function documentResponses(
+  { handler, controller, method }: Target & { method?: string },
+  responses: Readonly<Record<number, ResponseDescription>>,
+): void {
+  const listed = { ...metadata<Record<string, object>>(DECORATORS.API_RESPONSE, handler, {}) };
+  const inherited = metadata<Record<string, object>>(DECORATORS.API_RESPONSE, controller, {});
+  const hadNone = Object.keys(listed).length === 0;
+  for (const [status, response] of Object.entries(responses)) {
+    const present = listed[status] ?? inherited[status];
+    if (!present || OURS in present) listed[status] = ours({ ...response });
+  }
+  if (hadNone && !Object.keys({ ...inherited, ...listed }).some((status) => Number(status) < 400)) {
+    listed[metadata('__httpCode__', handler, method === 'POST' ? 201 : 200)] = ours({ description: '' });
+  }
+  Reflect.defineMetadata(DECORATORS.API_RESPONSE, listed, handler);
+}

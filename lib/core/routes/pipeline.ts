@@ -1,0 +1,97 @@
+import { type HttpServer, Injectable } from '@nestjs/common';
+import { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
+import {
+  type AppServices,
+  createContext,
+  enterContext,
+  type HttpRequest,
+  type RequestContext,
+} from '../context';
+import { discoverRoutes, type Route } from './route';
+import { SharedFilter } from './shared.filter';
+import { attachSteps, CHAINS, type Chains } from './shared.interceptor';
+import { type ErrorStep, type Stage, STAGES, type StepFactory } from './step';
+
+type Middleware = (request: HttpRequest, response: unknown, next: () => void) => void;
+
+/**
+ * What happens around the handlers of one application. Modules add to it from their constructors;
+ * it is installed once, just before Nest registers the routes.
+ */
+@Injectable()
+export class Pipeline {
+  /** Reachable from a request's context, for functions and decorators that can't inject. */
+  readonly services: AppServices = new Map();
+  private readonly openers: ((context: RequestContext) => void)[] = [];
+  private readonly factories: { stage: Stage; create: StepFactory }[] = [];
+  private readonly errorSteps: { stage: Stage; step: ErrorStep }[] = [];
+  private discovered?: Route[];
+
+  constructor(
+    private readonly discovery: DiscoveryService,
+    private readonly config: ApplicationConfig,
+    private readonly adapterHost: HttpAdapterHost,
+  ) {}
+
+  /** Every HTTP route of the application. */
+  get routes(): readonly Route[] {
+    return (this.discovered ??= discoverRoutes(this.discovery));
+  }
+
+  /** Calls `opener` at the start of every request, before the guards. */
+  onRequest(opener: (context: RequestContext) => void): void {
+    this.openers.push(opener);
+  }
+
+  /** `create` is asked once for each route, when all providers exist. */
+  addStep(stage: Stage, create: StepFactory): void {
+    this.factories.push({ stage, create });
+  }
+
+  /** Error steps run from the inside out, like `after`. */
+  addErrorStep(stage: Stage, step: ErrorStep): void {
+    this.errorSteps.push({ stage, step });
+  }
+
+  install(): void {
+    const adapter = this.adapterHost.httpAdapter as HttpServer;
+    this.installContext(adapter);
+    this.installSteps();
+    this.installErrorSteps(adapter);
+  }
+
+  /** On the adapter itself: Nest's middleware misses routes outside the prefix, and Fastify's request. */
+  private installContext(adapter: HttpServer): void {
+    const open: Middleware = (request, response, next) => {
+      const context = createContext(request, response, this.services);
+      for (const opener of this.openers) opener(context);
+      enterContext(context, next);
+    };
+    if (adapter.getType() === 'fastify') {
+      (adapter.getInstance() as { addHook(name: string, hook: Middleware): void }).addHook('onRequest', open);
+    } else {
+      adapter.use(open as never);
+    }
+  }
+
+  private installSteps(): void {
+    const chains: Chains = new Map();
+    this.services.set(CHAINS, chains);
+    const factories = byStage(this.factories);
+    for (const route of this.routes) {
+      const steps = factories.flatMap(({ create }) => create(route) ?? []);
+      if (steps.length > 0) attachSteps(chains, route, steps);
+    }
+  }
+
+  private installErrorSteps(adapter: HttpServer): void {
+    if (this.errorSteps.length === 0) return;
+    const steps = byStage(this.errorSteps).map(({ step }) => step);
+    const others = [...this.config.getGlobalFilters()];
+    this.config.addGlobalFilter(new SharedFilter(steps.reverse(), others, this.services, adapter));
+  }
+}
+
+function byStage<T extends { stage: Stage }>(items: readonly T[]): T[] {
+  return items.toSorted((a, b) => STAGES.indexOf(a.stage) - STAGES.indexOf(b.stage));
+}

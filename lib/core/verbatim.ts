@@ -1,0 +1,31 @@
+import type { Type } from '@nestjs/common';
+
+// Tells `I18nModule` which text is users' own, without it knowing anything of entities or pages.
+
+interface Marks {
+  readonly verbatim: WeakSet<object>;
+  readonly origins: WeakMap<object, Type>;
+}
+
+const MARKS = Symbol.for('nest-restkit:marks');
+const marks = ((globalThis as { [MARKS]?: Marks })[MARKS] ??= { verbatim: new WeakSet(), origins: new WeakMap() });
+
+/** Marks a value as made of stored or echoed text, at any depth: it holds no placeholders. */
+export function verbatim<T>(value: T): T {
+  if (typeof value === 'object' && value !== null) marks.verbatim.add(value);
+  return value;
+}
+
+export function isVerbatim(value: object): boolean {
+  return marks.verbatim.has(value);
+}
+
+/** Records which entity a plain object was serialised from. */
+export function markOrigin(plain: object, entity: Type): void {
+  marks.origins.set(plain, entity);
+}
+
+/** The class of an object, or of the entity that it was serialised from. */
+export function originOf(value: object): unknown {
+  return marks.origins.get(value) ?? value.constructor;
+}
