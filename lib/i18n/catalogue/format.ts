@@ -1,0 +1,22 @@
+import MessageFormat from '@messageformat/core';
+
+export type Arguments = Readonly<Record<string, unknown>>;
+
+/** A compiled message. */
+export type Format = (args: Arguments) => string;
+
+const SYNTAX = /[{}']/;
+
+// A missing argument shows as its placeholder rather than as "undefined".
+const NAMING_THE_MISSING: ProxyHandler<Arguments> = {
+  get: (args, name: string) =>
+    Object.hasOwn(args, name) && args[name] !== undefined ? args[name] : `{${name}}`,
+};
+
+/** Throws when the text is not valid ICU MessageFormat. */
+export function compile(locale: string, text: string): Format {
+  if (!SYNTAX.test(text)) return () => text;
+  // ICU allows plural forms that a language never selects, and translators leave them in.
+  const format = new MessageFormat(locale, { strictPluralKeys: false }).compile(text);
+  return (args) => String(format(new Proxy({ ...args }, NAMING_THE_MISSING)));
+}

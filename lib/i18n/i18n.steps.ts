@@ -1,0 +1,97 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { catchError, type Observable } from 'rxjs';
+import type { RequestContext } from '../core/context';
+import { documentParameters } from '../core/openapi/patch';
+import type { Parameter } from '../core/openapi/schema';
+import { Pipeline } from '../core/routes/pipeline';
+import { type Route, routeMetadata } from '../core/routes/route';
+import type { Step } from '../core/routes/step';
+import { ErrorTranslator } from './errors/error-translator';
+import { USE_I18N } from './i18n.decorators';
+import { SETTINGS, type Settings } from './settings';
+import { TRANSLATOR } from './translatable';
+import { type Placeholders, Translator } from './translator';
+
+const FILTERS_METADATA = '__exceptionFilters__';
+const ARGUMENTS_METADATA = '__routeArguments__';
+const RESPONSE_ARGUMENT = '1:';
+
+function takesResponse({ controller, methodName }: Route): boolean {
+  const parameters = (Reflect.getMetadata(ARGUMENTS_METADATA, controller, methodName) ?? {}) as object;
+  return Object.keys(parameters).some((key) => key.startsWith(RESPONSE_ARGUMENT));
+}
+
+function parametersOf({ resolvers, locales }: Settings): Parameter[] {
+  return resolvers.flatMap(({ parameter }) =>
+    parameter === undefined
+      ? []
+      : {
+          name: parameter.paramName,
+          in: parameter.paramType,
+          required: false,
+          description: `The language of the response: ${locales.join(', ')}.`,
+          schema: { type: 'string' },
+        },
+  );
+}
+
+/** Joins translation to the application's request pipeline. */
+@Injectable()
+export class I18nSteps {
+  private readonly usual: Placeholders;
+  /** What the route of a failed request says, where that isn't the usual. */
+  private readonly marked = new WeakMap<RequestContext, Placeholders>();
+
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly translator: Translator,
+    private readonly errors: ErrorTranslator,
+    pipeline: Pipeline,
+  ) {
+    this.usual = settings.placeholders ? 'everywhere' : 'columns';
+    pipeline.services.set(TRANSLATOR, translator);
+    pipeline.addStep('translate', (route) => this.stepFor(route));
+    pipeline.addErrorStep('translate', (exception, context) =>
+      errors.translate(exception, this.marked.get(context) ?? this.usual, context),
+    );
+    for (const route of pipeline.routes) {
+      if (routeMetadata(route, USE_I18N)) documentParameters(route, parametersOf(settings));
+    }
+  }
+
+  private stepFor(route: Route): Step {
+    const mark = routeMetadata<boolean>(route, USE_I18N);
+    const placeholders = mark === undefined ? this.usual : mark ? 'everywhere' : 'nowhere';
+    const step: Step = {
+      after: (result, context) => this.translator.translate(result, placeholders, context),
+    };
+
+    // A route's own filter is called instead of the error steps.
+    if (routeMetadata(route, FILTERS_METADATA)) {
+      step.around = (next, context) => this.translatingErrors(next(), placeholders, context);
+    } else if (placeholders !== this.usual) {
+      step.around = (next, context) => {
+        this.marked.set(context, placeholders);
+        return next();
+      };
+    }
+    // With `@Res()` a `t()` is translated by its `toJSON`, which can't wait for a resolver.
+    if (takesResponse(route) && this.settings.resolvers.some(({ parameter }) => !parameter)) {
+      step.before = async (context) => await this.translator.locales.of(context);
+    }
+    return step;
+  }
+
+  private translatingErrors(
+    results: Observable<unknown>,
+    placeholders: Placeholders,
+    context: RequestContext,
+  ): Observable<unknown> {
+    this.marked.set(context, placeholders);
+    return results.pipe(
+      catchError(async (exception: unknown) => {
+        throw await this.errors.translate(exception, placeholders, context);
+      }),
+    );
+  }
+}
