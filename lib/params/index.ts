@@ -1,0 +1,10 @@
+export type { HttpRequest } from '../core/context';
+export { ApiFromResolver, ApiInject } from './api.decorators';
+export { ParamResolverBase, type ResolverProvider, type TypeFromParamResolver } from './base.resolver';
+export { CombinedParamResolver } from './combined.resolver';
+export type { NamedParameter } from './named-parameter';
+export { ParamResolver, type ParamResolverInput, type ResolverFunction } from './param.resolver';
+export { RequireToken } from './require-token.decorator';
+export type { RequireTokenOptions } from './token-requirement';
+export { TokenGuard } from './token.guard';
+export { TransformParamResolver } from './transform.resolver';

@@ -1,0 +1,58 @@
+import type { HttpException } from '@nestjs/common';
+import type { HttpRequest } from '../core/context';
+import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
+import { fault } from '../core/errors/fault';
+import type { MessageKey } from '../core/errors/messages';
+import { toException } from '../core/errors/problem';
+import type { Parameter } from '../core/openapi/schema';
+
+/** One header or query parameter. */
+export interface NamedParameter {
+  readonly paramType: 'header' | 'query';
+  /** A header's name matches in any case. */
+  readonly paramName: string;
+  /** Answers 400 when the value is missing or empty. Default: `false`. */
+  readonly required?: boolean;
+  /** For OpenAPI. Default: none. */
+  readonly description?: string;
+  /** For OpenAPI. Default: none. */
+  readonly example?: string;
+}
+
+const ORIGIN = 'ParamResolver';
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+
+export function assertNamedParameter(parameter: NamedParameter): void {
+  if (typeof parameter !== 'object' || parameter === null) {
+    throw new ConfigurationError(ORIGIN, 'give it { paramType, paramName } or a function of the request.');
+  }
+  assertKnownOptions(ORIGIN, parameter, ['paramType', 'paramName', 'required', 'description', 'example']);
+  const { paramType, paramName } = parameter;
+  if (paramType !== 'header' && paramType !== 'query') {
+    throw new ConfigurationError(ORIGIN, `"paramType" must be "header" or "query", not "${paramType}".`);
+  }
+  if (typeof paramName !== 'string' || !(paramType === 'header' ? HEADER_NAME : /./).test(paramName)) {
+    throw new ConfigurationError(ORIGIN, `"paramName" must be a ${paramType} name, not "${paramName}".`);
+  }
+}
+
+function refuse({ paramType, paramName }: NamedParameter, key: MessageKey): HttpException {
+  return toException({ status: 400, code: `invalid_${paramType}`, faults: [fault(paramName, key)] });
+}
+
+export function readParameter(parameter: NamedParameter, request: HttpRequest): string | undefined {
+  const { paramType, paramName, required } = parameter;
+  const [values, name] =
+    paramType === 'header' ? [request.headers, paramName.toLowerCase()] : [request.query, paramName];
+  const given = values && Object.hasOwn(values, name) ? values[name] : undefined;
+  if (Array.isArray(given) && given.length > 1) throw refuse(parameter, 'repeated_parameter');
+  const value: unknown = Array.isArray(given) ? given[0] : given;
+  // An extended query parser makes an object of `?name[a]=1`.
+  if (value !== undefined && typeof value !== 'string') throw refuse(parameter, 'invalid_value.text');
+  if (required && !value) throw refuse(parameter, 'required');
+  return value;
+}
+
+export function describeParameter({ paramType, paramName, required, ...words }: NamedParameter): Parameter {
+  return { name: paramName, in: paramType, required: !!required, schema: { type: 'string' }, ...words };
+}
