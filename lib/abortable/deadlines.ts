@@ -1,0 +1,83 @@
+import {
+  type CanActivate,
+  type ExecutionContext,
+  Inject,
+  Injectable,
+  type OnApplicationShutdown,
+  Optional,
+} from '@nestjs/common';
+import { contextOf, type RequestContext } from '../core/context';
+import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
+import { refusal } from '../core/errors/refusals';
+import { type Route, routeMetadata } from '../core/routes/route';
+import { ABORTABLE_OPTIONS, type AbortableModuleOptions, assertTimeout } from './abortable.options';
+import type { AbortState } from './request-abort';
+
+export const DEADLINE = Symbol.for('nest-restkit:abortable:deadline');
+
+type Target = Pick<Route, 'controller' | 'handler'>;
+
+export function sendsEvents({ handler }: Target): boolean {
+  return Reflect.hasMetadata('__sse__', handler);
+}
+
+/** The clocks of one application's requests. A guard, as that is the first to know a request's route. */
+@Injectable()
+export class Deadlines implements CanActivate, OnApplicationShutdown {
+  private readonly fallback: number | false;
+  private readonly timers = new Map<RequestContext, NodeJS.Timeout>();
+
+  constructor(@Optional() @Inject(ABORTABLE_OPTIONS) options: AbortableModuleOptions = {}) {
+    const origin = 'AbortableModule.forRoot()';
+    assertKnownOptions(origin, options, ['timeoutMs']);
+    this.fallback = options.timeoutMs ?? false;
+    assertTimeout(origin, this.fallback);
+  }
+
+  /** An event stream is meant to stay open, so it has no deadline. */
+  timeoutOf(route: Target): number | false {
+    return sendsEvents(route) ? false : (routeMetadata(route as Route, DEADLINE) ?? this.fallback);
+  }
+
+  assertApplicable(route: Route): void {
+    if (!sendsEvents(route) || !Reflect.getMetadata(DEADLINE, route.handler)) return;
+    throw new ConfigurationError(
+      `@Deadline() on ${route.controller.name}.${route.methodName}`,
+      'an @Sse() route has no deadline. End its Observable with takeUntil(timer(ms)).',
+    );
+  }
+
+  canActivate(execution: ExecutionContext): boolean {
+    const context = execution.getType() === 'http' ? contextOf(execution.getArgByIndex(0)) : undefined;
+    if (!context) return true;
+    const timeoutMs = this.timeoutOf({
+      controller: execution.getClass(),
+      handler: execution.getHandler() as never,
+    });
+    if (timeoutMs !== false) this.start(context, timeoutMs);
+    return true;
+  }
+
+  stop(context: RequestContext): void {
+    if (this.timers.size === 0) return;
+    clearTimeout(this.timers.get(context));
+    this.timers.delete(context);
+  }
+
+  onApplicationShutdown(): void {
+    for (const context of this.timers.keys()) this.stop(context);
+  }
+
+  private start(context: RequestContext, timeoutMs: number): void {
+    const state = context.abort as AbortState;
+    // A request gets here twice when a handler passes it on with `@Next()`.
+    this.stop(context);
+    if (state.reason) return;
+    const expire = (): void => {
+      this.timers.delete(context);
+      // Once the answer has begun, a 504 could only cut it off.
+      if (!context.raw.headersSent) state.abort(refusal(504, 'deadline_exceeded', { timeoutMs }));
+    };
+    this.timers.set(context, setTimeout(expire, timeoutMs));
+  }
+}
