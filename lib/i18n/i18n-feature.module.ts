@@ -1,7 +1,7 @@
 import { Inject, Module, Optional } from '@nestjs/common';
 import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
 import { Catalogue } from './catalogue/catalogue';
-import { readEntries } from './catalogue/entries';
+import { readBundles } from './catalogue/bundles';
 import { FEATURE_OPTIONS, type I18nFeatureOptions } from './i18n.options';
 import { StoredText } from './response/stored-text';
 
@@ -19,7 +19,7 @@ export class I18nFeatureModule {
     if (!catalogue || !storedText)
       throw new ConfigurationError(ORIGIN, 'add I18nModule.forRoot() to the root module.');
     assertKnownOptions(ORIGIN, options, FEATURE_OPTIONS);
-    catalogue.addFeature(ORIGIN, readEntries(ORIGIN, options));
+    catalogue.addFeature(ORIGIN, readBundles(ORIGIN, options));
     storedText.list(ORIGIN, options.translatable);
   }
 }

@@ -1,5 +1,5 @@
 import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
-import { type Entry, readEntries } from './catalogue/entries';
+import { type Bundle, readBundles } from './catalogue/bundles';
 import { FEATURE_OPTIONS, type I18nOptions } from './i18n.options';
 import { BUILT_IN_LOCALES } from './languages';
 import { headersOf, type LocaleResolver, type Resolver, toResolver } from './locale/resolver';
@@ -13,7 +13,7 @@ export interface Settings {
   /** Canonical tags, the default first. */
   readonly locales: readonly string[];
   readonly defaultLocale: string;
-  readonly entries: readonly Entry[];
+  readonly bundles: readonly Bundle[];
   /** The whole chain, which ends with `Accept-Language`. */
   readonly resolvers: readonly Resolver[];
   readonly vary: readonly string[];
@@ -35,10 +35,10 @@ function tagOf(option: string, text: string): string {
   );
 }
 
-function localesOf({ locales, defaultLocale }: I18nOptions, entries: readonly Entry[]): string[] {
+function localesOf({ locales, defaultLocale }: I18nOptions, bundles: readonly Bundle[]): string[] {
   const preferred = defaultLocale === undefined ? undefined : tagOf('defaultLocale', defaultLocale);
   if (locales === undefined) {
-    const found = entries.length > 0 ? entries.map(({ locale }) => locale) : BUILT_IN_LOCALES;
+    const found = bundles.length > 0 ? bundles.map(({ locale }) => locale) : BUILT_IN_LOCALES;
     const english = found.find((locale) => /^en\b/.test(locale));
     return [...new Set([preferred ?? english ?? found[0], ...found])];
   }
@@ -61,13 +61,13 @@ export function toSettings(options: I18nOptions = {}): Settings {
   if (!(lookupTimeoutMs > 0 && lookupTimeoutMs <= LONGEST_TIMER)) {
     throw new ConfigurationError(ROOT, `"lookupTimeoutMs" must be between 1 and ${LONGEST_TIMER}.`);
   }
-  const entries = readEntries(ROOT, options);
-  const locales = localesOf(options, entries);
+  const bundles = readBundles(ROOT, options);
+  const locales = localesOf(options, bundles);
   const resolvers = [resolver, ACCEPT_LANGUAGE].flat().map((each) => toResolver(ROOT, each));
   return {
     locales,
     defaultLocale: locales[0],
-    entries,
+    bundles,
     resolvers,
     vary: [resolvers.flatMap(headersOf), vary].flat(),
     placeholders,

@@ -3,7 +3,7 @@ import { ConfigurationError } from '../../core/errors/configuration.error';
 import { builtInFor, ENGLISH } from '../languages';
 import { describeTag, lineageOf } from '../locale/tag';
 import { ROOT, SETTINGS, type Settings } from '../settings';
-import type { Entry } from './entries';
+import type { Bundle, Entry } from './bundles';
 import { compile, type Format } from './format';
 
 /** One stop on the way from a region to its language to the default. */
@@ -31,8 +31,8 @@ function stopsOf(locale: string): Stop[] {
   ];
 }
 
-function shelve(origin: string, shelf: Shelf, entries: readonly Entry[]): void {
-  for (const entry of entries) {
+function shelve(origin: string, shelf: Shelf, bundles: readonly Bundle[]): void {
+  for (const entry of bundles.flatMap(({ entries }) => entries)) {
     const messages = shelf.get(entry.locale) ?? new Map<string, Entry>();
     const twin = messages.get(entry.key);
     if (twin && twin.text !== entry.text) {
@@ -54,8 +54,8 @@ export class Catalogue {
   // Bounded by the messages themselves: only keys that exist get here.
   private readonly formats = new Map<string, Map<string, Format>>();
 
-  constructor(@Inject(SETTINGS) { locales, defaultLocale, entries }: Settings) {
-    shelve(ROOT, this.own, entries);
+  constructor(@Inject(SETTINGS) { locales, defaultLocale, bundles }: Settings) {
+    shelve(ROOT, this.own, bundles);
     for (const locale of locales) {
       const stops = [...stopsOf(locale), ...stopsOf(defaultLocale)];
       this.stops.set(
@@ -70,8 +70,8 @@ export class Catalogue {
     }
   }
 
-  addFeature(origin: string, entries: readonly Entry[]): void {
-    shelve(origin, this.features, entries);
+  addFeature(origin: string, bundles: readonly Bundle[]): void {
+    shelve(origin, this.features, bundles);
   }
 
   /** Where one of the application's locales looks for a key, in order. */

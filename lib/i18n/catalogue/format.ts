@@ -13,6 +13,15 @@ const NAMING_THE_MISSING: ProxyHandler<Arguments> = {
     Object.hasOwn(args, name) && args[name] !== undefined ? args[name] : `{${name}}`,
 };
 
+/** Stricter than `compile`: also refuses slips that would be shown to readers as they are. */
+export function assertWellFormed(text: string): void {
+  if (!SYNTAX.test(text)) return;
+  // Welsh has every plural form, so only a misspelt one is refused.
+  new MessageFormat('cy').compile(text);
+  const doubled = /,\s*(plural|select)/.test(text) ? null : /(?<!')\{\{\s*(\w+)\s*\}\}/.exec(text);
+  if (doubled) throw new Error(`write {${doubled[1]}} for ${doubled[0]}.`);
+}
+
 /** Throws when the text is not valid ICU MessageFormat. */
 export function compile(locale: string, text: string): Format {
   if (!SYNTAX.test(text)) return () => text;

@@ -28,9 +28,12 @@ function parse(text: string): unknown {
     const { message } = cause as Error;
     const position = /at position (\d+)/.exec(message)?.[1];
     const place = position === undefined ? '' : ` on line ${lineAt(text, Number(position))}`;
-    throw new Error(`is not valid JSON${place} (comments and trailing commas are not allowed): ${message}`, {
-      cause,
-    });
+    throw new Error(
+      `is not valid JSON${place} (comments and trailing commas are not allowed): ${message.replace(/\s+/g, ' ')}`,
+      {
+        cause,
+      },
+    );
   }
 }
 

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import type { I18nFeatureOptions } from '../i18n.options';
 import { canonicalTag } from '../locale/tag';
-import { compile } from './format';
+import { assertWellFormed } from './format';
 import { readJsonFile } from './json-file';
 
 /** One message, and the file or option that it came from. */
@@ -13,6 +13,12 @@ export interface Entry {
   readonly key: string;
   readonly text: string;
   readonly source: string;
+}
+
+/** The messages of one file, or of one locale in `messages`. */
+export interface Bundle {
+  readonly locale: string;
+  readonly entries: readonly Entry[];
 }
 
 interface Tree {
@@ -34,7 +40,7 @@ function* flatten(value: unknown, path: readonly string[]): Generator<[string, s
   }
 }
 
-function entriesOf({ source, locale: name, namespace, read }: Tree): Entry[] {
+function bundleOf({ source, locale: name, namespace, read }: Tree): Bundle {
   const locale = canonicalTag(name);
   if (locale === undefined)
     throw new Error(`is filed under "${name}", which is not a language tag such as en or pt-BR.`);
@@ -42,14 +48,15 @@ function entriesOf({ source, locale: name, namespace, read }: Tree): Entry[] {
   if (typeof tree !== 'object' || tree === null || Array.isArray(tree)) {
     throw new Error('must hold an object of messages by key.');
   }
-  return [...flatten(tree, namespace)].map(([key, text]) => {
+  const entries = [...flatten(tree, namespace)].map(([key, text]) => {
     try {
-      compile(locale, text);
+      assertWellFormed(text);
     } catch (cause) {
       throw new Error(`has a message "${key}" that is not valid ICU: ${(cause as Error).message}`, { cause });
     }
     return { locale, key, text, source };
   });
+  return { locale, entries };
 }
 
 function treesIn(origin: string, path: string | URL): Tree[] {
@@ -71,19 +78,19 @@ function treesIn(origin: string, path: string | URL): Tree[] {
 }
 
 /** The checked messages of a `path` and of `messages`. */
-export function readEntries(
+export function readBundles(
   origin: string,
   { path, messages = {} }: Pick<I18nFeatureOptions, 'path' | 'messages'>,
-): Entry[] {
+): Bundle[] {
   const inline = Object.entries(messages).map(([locale, tree]): Tree => ({
     source: `"messages.${locale}"`,
     locale,
     namespace: [],
     read: () => tree,
   }));
-  return [...(path === undefined ? [] : treesIn(origin, path)), ...inline].flatMap((tree) => {
+  return [...(path === undefined ? [] : treesIn(origin, path)), ...inline].map((tree) => {
     try {
-      return entriesOf(tree);
+      return bundleOf(tree);
     } catch (error) {
       throw new ConfigurationError(origin, `${tree.source} ${(error as Error).message}`);
     }
