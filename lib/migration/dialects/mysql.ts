@@ -39,8 +39,8 @@ export const mysql: SchemaDialect = {
   onUpdate: NOW,
   newUuid: '(uuid())',
   literal,
-  // Such a default is an expression, which MariaDB stores as text and misreads when it holds escapes.
-  longLiteral: (text) => `(convert(unhex('${Buffer.from(text).toString('hex')}') using utf8mb4))`,
+  // MySQL takes such a default only as an expression.
+  longLiteral: (text) => `(${literal(text)})`,
 
   async addLiveUnique(session, table, columns, deletedAt) {
     const { runner, dataSource, load } = session;
