@@ -1,0 +1,39 @@
+import 'reflect-metadata';
+import { Controller, Get, type INestApplication, Module, type ModuleMetadata } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { NestExpressApplication } from '@nestjs/platform-express';
+import { answerProbes } from './probes';
+import { settings } from './settings';
+
+const BODY_LIMIT = 10 * 1024 * 1024;
+
+@Controller('ping')
+class PingController {
+  @Get()
+  ping() {
+    return { ok: true };
+  }
+}
+
+async function createApp(metadata: ModuleMetadata): Promise<INestApplication> {
+  @Module({ ...metadata, controllers: [PingController, ...(metadata.controllers ?? [])] })
+  class AppModule {}
+
+  const options = { logger: ['fatal' as const, 'error' as const] };
+  if (settings.platform === 'fastify') {
+    const { FastifyAdapter } = await import('@nestjs/platform-fastify');
+    return NestFactory.create(AppModule, new FastifyAdapter({ bodyLimit: BODY_LIMIT }), options);
+  }
+  const app = await NestFactory.create<NestExpressApplication>(AppModule, options);
+  return app.useBodyParser('json', { limit: BODY_LIMIT });
+}
+
+async function main() {
+  process.on('disconnect', () => process.exit());
+  const app = await createApp((await import(`./${settings.app}.js`)).metadata);
+  await app.listen(0, '127.0.0.1');
+  answerProbes();
+  process.send!({ port: app.getHttpServer().address().port, startUp: performance.now() });
+}
+
+void main();

@@ -1,0 +1,16 @@
+interface Settings {
+  /** The file that exports `metadata`, relative to this folder. */
+  app: string;
+  platform: 'express' | 'fastify';
+  dialect: 'postgres' | 'mysql';
+  url: string;
+  /** For extras/resources: how many of its entities are served. */
+  resources?: number;
+  /** For the apps on nest-restkit. Default: true. */
+  abortable?: boolean;
+}
+
+/** What the harness started this process with. */
+export const settings: Settings = JSON.parse(process.env.BENCH_SETTINGS!);
+
+export const POOL_SIZE = 10;
