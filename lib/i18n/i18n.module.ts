@@ -41,7 +41,9 @@ const { ConfigurableModuleClass, MODULE_OPTIONS_TOKEN } = new ConfigurableModule
   exports: [I18nService, Catalogue, StoredText],
 })
 export class I18nModule extends ConfigurableModuleClass {
-  static override forRoot(options: I18nOptions = {}): DynamicModule {
+  static override forRoot<Entities extends readonly unknown[]>(
+    options: I18nOptions & Pick<I18nFeatureOptions<Entities>, 'translatable'> = {},
+  ): DynamicModule {
     return super.forRoot(options);
   }
 

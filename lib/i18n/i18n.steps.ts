@@ -22,17 +22,15 @@ function takesResponse({ controller, methodName }: Route): boolean {
 }
 
 function parametersOf({ resolvers, locales }: Settings): Parameter[] {
-  return resolvers.flatMap(({ parameter }) =>
-    parameter === undefined
-      ? []
-      : {
-          name: parameter.paramName,
-          in: parameter.paramType,
-          required: false,
-          description: `The language of the response: ${locales.join(', ')}.`,
-          schema: { type: 'string' },
-        },
-  );
+  return resolvers
+    .flatMap(({ parameters }) => parameters)
+    .map(({ name, in: place }) => ({
+      name,
+      in: place,
+      required: false,
+      description: `The language of the response: ${locales.join(', ')}.`,
+      schema: { type: 'string' },
+    }));
 }
 
 /** Joins translation to the application's request pipeline. */
@@ -76,7 +74,7 @@ export class I18nSteps {
       };
     }
     // With `@Res()` a `t()` is translated by its `toJSON`, which can't wait for a resolver.
-    if (takesResponse(route) && this.settings.resolvers.some(({ parameter }) => !parameter)) {
+    if (takesResponse(route) && this.settings.resolvers.some(({ isCustom }) => isCustom)) {
       step.before = async (context) => await this.translator.locales.of(context);
     }
     return step;

@@ -190,6 +190,11 @@ describe('an error', () => {
     });
   });
 
+  it("of the server's own is not blamed on the client's body", async () => {
+    const message = 'Unexpected end of JSON input';
+    expect((await thrown(new HttpException(message, 502))).body).toEqual({ statusCode: 502, message });
+  });
+
   it('that is unexpected stays a logged 500', async () => {
     expect((await thrown(new Error('boom'))).body).toEqual({
       statusCode: 500,

@@ -28,6 +28,8 @@ export function readHttpSentence(
   const phrase = sentence.toLowerCase();
   const stock = [HTTP[String(status) as HttpKey], STATUS_CODES[status]];
   if (stock.some((each) => each?.toLowerCase() === phrase)) return { key: `http.${status}` };
+  // A 5xx that quotes a JSON parser is about some other server's answer, not the client's body.
+  if (status >= 500) return undefined;
   for (const [pattern, key] of PATTERNS) {
     const match = pattern.exec(sentence);
     if (match) return { key: `http.${key}`, args: { ...match.groups } };

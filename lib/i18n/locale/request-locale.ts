@@ -48,7 +48,7 @@ export class RequestLocale {
     if (typeof locale === 'string') return locale;
     const { request } = context;
     const named = this.settings.resolvers
-      .filter(({ parameter }) => parameter)
+      .filter(({ isCustom }) => !isCustom)
       .map(({ read }) => this.negotiator.choose(read(request, this.moduleRef)));
     return named.find(Boolean) ?? this.settings.defaultLocale;
   }

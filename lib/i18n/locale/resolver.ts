@@ -1,6 +1,7 @@
 import type { ModuleRef } from '@nestjs/core';
 import type { HttpRequest } from '../../core/context';
 import { ConfigurationError } from '../../core/errors/configuration.error';
+import type { Parameter } from '../../core/openapi/schema';
 
 /** A query parameter, header or cookie that names the locale. */
 export interface LocaleParameter {
@@ -19,8 +20,15 @@ export type LocaleResolver =
 
 export interface Resolver {
   readonly read: (request: HttpRequest, moduleRef: ModuleRef) => unknown;
-  /** Left out when the application's own code decides, which may have to wait. */
-  readonly parameter?: LocaleParameter;
+  /** Whether the application's own code decides, which may have to wait. */
+  readonly isCustom: boolean;
+  /** What it is known to read. */
+  readonly parameters: readonly Pick<Parameter, 'name' | 'in'>[];
+}
+
+/** How the resolvers of `nest-restkit/params` tell what they read. */
+interface Documented {
+  documentation?(): Pick<Resolver, 'parameters'>;
 }
 
 function cookieOf(request: HttpRequest, name: string): string | undefined {
@@ -43,11 +51,16 @@ const READERS = {
 };
 
 export function toResolver(origin: string, given: LocaleResolver): Resolver {
-  if (typeof given === 'function') return { read: given };
+  if (typeof given === 'function') return { read: given, isCustom: true, parameters: [] };
   if (typeof given === 'object' && given !== null) {
-    if ('resolve' in given) return { read: (request, moduleRef) => given.resolve(request, moduleRef) };
+    if ('resolve' in given) {
+      const parameters = (given as Documented).documentation?.().parameters ?? [];
+      return { read: (request, moduleRef) => given.resolve(request, moduleRef), isCustom: true, parameters };
+    }
     if (Object.hasOwn(READERS, given.paramType) && typeof given.paramName === 'string' && given.paramName) {
-      return { read: (request) => READERS[given.paramType](request, given.paramName), parameter: given };
+      const { paramType, paramName } = given;
+      const parameters = [{ name: paramName, in: paramType }];
+      return { read: (request) => READERS[paramType](request, paramName), isCustom: false, parameters };
     }
   }
   throw new ConfigurationError(
@@ -58,7 +71,9 @@ export function toResolver(origin: string, given: LocaleResolver): Resolver {
 }
 
 /** The request headers that a resolver is known to read. */
-export function headersOf({ parameter }: Resolver): string[] {
-  if (parameter?.paramType === 'cookie') return ['Cookie'];
-  return parameter?.paramType === 'header' ? [parameter.paramName] : [];
+export function headersOf({ parameters }: Resolver): string[] {
+  return parameters.flatMap(({ name, in: place }) => {
+    if (place === 'cookie') return 'Cookie';
+    return place === 'header' && name ? name : [];
+  });
 }
