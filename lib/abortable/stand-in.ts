@@ -13,6 +13,13 @@ const KEPT_FROM_NEST = new Set<string | symbol>([
   'onApplicationShutdown',
 ]);
 
+// Left as they are, these invoke the wrapper of a method, and so stay abortable.
+const INVOKERS = new Set<unknown>([
+  Function.prototype.call,
+  Function.prototype.apply,
+  Function.prototype.bind,
+]);
+
 /** Whether a property may have calls to stop. Data (arrays, dates, maps) and classes keep their identity. */
 function isWrapped(value: unknown, recursive: boolean): value is object {
   if (typeof value === 'function') return !/^class\b/.test(Function.prototype.toString.call(value));
@@ -37,7 +44,8 @@ function forwarding(real: () => object, owner: unknown, recursive: boolean): Pro
     get(_target, key) {
       const parent = real();
       const value: unknown = Reflect.get(parent, key);
-      return isWrapped(value, recursive) ? (members.get(value) ?? wrap(value, parent)) : value;
+      if (key === 'constructor' || INVOKERS.has(value)) return value;
+      return members.get(value as object) ?? (isWrapped(value, recursive) ? wrap(value, parent) : value);
     },
     apply: (_target, _receiver, args: unknown[]) => callAbortably(real() as Method, owner, args),
     set: (_target, key, value) => Reflect.set(real(), key, value),

@@ -4,7 +4,7 @@ import { assertKnownOptions, ConfigurationError } from '../core/errors/configura
 import { fault } from '../core/errors/fault';
 import type { MessageKey } from '../core/errors/messages';
 import { toException } from '../core/errors/problem';
-import type { Parameter } from '../core/openapi/schema';
+import type { Parameter, Schema } from '../core/openapi/schema';
 
 /** One header or query parameter. */
 export interface NamedParameter {
@@ -53,6 +53,9 @@ export function readParameter(parameter: NamedParameter, request: HttpRequest): 
   return value;
 }
 
-export function describeParameter({ paramType, paramName, required, ...words }: NamedParameter): Parameter {
-  return { name: paramName, in: paramType, required: !!required, schema: { type: 'string' }, ...words };
+export function describeParameter(parameter: NamedParameter): Parameter {
+  const { paramType, paramName, required = false, description, example } = parameter;
+  // In the schema, as Swagger 11 drops a parameter's own example.
+  const schema: Schema = { type: 'string', ...(example !== undefined && { example }) };
+  return { name: paramName, in: paramType, required, schema, ...(description && { description }) };
 }

@@ -166,6 +166,7 @@ it('leaves no timer after an answer, a refusal, a client that left or a shutdown
     void api.get('/patient/stuck').catch(() => {});
     await until(() => running().length === 1);
   } finally {
+    api.app.getHttpServer().closeAllConnections();
     await api.close();
   }
   expect([started().length, running().length]).toEqual([4, 0]);

@@ -122,12 +122,13 @@ describe('forFeature', () => {
     scenario = async (reports) => [
       (await reports.load()) === RESULT,
       reports.peek() === RESULT,
+      reports.peek.bind(reports)() === RESULT,
       reports.rows === real.rows,
       reports.entity === Reports,
       reports.watch() === real.updates,
       await reports.fail().catch((error) => error instanceof RangeError),
     ];
-    expect((await api.get('/')).body).toEqual(Array(6).fill(true));
+    expect((await api.get('/')).body).toEqual(Array(7).fill(true));
     expect(await api.app.get(Runner).reports.load()).toBe(RESULT);
     expect(real.initialised).toBe(1);
   });
