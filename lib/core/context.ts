@@ -42,6 +42,8 @@ export interface RequestContext {
   abort?: RequestAbort;
   /** Set by `I18nModule` once it is needed. */
   locale?: string;
+  /** The handler that the request was routed to. Set only after `Pipeline.trackRoutes()`. */
+  target?: { readonly controller: object; readonly handler: object };
 }
 
 /** What holds for the running code. One storage carries it all, as each storage slows every promise. */

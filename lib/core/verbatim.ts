@@ -8,7 +8,10 @@ interface Marks {
 }
 
 const MARKS = Symbol.for('nest-restkit:marks');
-const marks = ((globalThis as { [MARKS]?: Marks })[MARKS] ??= { verbatim: new WeakSet(), origins: new WeakMap() });
+const marks = ((globalThis as { [MARKS]?: Marks })[MARKS] ??= {
+  verbatim: new WeakSet(),
+  origins: new WeakMap(),
+});
 
 /** Marks a value as made of stored or echoed text, at any depth: it holds no placeholders. */
 export function verbatim<T>(value: T): T {

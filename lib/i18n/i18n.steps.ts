@@ -52,9 +52,9 @@ export class I18nSteps {
     pipeline.addErrorStep('translate', (exception, context) =>
       errors.translate(exception, this.marked.get(context) ?? this.usual, context),
     );
-    for (const route of pipeline.routes) {
+    pipeline.eachRoute((route) => {
       if (routeMetadata(route, USE_I18N)) documentParameters(route, parametersOf(settings));
-    }
+    });
   }
 
   private stepFor(route: Route): Step {

@@ -1,13 +1,14 @@
-import { type HttpServer, Injectable } from '@nestjs/common';
+import { type ExecutionContext, type HttpServer, Injectable, type Type } from '@nestjs/common';
 import { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
 import {
   type AppServices,
+  contextOf,
   createContext,
   enterContext,
   type HttpRequest,
   type RequestContext,
 } from '../context';
-import { discoverRoutes, type Route } from './route';
+import { discoverRoutes, type Route, routesOf } from './route';
 import { SharedFilter } from './shared.filter';
 import { attachSteps, CHAINS, type Chains } from './shared.interceptor';
 import { type ErrorStep, type Stage, STAGES, type StepFactory } from './step';
@@ -25,7 +26,8 @@ export class Pipeline {
   private readonly openers: ((context: RequestContext) => void)[] = [];
   private readonly factories: { stage: Stage; create: StepFactory }[] = [];
   private readonly errorSteps: { stage: Stage; step: ErrorStep }[] = [];
-  private discovered?: Route[];
+  private readonly visitors: ((route: Route) => void)[] = [];
+  private tracksRoutes = false;
 
   constructor(
     private readonly discovery: DiscoveryService,
@@ -33,9 +35,25 @@ export class Pipeline {
     private readonly adapterHost: HttpAdapterHost,
   ) {}
 
-  /** Every HTTP route of the application. */
+  /** Every HTTP route of the application. Generated ones are among them once their data source is there. */
   get routes(): readonly Route[] {
-    return (this.discovered ??= discoverRoutes(this.discovery));
+    return discoverRoutes(this.discovery);
+  }
+
+  /** Calls `visitor` for each route, generated ones included, in time for OpenAPI. */
+  eachRoute(visitor: (route: Route) => void): void {
+    this.visitors.push(visitor);
+    for (const route of this.routes) visitor(route);
+  }
+
+  /** Tells the visitors of a controller that has only now been given its routes. */
+  announce(controller: Type): void {
+    for (const route of routesOf(controller)) for (const visitor of this.visitors) visitor(route);
+  }
+
+  /** Makes `context.target` known before the application's guards run, for error steps that go by route. */
+  trackRoutes(): void {
+    this.tracksRoutes = true;
   }
 
   /** Calls `opener` at the start of every request, before the guards. */
@@ -58,6 +76,7 @@ export class Pipeline {
     this.installContext(adapter);
     this.installSteps();
     this.installErrorSteps(adapter);
+    if (this.tracksRoutes) this.config.getGlobalGuards().unshift({ canActivate: noteTarget });
   }
 
   /** On the adapter itself: Nest's middleware misses routes outside the prefix, and Fastify's request. */
@@ -90,6 +109,12 @@ export class Pipeline {
     const others = [...this.config.getGlobalFilters()];
     this.config.addGlobalFilter(new SharedFilter(steps.reverse(), others, this.services, adapter));
   }
+}
+
+function noteTarget(execution: ExecutionContext): boolean {
+  const context = execution.getType() === 'http' ? contextOf(execution.getArgByIndex(0)) : undefined;
+  if (context) context.target = { controller: execution.getClass(), handler: execution.getHandler() };
+  return true;
 }
 
 function byStage<T extends { stage: Stage }>(items: readonly T[]): T[] {

@@ -4,6 +4,7 @@ import type { Route } from './route';
 
 /** From the outside in: an earlier stage sees the request first and the result last. */
 export const STAGES = [
+  'present',
   'abort',
   'translate',
   'envelope',

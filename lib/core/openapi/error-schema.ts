@@ -1,0 +1,51 @@
+import type { Components } from './named-schema';
+import type { ResponseDescription } from './patch';
+import type { Schema } from './schema';
+
+const DESCRIPTIONS: Readonly<Record<number, string>> = {
+  400: 'The query or the body is invalid. `errors` lists every fault.',
+  403: 'The request is not allowed.',
+  404: 'There is no such row, or it is not yours to see.',
+  409: 'A unique value is taken, or other rows still refer to this one.',
+  412: 'The row has changed since the `ETag` in `If-Match` was read.',
+  503: 'The database is unavailable, or the request collided with another. Try again.',
+};
+
+const text = (description: string): Schema => ({ type: 'string', description });
+
+export const ERROR_SCHEMA: Schema = {
+  type: 'object',
+  // The rest is absent from the errors of the application's own guards and hooks.
+  required: ['statusCode', 'message'],
+  properties: {
+    statusCode: { type: 'integer' },
+    error: text("The status code's name."),
+    code: text('A stable name for the kind of error, such as `invalid_query`.'),
+    message: text('A sentence for people.'),
+    errors: {
+      type: 'array',
+      items: {
+        type: 'object',
+        required: ['path', 'code', 'message'],
+        properties: {
+          path: text('The parameter, or the place in the body.'),
+          code: text('A stable name for the fault, such as `unknown_field`.'),
+          message: text('A sentence for people.'),
+        },
+      },
+    },
+  },
+};
+
+export function errorSchema(components: Components): Schema {
+  return components.ref('RestkitError', () => ERROR_SCHEMA);
+}
+
+export function errorResponses(
+  statuses: readonly number[],
+  schema: Schema,
+): Record<number, ResponseDescription> {
+  return Object.fromEntries(
+    statuses.map((status) => [status, { description: DESCRIPTIONS[status], schema }]),
+  );
+}

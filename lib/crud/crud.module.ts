@@ -1,0 +1,121 @@
+import {
+  ConfigurableModuleBuilder,
+  type DynamicModule,
+  Global,
+  Module,
+  type NestModule,
+  type Provider,
+} from '@nestjs/common';
+import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
+import type { Resource } from '../resource/model';
+import { defaultsToken, nameOfEntity, originOf } from '../resource/options/declaration';
+import type { EntityType } from '../resource/options/paths';
+import type { Settings } from '../resource/options/settings';
+import { isTypeOrm } from '../resource/typeorm';
+import { appWideDefaults, declareResource, RestkitStoreModule } from '../store/store.module';
+import { type CrudModuleOptions, type CrudOptions, FEATURE_OPTIONS } from './crud.options';
+import { Endpoints, type Feature } from './endpoints';
+import { getCrudToken } from './inject-crud.decorator';
+import { createController } from './routes/controller';
+import type { Endpoint } from './routes/endpoint';
+import { depthOf } from './routes/precedence';
+import { defaultPath } from './routes/resource-path';
+import { assertRouteNames } from './routes/route-table';
+import { titleOf } from './routes/schemas';
+
+/** Being static, it exists once, however many of `forRoot` and `forFeature` an application has. */
+@Module({ imports: [RestkitStoreModule], providers: [Endpoints], exports: [Endpoints, RestkitStoreModule] })
+class CrudCoreModule implements NestModule {
+  constructor(private readonly endpoints: Endpoints) {}
+
+  configure(): Promise<void> {
+    return this.endpoints.finish();
+  }
+}
+
+/** Global, as a second `forFeature` just to inject a service would serve the routes twice. */
+@Global()
+@Module({})
+class CrudServicesModule {}
+
+const { ConfigurableModuleClass } = new ConfigurableModuleBuilder<CrudModuleOptions>({
+  optionsInjectionToken: defaultsToken('CrudModule'),
+})
+  .setClassMethodName('forRoot')
+  .setExtras({}, appWideDefaults('CrudModule'))
+  .build();
+
+function featureOf(entry: EntityType | CrudOptions, index: number): Feature {
+  const options = (
+    typeof entry === 'function' || isTypeOrm(entry, 'EntitySchema') ? { entity: entry } : entry
+  ) as CrudOptions | undefined;
+  if (!options?.entity)
+    throw new ConfigurationError(
+      'CrudModule.forFeature()',
+      `entry ${index + 1} has no entity. Look for a circular import.`,
+    );
+  const origin = originOf({ module: 'CrudModule', entity: options.entity });
+  assertKnownOptions(origin, options, FEATURE_OPTIONS);
+  assertRouteNames(origin, options);
+
+  const entityName = nameOfEntity(options.entity);
+  const path = options.path ?? defaultPath(entityName);
+  const token = Symbol(`${entityName} endpoint`);
+  return {
+    options,
+    path,
+    token,
+    controller: createController(titleOf(entityName, options.name), path, token),
+  };
+}
+
+function providersOf(feature: Feature): Provider[] {
+  const { entity, name, dataSource } = feature.options;
+  const resource = declareResource({
+    module: 'CrudModule',
+    entity,
+    name,
+    dataSource,
+    settings: feature.options as Settings,
+  });
+  return [
+    ...resource.providers,
+    {
+      provide: feature.token,
+      inject: [Endpoints, resource.token],
+      useFactory: (endpoints: Endpoints, described: Resource) => endpoints.create(feature, described),
+    },
+    {
+      provide: getCrudToken(entity, name),
+      inject: [feature.token],
+      useFactory: ({ service }: Endpoint) => service,
+    },
+  ];
+}
+
+/** Serves entities as validated, documented REST resources. */
+@Module({ imports: [CrudCoreModule] })
+export class CrudModule extends ConfigurableModuleClass {
+  /** App-wide defaults for every resource. */
+  static override forRoot(options: CrudModuleOptions = {}): DynamicModule {
+    return super.forRoot(options);
+  }
+
+  /** @example CrudModule.forFeature([Tag, { entity: Post, relations: ['author'] }]) */
+  static forFeature<T extends readonly object[]>(resources: {
+    [K in keyof T]: EntityType<T[K]> | CrudOptions<T[K]>;
+  }): DynamicModule {
+    const features = (resources as readonly (EntityType | CrudOptions)[]).map(featureOf);
+    const services: DynamicModule = {
+      module: CrudServicesModule,
+      imports: [CrudCoreModule],
+      providers: features.flatMap(providersOf),
+      exports: features.flatMap(({ options, token }) => [token, getCrudToken(options.entity, options.name)]),
+    };
+    return {
+      module: CrudModule,
+      imports: [services],
+      controllers: features.map(({ controller }) => controller).sort((a, b) => depthOf(b) - depthOf(a)),
+    };
+  }
+}

@@ -1,0 +1,69 @@
+import type { CanActivate, Type } from '@nestjs/common';
+import type { RouteName } from '../protocols/protocol';
+import type { ProtocolChoice } from '../protocols/protocol-of';
+import type { DataSourceChoice } from '../resource/options/declaration';
+import type { EntityType, PropertyPath } from '../resource/options/paths';
+import { type AnyEntity, RESOURCE_OPTIONS, type ResourceConfig } from '../resource/options/resource-config';
+import type { Hooks } from '../store/hooks';
+import type { CrudContract } from './crud.service';
+
+/** A list for every route, or lists by route name with `all` for every route. */
+export type PerRoute<Item> = readonly Item[] | { readonly [Name in RouteName | 'all']?: readonly Item[] };
+
+export type Guard = Type<CanActivate> | CanActivate;
+
+/** A method decorator, such as `SetMetadata(…)`, `UseInterceptors(…)` or `ApiBearerAuth()`. */
+export type RouteDecorator = MethodDecorator | (ClassDecorator & MethodDecorator);
+
+export interface CrudConfig<T> extends ResourceConfig<T> {
+  /** `'all'` is every route that the entity supports; `[]` describes it without serving it. Default: list, read, create, update, replace, delete. */
+  routes?: readonly RouteName[] | 'all';
+  /** Run after the app-wide ones. Default: none. */
+  guards?: PerRoute<Guard>;
+  /** Applied after the app-wide ones. Default: none. */
+  decorators?: PerRoute<RouteDecorator>;
+  /** Functions, or an injectable class. Run after the app-wide ones. Default: none. */
+  hooks?: Hooks<T> | Type<Hooks<T>>;
+  /** How URLs are read and answers are shaped. Default: `'default'`. */
+  protocol?: ProtocolChoice;
+  /** Default: the default data source. */
+  dataSource?: DataSourceChoice;
+}
+
+/** `CrudModule.forRoot()`: defaults for every resource. Column names apply to the entities that have them. */
+export type CrudModuleOptions = Omit<CrudConfig<AnyEntity>, 'key' | 'dataSource'> & {
+  /** Picks a data source for each request. Default: the default data source. */
+  dataSource?: Exclude<DataSourceChoice, string>;
+};
+
+/** One entry of `CrudModule.forFeature()`. */
+export type CrudOptions<T extends object = AnyEntity> = { entity: EntityType<T> } & NoInfer<OwnOptions<T>>;
+
+interface OwnOptions<T extends object> extends CrudConfig<T> {
+  /** May nest: `authors/:authorId/posts` scopes and fills `authorId`. Default: the kebab-case plural of the class name. */
+  path?: string;
+  /** Tells a second resource of one entity apart. It shares none of the first one's options. Default: none. */
+  name?: string;
+  /** A subclass of `CrudService`, or any class with the methods that the routes call. Default: `CrudService`. */
+  service?: Type<CrudContract<T>>;
+  /** The unique columns that `upsert` goes by. Default: the primary key. */
+  upsertKey?: readonly PropertyPath<T>[];
+}
+
+const SHARED = [...RESOURCE_OPTIONS, 'routes', 'guards', 'decorators', 'hooks', 'protocol', 'dataSource'];
+
+export const ROOT_OPTIONS: readonly string[] = SHARED.filter((option) => option !== 'key');
+export const FEATURE_OPTIONS: readonly string[] = [
+  ...SHARED,
+  'entity',
+  'path',
+  'name',
+  'service',
+  'upsertKey',
+];
+
+export function forRoute<Item>(given: PerRoute<Item> | undefined, route: RouteName): Item[] {
+  if (Array.isArray(given)) return [...(given as readonly Item[])];
+  const byName = (given ?? {}) as Exclude<PerRoute<Item>, readonly Item[]>;
+  return [...(byName.all ?? []), ...(byName[route] ?? [])];
+}

@@ -1,0 +1,227 @@
+import { ConfigurationError } from '../core/errors/configuration.error';
+import { fault } from '../core/errors/fault';
+import { blame, invalidBody, invalidQuery } from '../core/errors/refusals';
+import type { Page } from '../query/checked-query';
+import { isAlways } from '../query/predicate';
+import { nameInBody } from '../resource/body/read-body';
+import { type Id, keyOf } from '../resource/keys';
+import type { ColumnField, Resource } from '../resource/model';
+import type { Entity } from '../resource/typeorm';
+import { Reader } from '../store/read';
+import { restore } from '../store/removal/restore';
+import { selecting } from '../store/rows';
+import { Session } from '../store/session';
+import { resultSelection } from '../store/write/results';
+import { StoreWrites } from '../store/write/store-writes';
+import { upsert } from '../store/write/upsert';
+import type { Input } from '../store/write/write';
+import { Operation } from './operation';
+import type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from './service.options';
+
+/** What ties a service to its resource. */
+export interface Binding {
+  /** The resource on the data source of the running request. */
+  resource(): Resource | Promise<Resource>;
+  upsertKey(resource: Resource): readonly ColumnField[];
+}
+
+export const BINDING = Symbol.for('nest-restkit:binding');
+
+function inputsOf(rows: readonly object[]): Input[] {
+  return rows.map((data, index) => ({ data: data as Entity, path: `[${index}]` }));
+}
+
+/**
+ * The operations of one resource, as its routes use them: scoped, with hooks, in transactions.
+ * Inject it with `@InjectCrud(Post)`, or extend it and name the subclass in the `service` option.
+ */
+export class CrudService<T extends object = Entity> {
+  /** A page of rows. */
+  async getMany(options?: PageOptions<T>): Promise<Page<T>> {
+    const operation = await this.begin('getMany', options);
+    const query = await operation.list();
+    return (await operation.reading(
+      () => new Reader(operation.resource).page(query),
+      (page) => page.data,
+    )) as Page<T>;
+  }
+
+  /** The row with this id, or a 404. Its key and version are loaded whatever `select` says. */
+  async getOne(id: Id, options?: ReadOptions<T>): Promise<T> {
+    const operation = await this.begin('getOne', options);
+    return ((await this.first(operation, operation.key(id))) ?? operation.missing(id)) as T;
+  }
+
+  /** A row that meets the conditions, or null. */
+  async findOne(options: ReadOptions<T> & Required<Pick<CallOptions<T>, 'where'>>): Promise<T | null> {
+    if (options.where === undefined)
+      throw new ConfigurationError(
+        'CrudService.findOne()',
+        '"where" is undefined, which would match any row.',
+      );
+    return ((await this.first(await this.begin('findOne', options))) ?? null) as T | null;
+  }
+
+  async exists(options?: ReadOptions<T>): Promise<boolean> {
+    const operation = await this.begin('exists', options);
+    return new Reader(operation.resource).exists(await operation.list());
+  }
+
+  async count(options?: ReadOptions<T>): Promise<number> {
+    const operation = await this.begin('count', options);
+    return new Reader(operation.resource).count(await operation.list());
+  }
+
+  async createOne(data: Data<T>, options?: CallOptions<T>): Promise<T> {
+    return (await this.create('createOne', [{ data: data as Entity, path: '' }], options))[0];
+  }
+
+  /** All or none. An error names the index at fault. */
+  createMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
+    return this.create('createMany', inputsOf(rows), options);
+  }
+
+  /** Changes the given properties only. */
+  updateOne(id: Id, data: Data<T>, options?: ChangeOptions<T>): Promise<T> {
+    return this.change('updateOne', id, data, options);
+  }
+
+  /** Also resets the properties that are left out, as far as a plain GET shows them. Never creates. */
+  replaceOne(id: Id, data: Data<T>, options?: ChangeOptions<T>): Promise<T> {
+    return this.change('replaceOne', id, data, options);
+  }
+
+  /** Each row holds its key and its changes. All or none. */
+  async updateMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
+    const operation = await this.begin('updateMany', options);
+    const { resource } = operation;
+    const changes = inputsOf(rows).map((input) => {
+      const key = keyOf(resource.key, input.data);
+      const absent = resource.key.filter((_, index) => key[index] === undefined || key[index] === null);
+      try {
+        if (absent.length > 0) throw invalidBody(absent.map((field) => fault(nameInBody(field), 'required')));
+        return { ...input, key: operation.key(key) };
+      } catch (error) {
+        throw blame(input.path, error);
+      }
+    });
+    const write = await operation.write();
+    return (await operation.writing(() => new StoreWrites(resource).update(resource, changes, write))) as T[];
+  }
+
+  /** Replaces the row that has the same `upsertKey`, or creates it. */
+  async upsertOne(data: Data<T>, options?: CallOptions<T>): Promise<T> {
+    return (await this.upsert('upsertOne', [{ data: data as Entity, path: '' }], options))[0];
+  }
+
+  upsertMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
+    return this.upsert('upsertMany', inputsOf(rows), options);
+  }
+
+  /** Soft if the entity has a delete date column. Gives the row. */
+  deleteOne(id: Id, options?: ChangeOptions<T>): Promise<T> {
+    return this.remove('deleteOne', id, options);
+  }
+
+  /** Deletes the rows that match, and gives their number. It refuses to run without a condition. */
+  async deleteMany(options: CallOptions<T>): Promise<number> {
+    const operation = await this.begin('deleteMany', options);
+    const { resource, rules } = operation;
+    const { where } = await operation.list({ strict: true });
+    const asked = new Operation(resource, 'deleteMany', { where: options.where });
+    if (isAlways(asked.conditions()) && !rules.narrows(options.query))
+      throw invalidQuery(fault('filter', 'filter_required'));
+    const max = options.query ? rules.limits.maxBulkRows : undefined;
+    return (await new StoreWrites(resource).remove(resource, where, { max })).length;
+  }
+
+  /** Brings a soft-deleted row back. */
+  async recoverOne(id: Id, options?: CallOptions<T>): Promise<T> {
+    const operation = await this.begin('recoverOne', options);
+    const { resource } = operation;
+    const where = operation.conditions(operation.key(id));
+    const selection = resultSelection(resource, await operation.write());
+    const [row] = await operation.writing(() => restore(new Session(resource), resource, where, selection));
+    return (row ?? operation.missing(id)) as T;
+  }
+
+  /** Removes a soft-deleted row for good. Gives the row. */
+  purgeOne(id: Id, options?: ChangeOptions<T>): Promise<T> {
+    return this.remove('purgeOne', id, options);
+  }
+
+  private get binding(): Binding {
+    const binding = (this as { [BINDING]?: Binding })[BINDING];
+    if (binding) return binding;
+    throw new ConfigurationError(
+      this.constructor.name,
+      'it serves no resource. Name it in the "service" option of CrudModule.forFeature().',
+    );
+  }
+
+  private async begin(method: string, options: object | undefined): Promise<Operation> {
+    return new Operation(await this.binding.resource(), method, options);
+  }
+
+  private async first(operation: Operation, key?: readonly unknown[]): Promise<Entity | undefined> {
+    const { resource } = operation;
+    const { selection, deleted } = await operation.one();
+    const identified = selecting(
+      resource,
+      selection,
+      resource.version ? [...resource.key, resource.version] : resource.key,
+    );
+    const find = (): Promise<Entity[]> =>
+      new Reader(resource).find(
+        { where: operation.conditions(key), deleted },
+        identified,
+        key ? undefined : 1,
+      );
+    return (await operation.reading(find, (rows) => rows))[0];
+  }
+
+  private async create(method: string, inputs: readonly Input[], options: object | undefined): Promise<T[]> {
+    const operation = await this.begin(method, options);
+    const { resource } = operation;
+    const write = await operation.write();
+    return (await operation.writing(() => new StoreWrites(resource).create(resource, inputs, write))) as T[];
+  }
+
+  private async change(
+    method: 'updateOne' | 'replaceOne',
+    id: Id,
+    data: object,
+    options: object | undefined,
+  ): Promise<T> {
+    const operation = await this.begin(method, options);
+    const { resource, versions } = operation;
+    const change = { key: operation.key(id), data: data as Entity, path: '', versions };
+    const write = await operation.write({ replace: method === 'replaceOne' });
+    return (
+      await operation.writing(() => new StoreWrites(resource).update(resource, [change], write))
+    )[0] as T;
+  }
+
+  private async upsert(method: string, inputs: readonly Input[], options: object | undefined): Promise<T[]> {
+    const operation = await this.begin(method, options);
+    const { resource } = operation;
+    const write = await operation.write();
+    return (await operation.writing(() =>
+      upsert(new StoreWrites(resource), resource, this.binding.upsertKey(resource), inputs, write),
+    )) as T[];
+  }
+
+  private async remove(method: 'deleteOne' | 'purgeOne', id: Id, options: object | undefined): Promise<T> {
+    const operation = await this.begin(method, options);
+    const { resource, versions } = operation;
+    const where = operation.conditions(operation.key(id));
+    const [row] = await new StoreWrites(resource).remove(resource, where, {
+      purge: method === 'purgeOne',
+      versions,
+    });
+    return (row ?? operation.missing(id)) as T;
+  }
+}
+
+/** What the `service` option takes: the methods that the resource's routes call. */
+export type CrudContract<T extends object> = Partial<Pick<CrudService<T>, keyof CrudService<T>>>;

@@ -1,0 +1,6 @@
+export { CrudModule } from './crud.module';
+export type { CrudModuleOptions, CrudOptions } from './crud.options';
+export { type CrudContract, CrudService } from './crud.service';
+export { getCrudToken, InjectCrud } from './inject-crud.decorator';
+export type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from './service.options';
+export { Transactional } from './transactional.decorator';

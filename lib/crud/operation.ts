@@ -1,0 +1,152 @@
+import { currentContext } from '../core/context';
+import { notFound } from '../core/errors/refusals';
+import { and } from '../query/predicate';
+import type { Query } from '../query/query';
+import { describeId, type Key, readKey, whereKeys } from '../resource/keys';
+import { listRules } from '../resource/list-rules';
+import type { CheckedQuery, ListRules, Resource, Selection, Where } from '../resource/model';
+import type { ListSettings } from '../resource/options/settings';
+import { checkListSettings } from '../resource/resource.check';
+import type { Entity } from '../resource/typeorm';
+import { whereOf } from '../resource/where';
+import { Database } from '../sql/run/database';
+import { instantiate } from '../sql/read/hydrate';
+import { Logic } from '../store/hooks';
+import { checkList, permissionsFor } from '../store/list';
+import type { Deleted } from '../store/rows';
+import type { WriteOptions } from '../store/write/write';
+import type { Permissions } from '../query/check/query-rules';
+import type { ChangeOptions, PageOptions } from './service.options';
+
+const NO_QUERY: Query = {};
+
+/** One call of a service: its options, read against the resource. */
+export class Operation {
+  private readonly options: PageOptions<Entity> & ChangeOptions<Entity>;
+  readonly rules: ListRules;
+
+  constructor(
+    readonly resource: Resource,
+    private readonly method: string,
+    options: object = {},
+  ) {
+    this.options = options;
+    const { relations, select, sortBy, limit } = this.options;
+    if (!relations && !select && !sortBy && limit === undefined) {
+      this.rules = resource.rules;
+      return;
+    }
+    // The application's own choices become the defaults, and so need no allow-list.
+    const overrides: ListSettings = {
+      relations,
+      select,
+      defaultSortBy: sortBy,
+      maxLimit: limit === undefined ? undefined : -1,
+    };
+    checkListSettings(resource, overrides, () => this.origin);
+    this.rules = listRules(resource, overrides);
+  }
+
+  private get origin(): string {
+    return `CrudService<${this.resource.label}>.${this.method}()`;
+  }
+
+  private get deleted(): Deleted {
+    return this.options.onlyDeleted ? 'only' : this.options.withDeleted ? 'with' : undefined;
+  }
+
+  get versions(): readonly unknown[] | undefined {
+    const { version } = this.options;
+    return version === undefined ? undefined : [version].flat();
+  }
+
+  /** `where` and `within`, and the key if there is one. */
+  conditions(key?: Key): Where {
+    return and(key && whereKeys(this.resource.key, [key]), this.read('where'), this.read('within'));
+  }
+
+  /** An id that no row could have is a 404 without a query. */
+  key(id: unknown): Key {
+    return readKey(this.resource.key, id) ?? this.missing(id);
+  }
+
+  missing(id: unknown): never {
+    throw notFound(this.resource.label, describeId(this.resource, id));
+  }
+
+  async list(permissions?: Permissions): Promise<CheckedQuery> {
+    const {
+      query = NO_QUERY,
+      page = query.page,
+      limit = query.limit,
+      cursor = query.cursor,
+      count = query.count,
+    } = this.options;
+    const checked = await checkList(
+      this.rules,
+      { ...query, page, limit, cursor, count },
+      this.conditions(),
+      permissions,
+    );
+    return this.deleted ? { ...checked, deleted: this.deleted } : checked;
+  }
+
+  async one(): Promise<{ selection: Selection; deleted: Deleted }> {
+    const { query = NO_QUERY } = this.options;
+    const { selection, deleted } = this.rules.checkOne(query, await permissionsFor(this.rules, query));
+    return { selection, deleted: this.deleted ?? deleted };
+  }
+
+  async write(more?: WriteOptions): Promise<WriteOptions & { selection: Selection }> {
+    return {
+      ...more,
+      where: this.read('where'),
+      within: this.read('within'),
+      selection: (await this.one()).selection,
+    };
+  }
+
+  /** Runs the read hooks around a read. */
+  async reading<Result>(read: () => Promise<Result>, rowsOf: (result: Result) => Entity[]): Promise<Result> {
+    const logic = await Logic.of(this.resource);
+    if (logic.has(['beforeRead'], ['beforeGet'])) {
+      await logic.call(instantiate(this.resource.metadata), 'beforeGet', this.context());
+      await logic.run('beforeRead', this.context());
+    }
+    const result = await read();
+    await this.answering(rowsOf(result), logic);
+    return result;
+  }
+
+  /** Rows look the same whether they answer a read or a write, so both go through `afterRead`. */
+  async answering(entities: Entity[], known?: Logic): Promise<Entity[]> {
+    const logic = known ?? (await Logic.of(this.resource));
+    if (entities.length === 0 || !logic.has(['afterRead'], ['afterGet'])) return entities;
+    const context = this.context();
+    for (const entity of entities) await logic.call(entity, 'afterGet', context);
+    await logic.run('afterRead', { ...context, entities });
+    return entities;
+  }
+
+  /** Runs a write and the read hooks on its rows as one: a hook that throws must not hide a stored row. */
+  async writing(write: () => Promise<Entity[]>): Promise<Entity[]> {
+    const logic = await Logic.of(this.resource);
+    if (!logic.has(['afterRead'], ['afterGet'])) return write();
+    return Database.of(this.resource.dataSource).transact(async () => this.answering(await write(), logic), {
+      foreignCode: true,
+    });
+  }
+
+  private context(): Parameters<Logic['call']>[2] & { query?: Query } {
+    return {
+      request: currentContext()?.request,
+      manager: Database.of(this.resource.dataSource).manager,
+      query: this.options.query,
+    };
+  }
+
+  private read(option: 'where' | 'within'): Where | undefined {
+    const where = this.options[option];
+    return where === undefined ? undefined : whereOf(this.resource, where, this.origin);
+  }
+}

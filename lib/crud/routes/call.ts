@@ -1,0 +1,139 @@
+import { type HttpRequest, type RequestContext, urlOf } from '../../core/context';
+import { setHeader } from '../../core/response-headers';
+import { pathOf } from '../../protocols/links';
+import type { Exchange } from '../../protocols/protocol';
+import { parseQueryString, type QueryString } from '../../protocols/query-string';
+import type { Query } from '../../query/query';
+import type { BodyMode } from '../../resource/body/read-body';
+import { textOfValue } from '../../resource/keys';
+import type { ColumnField, ListRules, Resource, Selection } from '../../resource/model';
+import type { Entity } from '../../resource/typeorm';
+import { Logic } from '../../store/hooks';
+import { checkList, permissionsFor } from '../../store/list';
+import { copyOf, copyUnmapped } from '../../store/write/assign';
+import type { CrudService } from '../crud.service';
+import type { ChangeOptions } from '../service.options';
+import { type Body, bulkRows, readBodies } from './bodies';
+import type { Endpoint } from './endpoint';
+import { acceptedVersions, etagOf } from './etag';
+
+/** One request to a generated route. */
+export class Call implements Exchange {
+  readonly request: HttpRequest;
+  readonly parameters: QueryString;
+  readonly query: Query;
+  readonly rules: ListRules;
+  readonly service: CrudService;
+  private within?: Entity;
+
+  private constructor(
+    readonly endpoint: Endpoint,
+    readonly context: RequestContext,
+    readonly resource: Resource,
+  ) {
+    this.request = context.request;
+    this.service = endpoint.service;
+    this.rules = resource.rules;
+    this.parameters = parseQueryString(urlOf(this.request));
+    this.query = endpoint.protocol.parse(this.parameters, this.rules);
+  }
+
+  static async open(endpoint: Endpoint, context: RequestContext): Promise<Call> {
+    const call = new Call(endpoint, context, await endpoint.resource());
+    if (!endpoint.checksQueries) await checkList(call.rules, call.query);
+    call.within = await endpoint.path.within(call.resource, call.request);
+    return call;
+  }
+
+  /** The key in the path: its text, or for a composite key a list of them. */
+  get id(): string | string[] {
+    const id = this.endpoint.path.idOf(this.request);
+    return id.length === 1 ? id[0] : id;
+  }
+
+  /** What the request says to the service. */
+  get options(): ChangeOptions<Entity> {
+    return {
+      query: this.query,
+      within: this.within as ChangeOptions<Entity>['within'],
+      version: acceptedVersions(this.request),
+    };
+  }
+
+  get bulkRows(): Body[] {
+    return bulkRows(this.resource, this.request.body, this.endpoint.protocol.bulkProperty);
+  }
+
+  read(bodies: readonly Body[], mode: BodyMode, identity?: readonly ColumnField[]): Promise<Entity[]> {
+    return readBodies(this.resource, bodies, { mode, identity, provided: this.endpoint.path.provides });
+  }
+
+  async body(mode: BodyMode, identity?: readonly ColumnField[]): Promise<Entity> {
+    return (await this.read([{ value: this.request.body, path: '' }], mode, identity))[0];
+  }
+
+  /** Rows that are as the query selected them, in their wire form. */
+  present<Rows>(rows: Rows): Rows {
+    return this.endpoint.registry.concealer.present(rows, this.resource);
+  }
+
+  /** Rows that may hold more than was selected, in their wire form. */
+  async presentSelected(rows: Entity[]): Promise<Entity[]> {
+    return this.present(this.narrow(rows, await this.selection()));
+  }
+
+  /** The same for a route's one row, with its `ETag`. */
+  async presentOne(row: Entity): Promise<Entity> {
+    const { resource } = this;
+    const selection = await this.selection();
+    const [answer] = this.present(this.narrow([row], selection));
+    const version = resource.version?.get(row);
+    if (version !== undefined)
+      setHeader(
+        this.context,
+        'ETag',
+        etagOf(version, (await this.isOwnColumns(selection)) ? undefined : answer),
+      );
+    return answer;
+  }
+
+  /** A deleted row's own columns, for the protocols that answer with it. */
+  presentDeleted(row: Entity | undefined): Entity | undefined {
+    const fields = this.rules.standardSelection.fields ?? this.resource.loadedFields;
+    return row && this.present(copyOf(this.resource, row, fields));
+  }
+
+  setLocation(row: Entity): void {
+    const key = this.endpoint.path.ownKeyOf(this.resource, row);
+    if (!this.resource.key.every((field) => field.readable) || key.includes(undefined)) return;
+    const segments = key.map((value) => `/${encodeURIComponent(textOfValue(value))}`);
+    setHeader(this.context, 'Location', pathOf(this.request).replace(/\/$/, '') + segments.join(''));
+  }
+
+  private async selection(): Promise<Selection> {
+    const { query, rules } = this;
+    return query.select || query.include
+      ? rules.checkOne(query, await permissionsFor(rules, query)).selection
+      : rules.standardSelection;
+  }
+
+  private narrow(rows: Entity[], { fields, includes }: Selection): Entity[] {
+    if (!fields) return rows;
+    return rows.map((row) => {
+      const copy = copyOf(this.resource, row, fields);
+      for (const { relation } of includes) relation.set(copy, relation.get(row));
+      if (!this.query.select) copyUnmapped(this.resource, row, copy);
+      return copy;
+    });
+  }
+
+  private async isOwnColumns({ includes }: Selection): Promise<boolean> {
+    const { resource } = this;
+    if (
+      includes.length + resource.metadata.relationIds.length > 0 ||
+      resource.loadedFields.some((field) => field.virtual)
+    )
+      return false;
+    return !(await Logic.of(resource)).has(['afterRead'], ['afterGet']);
+  }
+}

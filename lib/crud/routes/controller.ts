@@ -1,0 +1,101 @@
+import {
+  Controller,
+  HttpCode,
+  Inject,
+  Req,
+  RequestMapping,
+  RequestMethod,
+  SetMetadata,
+  type Type,
+  UseGuards,
+} from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import {
+  contextOf,
+  currentContext,
+  enterContext,
+  type HttpRequest,
+  type RequestContext,
+} from '../../core/context';
+import type { Handler } from '../../core/routes/route';
+import { verbatim } from '../../core/verbatim';
+import { PRESENTED } from '../../store/resource.registry';
+import { type CrudModuleOptions, forRoute } from '../crud.options';
+import { Call } from './call';
+import type { RouteDefinition } from './definition';
+import type { Endpoint } from './endpoint';
+
+export interface GeneratedController {
+  readonly endpoint: Endpoint;
+}
+
+/**
+ * A controller without routes. Which ones it has depends on the entity's metadata and on options
+ * that may be asynchronous, so `addRoute` gives it them later.
+ */
+export function createController(
+  title: string,
+  path: string,
+  endpointToken: symbol,
+): Type<GeneratedController> {
+  @Controller(path)
+  @ApiTags(title)
+  @SetMetadata(PRESENTED, true)
+  class Generated {
+    constructor(@Inject(endpointToken) readonly endpoint: Endpoint) {}
+  }
+  // Swagger makes operation ids from the class's name.
+  return Object.defineProperty(Generated, 'name', { value: `${title}CrudController` });
+}
+
+/** Two applications may be made from one module definition, and so share the class. */
+export function clearRoutes({ prototype }: Type): void {
+  for (const name of Object.getOwnPropertyNames(prototype))
+    if (name !== 'constructor') Reflect.deleteProperty(prototype as object, name);
+}
+
+async function serve(route: RouteDefinition, endpoint: Endpoint, context: RequestContext): Promise<unknown> {
+  const call = await Call.open(endpoint, context);
+  const result = await route.handle(call);
+  if (route.status === 204) return undefined;
+  const { protocol } = endpoint;
+  return verbatim(route.final || !protocol.present ? result : protocol.present(route.name, result, call));
+}
+
+export function pathOfRoute(route: RouteDefinition, { path }: Endpoint): string {
+  return route.path.replace(':id', path.keySegments);
+}
+
+export function addRoute(
+  controller: Type,
+  route: RouteDefinition,
+  endpoint: Endpoint,
+  defaults: CrudModuleOptions,
+): Handler {
+  const prototype = controller.prototype as object;
+  const { [route.name]: handler } = {
+    [route.name](this: GeneratedController, request: HttpRequest): Promise<unknown> {
+      const context = contextOf(request) as RequestContext;
+      return currentContext() === context
+        ? serve(route, this.endpoint, context)
+        : enterContext(context, () => serve(route, this.endpoint, context));
+    },
+  };
+  Reflect.defineMetadata('design:paramtypes', [Object], prototype, route.name);
+  Req()(prototype, route.name, 0);
+
+  const both = [defaults, endpoint.options];
+  const guards = both.flatMap((options) => forRoute(options.guards, route.name));
+  const decorators: MethodDecorator[] = [
+    RequestMapping({ path: pathOfRoute(route, endpoint) || '/', method: RequestMethod[route.method] }),
+    HttpCode(route.status),
+    ...(guards.length > 0 ? [UseGuards(...guards)] : []),
+    ...both.flatMap((options) => forRoute(options.decorators, route.name)),
+  ];
+  const descriptor = decorators.reduce<PropertyDescriptor>(
+    (current, decorate) => decorate(prototype, route.name, current) ?? current,
+    { value: handler, writable: true, configurable: true },
+  );
+  Object.defineProperty(prototype, route.name, descriptor);
+  return descriptor.value as Handler;
+}

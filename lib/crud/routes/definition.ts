@@ -1,0 +1,32 @@
+import type { Parameter, Schema } from '../../core/openapi/schema';
+import type { ResponseDescription } from '../../core/openapi/patch';
+import type { QueryUse, RouteName, RouteShape } from '../../protocols/protocol';
+import type { CrudService } from '../crud.service';
+import type { Call } from './call';
+import type { Schemas } from './schemas';
+
+export interface RouteDocs {
+  readonly summary: string;
+  readonly query?: readonly QueryUse[];
+  readonly parameters?: readonly Parameter[];
+  readonly body?: Schema;
+  /** What `handle` gives, before the protocol shapes it. */
+  readonly result?: Schema;
+  /** Replaces the success response, for one that is no JSON. */
+  readonly response?: ResponseDescription;
+  /** Besides 400 and 503, and the 404 of a path with parameters. */
+  readonly errors?: readonly number[];
+  readonly versioned?: 'gives' | 'checks' | 'both';
+}
+
+/** One generated route: where it is, what it does, and how it is documented. */
+export interface RouteDefinition extends RouteShape {
+  readonly name: RouteName;
+  /** The service's methods that it calls. */
+  readonly calls: readonly (keyof CrudService)[];
+  readonly needs?: 'table' | 'softDelete';
+  /** Its result is the finished answer, which no protocol shapes further. */
+  readonly final?: boolean;
+  handle(call: Call): Promise<unknown>;
+  document(schemas: Schemas): RouteDocs;
+}

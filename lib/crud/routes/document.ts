@@ -1,0 +1,84 @@
+import { ApiOperation, DECORATORS } from '@nestjs/swagger';
+import { errorResponses, errorSchema } from '../../core/openapi/error-schema';
+import { documentParameters, documentResponses, type ResponseDescription } from '../../core/openapi/patch';
+import type { Parameter } from '../../core/openapi/schema';
+import type { Route } from '../../core/routes/route';
+import type { RouteDefinition, RouteDocs } from './definition';
+import type { Schemas } from './schemas';
+
+const IF_MATCH: Parameter = {
+  name: 'If-Match',
+  in: 'header',
+  required: false,
+  description: 'The `ETag` of an earlier answer. If the row has changed since, the answer is 412.',
+  schema: { type: 'string' },
+};
+
+function successOf(
+  definition: RouteDefinition,
+  docs: RouteDocs,
+  { endpoint, resource }: Schemas,
+): ResponseDescription {
+  if (docs.response) return docs.response;
+  const { protocol } = endpoint;
+  const shaped =
+    docs.result && !definition.final && protocol.schema
+      ? protocol.schema(definition.name, docs.result)
+      : docs.result;
+  const header = (description: string): { description: string; schema: { type: 'string' } } => ({
+    description,
+    schema: { type: 'string' },
+  });
+  const headers = {
+    ...(definition.name === 'create' && { Location: header('The path of the new row.') }),
+    ...(resource.version &&
+      (docs.versioned === 'gives' || docs.versioned === 'both') && {
+        ETag: header("The row's version, for `If-Match`."),
+      }),
+  };
+  return {
+    description: definition.status === 204 ? 'Done.' : 'Success.',
+    ...(shaped && definition.status !== 204 && { schema: shaped }),
+    ...(Object.keys(headers).length > 0 && { headers }),
+  };
+}
+
+/** Fills in what the application's own decorators have left unsaid. */
+export function documentRoute(
+  route: Pick<Route, 'controller' | 'handler'>,
+  definition: RouteDefinition,
+  schemas: Schemas,
+): void {
+  const { protocol, path } = schemas.endpoint;
+  const { resource } = schemas;
+  const docs = definition.document(schemas);
+  const inPath = path.parameters(definition.path.includes(':id'));
+  const checksVersion = resource.version && (docs.versioned === 'checks' || docs.versioned === 'both');
+
+  const own = Reflect.getMetadata(DECORATORS.API_OPERATION, route.handler) as object | undefined;
+  ApiOperation({ summary: docs.summary, ...own })(route.controller.prototype as object, definition.name, {
+    value: route.handler,
+  });
+  documentParameters(route, [
+    ...inPath,
+    ...(docs.parameters ?? []),
+    ...(docs.query ?? []).flatMap((use) => protocol.parameters(use, resource.rules)),
+    ...(checksVersion ? [IF_MATCH] : []),
+    ...(docs.body ? [{ in: 'body' as const, required: true, schema: docs.body }] : []),
+  ]);
+
+  const error = errorSchema(schemas.components);
+  const mayStray = docs.body && resource.settings.scope;
+  const statuses = [
+    400,
+    ...(mayStray ? [403] : []),
+    ...(inPath.length > 0 ? [404] : []),
+    ...(docs.errors ?? []),
+    ...(checksVersion ? [412] : []),
+    503,
+  ];
+  documentResponses(route, {
+    [definition.status]: successOf(definition, docs, schemas),
+    ...errorResponses(statuses, protocol.errorSchema?.(error) ?? error),
+  });
+}

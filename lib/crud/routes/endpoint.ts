@@ -1,0 +1,21 @@
+import type { Protocol } from '../../protocols/protocol';
+import type { Resource } from '../../resource/model';
+import type { ResourceRegistry } from '../../store/resource.registry';
+import type { CrudOptions } from '../crud.options';
+import type { Binding, CrudService } from '../crud.service';
+import type { ResourcePath } from './resource-path';
+
+/** All that the routes of one resource need, in one application. */
+export interface Endpoint extends Binding {
+  /** Where errors in its set-up point. */
+  readonly origin: string;
+  readonly options: CrudOptions;
+  /** The resource as it was described at start-up. */
+  readonly described: Resource;
+  readonly registry: ResourceRegistry;
+  readonly protocol: Protocol;
+  readonly path: ResourcePath;
+  readonly service: CrudService;
+  /** False for a service of the application's that does its own reading and writing. */
+  readonly checksQueries: boolean;
+}

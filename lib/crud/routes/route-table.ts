@@ -1,0 +1,76 @@
+import { assertKnownOptions, ConfigurationError, didYouMean } from '../../core/errors/configuration.error';
+import type { RouteName } from '../../protocols/protocol';
+import type { Resource } from '../../resource/model';
+import type { CrudModuleOptions } from '../crud.options';
+import { createMany, deleteMany, importRows, updateMany, upsert } from './bulk.routes';
+import type { RouteDefinition } from './definition';
+import type { Endpoint } from './endpoint';
+import { create, list, purge, read, remove, replace, restore, update } from './row.routes';
+
+/** Fixed paths come first: on Express an earlier `:id` would take them. */
+const ROUTES: readonly RouteDefinition[] = [
+  list,
+  create,
+  upsert,
+  createMany,
+  updateMany,
+  deleteMany,
+  importRows,
+  read,
+  update,
+  replace,
+  remove,
+  restore,
+  purge,
+];
+
+const NAMES: readonly string[] = ROUTES.map(({ name }) => name);
+const DEFAULT_ROUTES: readonly RouteName[] = ['list', 'read', 'create', 'update', 'replace', 'delete'];
+
+/** Why the entity can't have a route, if it can't. */
+function obstacleTo(
+  { needs, name }: RouteDefinition,
+  { label, metadata, deletedAt, settings }: Resource,
+): string | undefined {
+  if (needs && metadata.tableType === 'view') return `${label} is a view`;
+  if (needs === 'softDelete' && !deletedAt) return `${label} has no @DeleteDateColumn()`;
+  return name === 'purge' && settings.allowHardDelete === false ? '"allowHardDelete" is false' : undefined;
+}
+
+export function assertRouteNames(
+  origin: string,
+  options: Pick<CrudModuleOptions, 'routes' | 'guards' | 'decorators'>,
+): void {
+  const { routes = [], guards = [], decorators = [] } = options;
+  for (const name of routes === 'all' ? [] : [routes].flat()) {
+    if (!NAMES.includes(name))
+      throw new ConfigurationError(
+        origin,
+        `"routes" names "${name}", which is no route.${didYouMean(name, NAMES)}`,
+      );
+  }
+  // A guard under a misspelt route name would guard nothing.
+  for (const perRoute of [guards, decorators])
+    if (!Array.isArray(perRoute)) assertKnownOptions(origin, perRoute, [...NAMES, 'all']);
+}
+
+/** The routes that a resource serves, where its protocol wants them. */
+export function routesOfEndpoint(
+  { options, described, protocol, origin, service }: Endpoint,
+  defaults: CrudModuleOptions,
+): RouteDefinition[] {
+  const wanted = options.routes ?? defaults.routes ?? protocol.defaultRoutes ?? DEFAULT_ROUTES;
+  const isExplicit = Array.isArray(options.routes);
+  return ROUTES.filter((route) => {
+    if (wanted !== 'all' && !wanted.includes(route.name)) return false;
+    const lacking = route.calls.find((method) => typeof service[method] !== 'function');
+    const obstacle = obstacleTo(route, described) ?? (lacking && `its service has no ${lacking}()`);
+    if (obstacle && (isExplicit || (lacking && wanted !== 'all'))) {
+      throw new ConfigurationError(
+        origin,
+        `it can't serve the route "${route.name}", as ${obstacle}. Leave it out of "routes".`,
+      );
+    }
+    return !obstacle;
+  }).map((route) => ({ ...route, ...protocol.routes?.[route.name] }));
+}

@@ -1,0 +1,116 @@
+import type { RouteDefinition } from './definition';
+
+export const list: RouteDefinition = {
+  name: 'list',
+  method: 'GET',
+  path: '',
+  status: 200,
+  calls: ['getMany'],
+  final: true,
+  async handle(call) {
+    const page = await call.service.getMany(call.options);
+    return call.endpoint.protocol.presentPage({ ...page, data: call.present(page.data) }, call);
+  },
+  document: ({ label, page }) => ({ summary: `List ${label} rows`, query: ['list'], result: page }),
+};
+
+export const read: RouteDefinition = {
+  name: 'read',
+  method: 'GET',
+  path: ':id',
+  status: 200,
+  calls: ['getOne'],
+  handle: async (call) => call.presentOne(await call.service.getOne(call.id, call.options)),
+  document: ({ label, result }) => ({
+    summary: `Read one ${label}`,
+    query: ['selection', 'deleted'],
+    result,
+    versioned: 'gives',
+  }),
+};
+
+export const create: RouteDefinition = {
+  name: 'create',
+  method: 'POST',
+  path: '',
+  status: 201,
+  calls: ['createOne'],
+  needs: 'table',
+  async handle(call) {
+    const row = await call.service.createOne(await call.body('create'), call.options);
+    call.setLocation(row);
+    return call.presentOne(row);
+  },
+  document: (schemas) => ({
+    summary: `Create one ${schemas.label}`,
+    query: ['selection'],
+    body: schemas.body('create'),
+    result: schemas.result,
+    errors: [409],
+    versioned: 'gives',
+  }),
+};
+
+function changing(name: 'update' | 'replace', method: 'PATCH' | 'PUT', summary: string): RouteDefinition {
+  return {
+    name,
+    method,
+    path: ':id',
+    status: 200,
+    calls: [`${name}One`],
+    needs: 'table',
+    async handle(call) {
+      const data = await call.body(name, call.resource.key);
+      return call.presentOne(await call.service[`${name}One`](call.id, data, call.options));
+    },
+    document: (schemas) => ({
+      summary: `${summary} one ${schemas.label}`,
+      query: ['selection'],
+      body: schemas.body(name),
+      result: schemas.result,
+      errors: [409],
+      versioned: 'both',
+    }),
+  };
+}
+
+export const update = changing('update', 'PATCH', 'Change the given fields of');
+export const replace = changing('replace', 'PUT', 'Replace');
+
+function removing(name: 'delete' | 'purge', summary: string): RouteDefinition {
+  return {
+    name,
+    method: 'DELETE',
+    path: name === 'purge' ? ':id/purge' : ':id',
+    status: 204,
+    calls: [`${name}One`],
+    needs: name === 'purge' ? 'softDelete' : 'table',
+    handle: async (call) => call.presentDeleted(await call.service[`${name}One`](call.id, call.options)),
+    document: ({ label, deleted }) => ({
+      summary: `${summary} ${label}`,
+      result: deleted,
+      errors: [409],
+      versioned: 'checks',
+    }),
+  };
+}
+
+export const remove = removing('delete', 'Delete one');
+export const purge = removing('purge', 'Permanently remove one deleted');
+
+export const restore: RouteDefinition = {
+  name: 'restore',
+  method: 'POST',
+  path: ':id/restore',
+  status: 200,
+  calls: ['recoverOne'],
+  needs: 'softDelete',
+  handle: async (call) => call.presentOne(await call.service.recoverOne(call.id, call.options)),
+  document: ({ label, result }) => ({
+    summary: `Restore one deleted ${label}`,
+    query: ['selection'],
+    result,
+    errors: [409],
+    versioned: 'gives',
+  }),
+};

@@ -1,0 +1,65 @@
+import type { Type } from '@nestjs/common';
+import { Components } from '../../core/openapi/named-schema';
+import type { Schema } from '../../core/openapi/schema';
+import type { BodyMode } from '../../resource/body/read-body';
+import { listRules } from '../../resource/list-rules';
+import type { ColumnField, Resource } from '../../resource/model';
+import { bodySchema } from '../../resource/openapi/body-schema';
+import { resultSchema } from '../../resource/openapi/result-schema';
+import type { Endpoint } from './endpoint';
+
+/** `Post`, or `AdminPost` for the resource named `admin`. */
+export function titleOf(entityName: string, name = ''): string {
+  const words = `${name} ${entityName}`.split(/[^\p{L}\p{N}]+/u);
+  return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
+}
+
+/** The named schemas of one resource. Only those that a route asks for reach the document. */
+export class Schemas {
+  readonly components: Components;
+  readonly resource: Resource;
+  readonly label: string;
+  private readonly title: string;
+
+  constructor(
+    readonly endpoint: Endpoint,
+    controller: Type,
+  ) {
+    this.components = new Components(controller);
+    this.resource = endpoint.described;
+    this.label = this.resource.label;
+    this.title = titleOf(this.label, this.resource.name);
+  }
+
+  get result(): Schema {
+    return this.named('Result', () => resultSchema(this.resource.rules));
+  }
+
+  /** A row without its relations. */
+  get deleted(): Schema {
+    return resultSchema(listRules(this.resource, { relations: [], includable: [] }));
+  }
+
+  get page(): Schema {
+    const schema = this.endpoint.protocol.pageSchema(this.result, this.resource.rules, this.components);
+    return schema.type === 'object' ? this.named('Page', () => schema) : schema;
+  }
+
+  named(suffix: string, schema: () => Schema): Schema {
+    return this.components.ref(this.title + suffix, schema);
+  }
+
+  /** @param suffix Default: the mode's name. */
+  body(mode: BodyMode, identity?: readonly ColumnField[], suffix = titleOf(mode)): Schema {
+    return this.named(suffix, () =>
+      bodySchema(this.resource, { mode, identity, provided: this.endpoint.path.provides }),
+    );
+  }
+
+  bulk(row: Schema): Schema {
+    const rows: Schema = { type: 'array', items: row, maxItems: this.resource.rules.limits.maxBulkRows };
+    if (rows.maxItems === Infinity) delete rows.maxItems;
+    const property = this.endpoint.protocol.bulkProperty ?? 'bulk';
+    return { oneOf: [rows, { type: 'object', required: [property], properties: { [property]: rows } }] };
+  }
+}

@@ -1,0 +1,52 @@
+import type { CountMode, Direction, Query } from '../query/query';
+import type { Where } from '../resource/options/list-config';
+import type { ColumnPath, RelationPath, SelectPath } from '../resource/options/paths';
+
+/** What every call of a `CrudService` takes. The resource's scope always holds besides. */
+export interface CallOptions<T> {
+  /** An extra condition: a row that doesn't meet it isn't found. Default: none. */
+  where?: Where<T>;
+  /** An extra scope: like `where`, and its plain values are forced on a written row. Default: none. */
+  within?: Where<T>;
+  /** The relations to load, listed for clients or not. Default: the resource's `relations`. */
+  relations?: readonly RelationPath<T>[];
+  /** A client's query. It is held to the resource's allow-lists and limits. Default: none. */
+  query?: Query;
+}
+
+export interface ReadOptions<T> extends CallOptions<T> {
+  /** Default: every column that TypeORM loads. */
+  select?: readonly SelectPath<T>[];
+  /** Default: false. */
+  withDeleted?: boolean;
+  /** Default: false. */
+  onlyDeleted?: boolean;
+}
+
+export interface PageOptions<T> extends ReadOptions<T> {
+  /** Default: the resource's `defaultSortBy`. */
+  sortBy?: readonly (readonly [ColumnPath<T>, Direction])[];
+  /** Default: 1. */
+  page?: number;
+  /** Not bound by `maxLimit`; -1 gives every row. Default: the resource's `defaultLimit`. */
+  limit?: number;
+  /** Empty for the first page. Default: paging by offset. */
+  cursor?: string;
+  /** Default: the resource's `count`. */
+  count?: CountMode;
+}
+
+export interface ChangeOptions<T> extends CallOptions<T> {
+  /** The row must be at this version, or one of these; else 412. Default: any. */
+  version?: number | string | readonly (number | string)[];
+}
+
+/** Values for a row. They are trusted: any column may be set, though the scope still holds. */
+export type Data<T> = {
+  [K in keyof T]?: NonNullable<Awaited<T[K]>> extends readonly (infer Item)[]
+    ? | readonly (Item extends Date ? Item : Item extends object ? Data<Item> | string | number : Item)[]
+      | Extract<T[K], null>
+    : NonNullable<Awaited<T[K]>> extends Date | Uint8Array | string | number | boolean | bigint
+      ? T[K]
+      : Data<NonNullable<Awaited<T[K]>>> | T[K] | string | number | null;
+};

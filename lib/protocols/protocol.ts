@@ -1,0 +1,88 @@
+import type { HttpRequest } from '../core/context';
+import type { Components } from '../core/openapi/named-schema';
+import type { Parameter, Schema } from '../core/openapi/schema';
+import type { QueryRules } from '../query/check/query-rules';
+import type { Page } from '../query/checked-query';
+import type { Query } from '../query/query';
+import type { QueryString } from './query-string';
+
+export type RouteName =
+  | 'list'
+  | 'read'
+  | 'create'
+  | 'update'
+  | 'replace'
+  | 'delete'
+  | 'createMany'
+  | 'updateMany'
+  | 'deleteMany'
+  | 'upsert'
+  | 'import'
+  | 'restore'
+  | 'purge'
+  | 'aggregate'
+  | 'export';
+
+export interface RouteShape {
+  readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  /** Below the resource's path. `:id` stands for the key's segments. */
+  readonly path: string;
+  readonly status: number;
+}
+
+export interface LinkOptions {
+  readonly relativePath?: boolean;
+  readonly origin?: string;
+}
+
+/** A list's allow-lists, limits and options. */
+export type ProtocolRules = QueryRules & { readonly options: LinkOptions };
+
+/** One request, as a protocol has read it. */
+export interface Exchange {
+  readonly request: HttpRequest;
+  readonly parameters: QueryString;
+  readonly query: Query;
+  readonly rules: ProtocolRules;
+}
+
+/** Which of a query's parameters a route takes. */
+export type QueryUse =
+  /** Everything. */
+  | 'list'
+  /** Conditions, search and the choice of deleted rows. */
+  | 'filter'
+  /** The order. */
+  | 'sort'
+  /** The choice of fields and relations. */
+  | 'selection'
+  /** The choice of deleted rows. */
+  | 'deleted';
+
+/**
+ * A wire format: how URLs are read and answers are shaped. It decides nothing about access, as the
+ * `Query` that it makes is checked like any other.
+ */
+export interface Protocol {
+  /** Reads the query string. What it can't read goes into `faults`; it throws only for a limit. */
+  parse(parameters: QueryString, rules: ProtocolRules): Query;
+  presentPage(page: Page, exchange: Exchange): unknown;
+  /** Shapes the answer of any other route; a delete's result is the row. Default: the result as it is. */
+  present?(route: RouteName, result: unknown, exchange: Exchange): unknown;
+  /** Replaces an exception on this protocol's routes. Default: the exception as it is. */
+  presentError?(exception: unknown): unknown;
+
+  /** Routes that its clients expect elsewhere, or with another status. */
+  readonly routes?: Readonly<Partial<Record<RouteName, Partial<RouteShape>>>>;
+  /** Served unless `routes` is set, as far as the entity supports them. Default: the usual six. */
+  readonly defaultRoutes?: readonly RouteName[];
+  /** The property of a bulk body that may hold the rows. Default: `bulk`. */
+  readonly bulkProperty?: string;
+
+  parameters(use: QueryUse, rules: ProtocolRules): Parameter[];
+  pageSchema(row: Schema, rules: ProtocolRules, components: Components): Schema;
+  /** The schema of what `present` makes of a result. Nothing for an empty body. */
+  schema?(route: RouteName, result: Schema): Schema | undefined;
+  /** The schema of what `presentError` makes of an error. */
+  errorSchema?(error: Schema): Schema;
+}

@@ -1,0 +1,113 @@
+import type { AllowedOperators, Exposure, Model, Relation } from '../model';
+import { isReadable, nameOfHops, normalizePath, type Path, resolvePath, resolveRelations } from '../path';
+import { type ListOptions, relationPaths } from './list-options';
+import { isSortable } from './operators';
+
+/** A path's names, from its own down to its column's: listing a JSON column lists the keys in it. */
+function namesOf(name: string, path: Path): string[] {
+  const names = [name];
+  for (const key of (path.json ?? []).toReversed())
+    names.push(names[names.length - 1].slice(0, -key.length - 1));
+  return names;
+}
+
+function listedOperators(exposure: Exposure, names: readonly string[]): AllowedOperators | undefined {
+  const entries = Object.entries(exposure.filterableColumns ?? {});
+  for (const name of names) {
+    const entry = entries.find(([listed]) => normalizePath(listed) === name);
+    if (entry) return entry[1] || undefined;
+  }
+  return undefined;
+}
+
+function listsSort(exposure: Exposure, names: readonly string[]): boolean {
+  return exposure.sortableColumns?.some((listed) => names.includes(normalizePath(listed))) ?? false;
+}
+
+/** Which paths clients may name. Nothing hidden is ever among them. */
+export class AllowList {
+  /** The relation paths that are loaded by default, each after its parents. */
+  readonly loaded: ReadonlyMap<string, readonly Relation[]>;
+  /** Those, and the ones that `include` may add. */
+  readonly relations: ReadonlyMap<string, readonly Relation[]>;
+
+  constructor(
+    readonly model: Model,
+    private readonly options: ListOptions,
+  ) {
+    this.loaded = this.withParents(relationPaths(options.relations));
+    this.relations = new Map([...this.loaded, ...this.withParents(relationPaths(options.includable))]);
+  }
+
+  /** The path and its operators, if clients may filter on it. */
+  filterable(name: string): { path: Path; operators: AllowedOperators } | undefined {
+    const path = this.readable(name);
+    const rule = path && this.ruleFor(path, 'filterableColumns');
+    if (!path || !rule) return undefined;
+    const operators = rule === true || listedOperators(rule.exposure, rule.names);
+    return operators ? { path, operators } : undefined;
+  }
+
+  sortable(name: string): Path | undefined {
+    const path = this.readable(name);
+    const rule = path && isSortable(path) && this.ruleFor(path, 'sortableColumns');
+    return rule && (rule === true || listsSort(rule.exposure, rule.names)) ? path : undefined;
+  }
+
+  /** For error messages and OpenAPI. */
+  filterableNames(): string[] {
+    const listed = Object.keys(this.options.filterableColumns ?? {});
+    return this.candidates(listed).filter((name) => this.filterable(name));
+  }
+
+  sortableNames(): string[] {
+    return this.candidates(this.options.sortableColumns ?? []).filter((name) => this.sortable(name));
+  }
+
+  /** The readable fields of the model and of its listed relations. */
+  readableNames(): string[] {
+    const names = (model: Model, prefix: string): string[] =>
+      [...model.fields.values()].filter((field) => field.readable).map((field) => prefix + field.name);
+    const related = [...this.relations].flatMap(([name, hops]) =>
+      names(hops[hops.length - 1].target, `${name}.`),
+    );
+    return [...names(this.model, ''), ...related];
+  }
+
+  private candidates(listed: readonly string[]): string[] {
+    return [...new Set([...listed.map(normalizePath), ...this.readableNames()])];
+  }
+
+  private readable(name: string): Path | undefined {
+    const path = resolvePath(this.model, name);
+    return path && isReadable(path) ? path : undefined;
+  }
+
+  /** True if the path is allowed outright; otherwise the list that decides, if there is one. */
+  private ruleFor(
+    path: Path,
+    list: 'filterableColumns' | 'sortableColumns',
+  ): boolean | { exposure: Exposure; names: string[] } {
+    const restricts = (exposure: Exposure): boolean =>
+      exposure[list] !== undefined || exposure.expose === 'listed';
+    if (restricts(this.options)) return { exposure: this.options, names: namesOf(path.name, path) };
+    if (path.hops.length === 0) return true;
+
+    const prefix = nameOfHops(path.hops);
+    if (!this.relations.has(prefix)) return false;
+    const { exposure } = path.hops[path.hops.length - 1].target;
+    if (!exposure || !restricts(exposure)) return true;
+    return { exposure, names: namesOf(path.name.slice(prefix.length + 1), path) };
+  }
+
+  private withParents(names: readonly string[]): Map<string, Relation[]> {
+    const paths = new Map<string, Relation[]>();
+    for (const name of names) {
+      const hops = resolveRelations(this.model, name) ?? [];
+      for (let length = 1; length <= hops.length && hops[length - 1].readable; length++) {
+        paths.set(nameOfHops(hops.slice(0, length)), hops.slice(0, length));
+      }
+    }
+    return paths;
+  }
+}

@@ -1,0 +1,73 @@
+import { fault, type Fault } from '../../core/errors/fault';
+import type { MessageKey } from '../../core/errors/messages';
+import { invalidQuery } from '../../core/errors/refusals';
+import { isNumeric } from '../codecs/codec';
+import type { Limits } from '../limits';
+import type { Path } from '../path';
+import type { Query, QueryPart } from '../query';
+import type { AllowList } from './allow-list';
+import type { ListOptions } from './list-options';
+
+export interface Rules {
+  readonly allowList: AllowList;
+  readonly options: ListOptions;
+  readonly limits: Limits;
+}
+
+/** The check of one query: it gathers every fault, so that a client learns of all at once. */
+export class Checking {
+  readonly faults: Fault[];
+  private conditions = 0;
+
+  constructor(
+    readonly rules: Rules,
+    readonly query: Query,
+  ) {
+    this.faults = query.faults ? [...query.faults] : [];
+  }
+
+  nameOf(part: QueryPart): string {
+    return this.query.names?.[part] ?? part;
+  }
+
+  /** Notes a fault. What it concerns is left out of the query. */
+  refuse(found: Fault): undefined {
+    this.faults.push(found);
+    return undefined;
+  }
+
+  /** A limit ends the check at once, and `onInvalidQuery` doesn't waive it. */
+  within(amount: number, max: number, source: string, key: MessageKey): void {
+    if (amount > max) throw invalidQuery(fault(source, key, { max }));
+  }
+
+  countCondition(source: string): void {
+    this.within(++this.conditions, this.rules.limits.maxConditions, source, 'limit_exceeded.conditions');
+  }
+
+  /** Holds the parts of `a~b`, or a single path, to the limits and to one type. */
+  fitTogether(paths: readonly Path[], name: string, source: string): boolean {
+    for (const path of paths) {
+      this.within(path.hops.length, this.rules.limits.maxRelationDepth, source, 'limit_exceeded.relations');
+    }
+    if (paths.length === 1) return true;
+    const family = ({ field: { codec } }: Path): string => (isNumeric(codec.kind) ? 'number' : codec.kind);
+    const fits = (path: Path): boolean =>
+      !path.json &&
+      !path.hops.some((hop) => hop.many) &&
+      family(path) === family(paths[0]) &&
+      !['array', 'json', 'opaque', 'literal'].includes(family(path)) &&
+      // Two enum columns are two types to PostgreSQL.
+      (family(path) !== 'enum' || path.field === paths[0].field);
+    if (paths.every(fits)) return true;
+    this.refuse(fault(source, 'incompatible_fields', { name }));
+    return false;
+  }
+
+  /** The parts of `a~b`. Each counts as a condition, as each can cost a subquery. */
+  partsOf(name: string, source: string): string[] {
+    const parts = name.split('~');
+    for (let index = 1; index < parts.length; index++) this.countCondition(source);
+    return parts;
+  }
+}

@@ -1,0 +1,119 @@
+import { fault } from '../../core/errors/fault';
+import { invalidQuery } from '../../core/errors/refusals';
+import type { CheckedQuery, Selection, SortTerm } from '../checked-query';
+import { type Limits, limitsOf } from '../limits';
+import type { Field, Model, Relation } from '../model';
+import { ALWAYS, and, exists, isAlways, type Predicate } from '../predicate';
+import type { Query } from '../query';
+import { AllowList } from './allow-list';
+import { Checking, type Rules } from './checking';
+import { checkCondition } from './conditions';
+import type { ListOptions } from './list-options';
+import { checkOrder, configuredOrder, endingInKey } from './order';
+import { checkCursorPaging, checkOffsetPaging, cursorKey, usesCursor } from './paging';
+import { checkSearch } from './search';
+import { Selector } from './selection';
+
+export interface Permissions {
+  /** Whether this caller may ask for soft-deleted rows. Default: false. */
+  readonly deleted?: boolean;
+  /** Refuses faults whatever `onInvalidQuery` says: a write must not lose a condition. Default: false. */
+  readonly strict?: boolean;
+  /** Comes before the requested order. */
+  readonly leadingOrder?: readonly SortTerm[];
+}
+
+/** Turns what a client asked of a model into what may run. `F` and `R` are the model's own types. */
+export class QueryRules<F extends Field = Field, R extends Relation = Relation> implements Rules {
+  readonly allowList: AllowList;
+  readonly selector: Selector;
+  readonly limits: Limits;
+  private readonly defaultOrder: readonly SortTerm[];
+  private readonly innerJoins: Predicate;
+
+  constructor(
+    readonly model: Model,
+    readonly options: ListOptions,
+  ) {
+    this.allowList = new AllowList(model, options);
+    this.selector = new Selector(this.allowList, options.select);
+    this.limits = limitsOf(options);
+    this.defaultOrder = configuredOrder(model, options.defaultSortBy, options.nullSort);
+    const required = [...this.allowList.loaded].filter(
+      ([path]) => (options.joinMethods?.[path] ?? options.defaultJoinMethod) === 'innerJoinAndSelect',
+    );
+    this.innerJoins = and(...required.map(([, hops]) => exists<Field, Relation>(hops, ALWAYS)));
+  }
+
+  /** What a plain GET shows. */
+  get standardSelection(): Selection<F, R> {
+    return this.selector.standard as Selection<F, R>;
+  }
+
+  check(query: Query, permissions: Permissions = {}): CheckedQuery<F, R> {
+    const checking = new Checking(this, query);
+    const filter = query.where && checkCondition(query.where, checking);
+    const search = checkSearch(checking);
+    const asked = checkOrder(checking);
+    const selection = this.selector.check(checking);
+    const deleted = this.checkDeleted(checking, permissions);
+    this.settle(checking, permissions);
+
+    const byCursor = usesCursor(checking);
+    const key = byCursor ? cursorKey(checking) : this.model.key;
+    const sortBy = asked.length > 0 ? asked : this.defaultOrder;
+    const relevance = asked.length > 0 ? [] : (search?.order ?? []);
+    const order = endingInKey([...(permissions.leadingOrder ?? []), ...relevance, ...sortBy], key);
+    const paging = byCursor ? checkCursorPaging(checking, order) : checkOffsetPaging(checking);
+    this.settle(checking, permissions);
+
+    const checked: CheckedQuery = {
+      where: and(filter, search?.where, this.innerJoins),
+      order,
+      sortBy:
+        sortBy.length > 0
+          ? sortBy
+          : endingInKey(
+              [],
+              key.filter((field) => field.readable),
+            ),
+      selection,
+      paging,
+      count:
+        query.count ?? (paging.limit === 0 ? 'exact' : (this.options.count ?? (byCursor ? 'none' : 'exact'))),
+      deleted,
+      deletedRelations: this.options.withDeleted === true,
+      searchBy: search?.searchBy ?? [],
+      maxIncludedRows: this.limits.maxIncludedRows,
+    };
+    return checked as CheckedQuery<F, R>;
+  }
+
+  /** Whether a valid query has a condition of its own, as opposed to the configured ones. */
+  narrows(query: Query = {}): boolean {
+    const checking = new Checking(this, query);
+    return !isAlways(and(query.where && checkCondition(query.where, checking), checkSearch(checking)?.where));
+  }
+
+  /** For one row: only `select`, `include` and `withDeleted` apply. */
+  checkOne(query: Query, permissions: Permissions = {}): Pick<CheckedQuery<F, R>, 'selection' | 'deleted'> {
+    const checking = new Checking(this, query);
+    const selection = this.selector.check(checking) as Selection<F, R>;
+    const deleted = this.checkDeleted(checking, permissions);
+    this.settle(checking, permissions);
+    return { selection, deleted };
+  }
+
+  private checkDeleted(checking: Checking, permissions: Permissions): Query['deleted'] {
+    const { deleted } = checking.query;
+    if (deleted && (permissions.deleted || this.options.withDeleted)) return deleted;
+    if (deleted)
+      checking.refuse(fault(checking.query.names?.deleted ?? `${deleted}Deleted`, 'not_permitted'));
+    return this.options.withDeleted ? 'with' : undefined;
+  }
+
+  private settle({ faults }: Checking, { strict }: Permissions): void {
+    if (faults.length > 0 && (strict || this.options.onInvalidQuery !== 'ignore'))
+      throw invalidQuery(...faults);
+  }
+}

@@ -1,0 +1,124 @@
+import { unknownName } from '../../core/errors/nearest';
+import type { Selection } from '../checked-query';
+import type { Field, Model, Relation } from '../model';
+import { followRelations, nameOfHops, normalizePath } from '../path';
+import type { AllowList } from './allow-list';
+import type { Checking } from './checking';
+
+/** The fields chosen at each relation path, the root's being `''`. Undefined stands for all. */
+type Choice = Map<string, Set<Field> | undefined>;
+
+interface Pick {
+  readonly at: string;
+  /** Undefined for a wildcard or a relation's name. */
+  readonly fields?: Field[];
+}
+
+/** `title`, `address` (an embedded object), `*`, `author`, `author.*` or `author.name`. */
+function pickOf(allowList: AllowList, name: string): Pick | undefined {
+  const { hops, model, rest } = followRelations(allowList.model, normalizePath(name));
+  const at = nameOfHops(hops);
+  if (at !== '' && !allowList.relations.has(at)) return undefined;
+  if (rest === '' || rest === '*') return { at };
+  const prefix = `${rest.replace(/\.\*$/, '')}.`;
+  const fields = [...model.fields.values()].filter(
+    (field) => field.readable && (field.name === rest || field.name.startsWith(prefix)),
+  );
+  return fields.length > 0 ? { at, fields } : undefined;
+}
+
+function choiceOf(picks: readonly Pick[]): Choice {
+  const choice: Choice = new Map();
+  for (const { at, fields } of picks) {
+    const chosen = choice.has(at) ? choice.get(at) : new Set<Field>();
+    choice.set(at, chosen && fields && new Set([...chosen, ...fields]));
+  }
+  return choice;
+}
+
+function treeOf(model: Model, at: string, choice: Choice, relations: AllowList['relations']): Selection {
+  const below = (path: string): boolean =>
+    [...choice.keys()].some((each) => each === path || each.startsWith(`${path}.`));
+  const includes = [...relations]
+    .filter(([path, hops]) => nameOfHops(hops.slice(0, -1)) === at && below(path))
+    .map(([path, hops]) => {
+      const relation: Relation = hops[hops.length - 1];
+      return { relation, selection: treeOf(relation.target, path, choice, relations) };
+    });
+  const chosen = choice.has(at) ? choice.get(at) : new Set<Field>();
+  // In the model's order, so that permutations of one `select` share a plan.
+  return { fields: chosen && [...model.fields.values()].filter((field) => chosen.has(field)), includes };
+}
+
+/** What the configuration's `select` leaves of each path. A path that it doesn't mention stays whole. */
+export class Selector {
+  readonly standard: Selection;
+  private readonly offered: Choice;
+  private readonly byDefault: Choice;
+
+  constructor(
+    private readonly allowList: AllowList,
+    select: readonly string[] | undefined,
+  ) {
+    this.offered = choiceOf((select ?? []).flatMap((name) => pickOf(allowList, name) ?? []));
+    const everything = ['', ...allowList.loaded.keys()].map((at) => ({ at }));
+    this.byDefault = select?.length ? this.offered : choiceOf(everything);
+    this.standard = treeOf(allowList.model, '', this.byDefault, allowList.relations);
+  }
+
+  /** For error messages and OpenAPI. */
+  selectableNames(): string[] {
+    return this.allowList.readableNames().filter((name) => this.offer(name));
+  }
+
+  /** `select` narrows the row and its default relations to what it names; `include` adds relations. */
+  check(checking: Checking): Selection {
+    const { select: asked, include } = checking.query;
+    const select = checking.rules.options.ignoreSelectInQueryParam ? undefined : asked;
+    if (!select?.length && !include?.length) return this.standard;
+
+    const picks = this.checkSelect(select ?? [], checking);
+    const choice = picks.length > 0 ? choiceOf(picks) : new Map(this.byDefault);
+    for (const path of this.checkInclude(include ?? [], checking)) {
+      if (!choice.has(path)) choice.set(path, this.offered.get(path));
+    }
+    return treeOf(this.allowList.model, '', choice, this.allowList.relations);
+  }
+
+  private offer(name: string): Pick | undefined {
+    const pick = pickOf(this.allowList, name);
+    const offered = pick && this.offered.get(pick.at);
+    if (!pick || !offered) return pick;
+    const fields = (pick.fields ?? [...offered]).filter((field) => offered.has(field));
+    return fields.length > 0 ? { at: pick.at, fields } : undefined;
+  }
+
+  private checkSelect(names: readonly string[], checking: Checking): Pick[] {
+    const source = checking.nameOf('select');
+    checking.within(names.length, checking.rules.limits.maxListValues, source, 'limit_exceeded.values');
+    return [...new Set(names)].flatMap((name) => {
+      const pick = this.offer(name);
+      if (!pick) return checking.refuse(unknownName('field', source, name, this.selectableNames())) ?? [];
+      this.checkDepth(pick.at, source, checking);
+      return pick;
+    });
+  }
+
+  /** The valid paths, with their parents. */
+  private checkInclude(names: readonly string[], checking: Checking): string[] {
+    const { relations } = this.allowList;
+    const source = checking.nameOf('include');
+    checking.within(names.length, checking.rules.limits.maxListValues, source, 'limit_exceeded.values');
+    return [...new Set(names)].flatMap((name) => {
+      const hops = relations.get(normalizePath(name));
+      if (!hops) return checking.refuse(unknownName('relation', source, name, [...relations.keys()])) ?? [];
+      this.checkDepth(nameOfHops(hops), source, checking);
+      return hops.map((_, index) => nameOfHops(hops.slice(0, index + 1)));
+    });
+  }
+
+  private checkDepth(path: string, source: string, checking: Checking): void {
+    const depth = this.allowList.relations.get(path)?.length ?? 0;
+    checking.within(depth, checking.rules.limits.maxRelationDepth, source, 'limit_exceeded.relations');
+  }
+}

@@ -1,0 +1,81 @@
+import type { Position } from './cursor';
+import type { Field, Relation } from './model';
+import type { Path } from './path';
+import type { Fragment, Predicate } from './predicate';
+import type { CountMode, Direction } from './query';
+
+export interface SortTerm<F extends Field = Field, R extends Relation = Relation> {
+  /** As the client knows it. */
+  readonly name: string;
+  /** The first that isn't null counts. Over a to-many relation: the least value, or descending the greatest. */
+  readonly paths: readonly Path<F, R>[];
+  /** Sorts by this instead, and `paths` is empty. */
+  readonly sql?: Fragment;
+  readonly direction: Direction;
+  /** Default: where the source puts them. */
+  readonly nulls?: 'first' | 'last';
+}
+
+/** What is loaded of a row. */
+export interface Selection<F extends Field = Field, R extends Relation = Relation> {
+  /** Default: what TypeORM would load. */
+  readonly fields?: readonly F[];
+  readonly includes: readonly Include<F, R>[];
+}
+
+export interface Include<F extends Field = Field, R extends Relation = Relation> {
+  readonly relation: R;
+  readonly selection: Selection<F, R>;
+}
+
+export interface OffsetPaging {
+  readonly kind: 'offset';
+  /** `Infinity` for every row. */
+  readonly limit: number;
+  readonly offset: number;
+}
+
+export interface CursorPaging {
+  readonly kind: 'cursor';
+  readonly limit: number;
+  /** Absent on the first page. */
+  readonly position?: Position;
+  /** The parameter to blame for a position that doesn't fit. */
+  readonly source: string;
+}
+
+/** A query that may run: allow-listed, typed, within the limits, with every default filled in. */
+export interface CheckedQuery<F extends Field = Field, R extends Relation = Relation> {
+  readonly where: Predicate<F, R>;
+  /** The whole order, ending in the key. */
+  readonly order: readonly SortTerm<F, R>[];
+  /** The part of the order that was asked for or configured. */
+  readonly sortBy: readonly SortTerm<F, R>[];
+  readonly selection: Selection<F, R>;
+  readonly paging: OffsetPaging | CursorPaging;
+  readonly count: CountMode;
+  readonly deleted?: 'with' | 'only';
+  /** Whether related rows that are soft-deleted count too. */
+  readonly deletedRelations: boolean;
+  /** The fields that `search` looked at. */
+  readonly searchBy: readonly string[];
+  readonly maxIncludedRows: number;
+}
+
+/** One page of rows, before a protocol shapes it. */
+export interface Page<T = object> {
+  readonly data: T[];
+  /** `Infinity` when every row was asked for. */
+  readonly limit: number;
+  /** Absent on a cursor page. */
+  readonly offset?: number;
+  /** Absent when nothing was counted. */
+  readonly total?: number;
+  /** Set when `total` is the database's estimate. */
+  readonly estimated?: boolean;
+  readonly hasNext: boolean;
+  readonly nextCursor?: string;
+  readonly previousCursor?: string;
+  readonly sortBy: readonly (readonly [string, Direction])[];
+  readonly searchBy: readonly string[];
+}

@@ -1,0 +1,42 @@
+import type { Codec } from './codecs/codec';
+
+/** A single value of a row. Its name has dots when it sits in an embedded object. */
+export interface Field {
+  readonly name: string;
+  readonly codec: Codec;
+  readonly nullable: boolean;
+  /** False for hidden and write-only fields, which clients can't tell from unknown ones. */
+  readonly readable: boolean;
+}
+
+export interface Relation {
+  readonly name: string;
+  readonly many: boolean;
+  readonly readable: boolean;
+  readonly target: Model;
+}
+
+/** What a query is checked against: an entity's resource, or the shape of an array's items. */
+export interface Model {
+  /** What messages call it. */
+  readonly label: string;
+  /** The fields that identify a row. Empty when position does, as in an array. */
+  readonly key: readonly Field[];
+  readonly fields: ReadonlyMap<string, Field>;
+  readonly relations: ReadonlyMap<string, Relation>;
+  /** A readable field that identifies a row too, for cursors over a hidden key. */
+  readonly publicKey?: Field;
+  /** False where the source can't evaluate `$regex`. */
+  readonly supportsRegex: boolean;
+  /** The model's own allow-lists, which also hold when it is reached through a relation. */
+  readonly exposure?: Exposure;
+}
+
+/** `true` allows every operator that suits the field, except `$regex`. */
+export type AllowedOperators = true | readonly string[];
+
+export interface Exposure {
+  readonly sortableColumns?: readonly string[];
+  readonly filterableColumns?: Readonly<Record<string, AllowedOperators | false | undefined>>;
+  readonly expose?: 'all' | 'listed';
+}

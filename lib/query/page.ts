@@ -1,0 +1,58 @@
+import type { CheckedQuery, CursorPaging, Page } from './checked-query';
+import { type CursorValues, encodeCursor } from './cursor';
+
+/** The rows that a source found for a page. */
+export interface Slice<T> {
+  /** In the order of travel: reversed when a cursor goes backward. */
+  readonly items: T[];
+  /** Whether a row follows in the direction of travel. */
+  readonly more: boolean;
+  /** For cursor paging: the sort values of the item at an index. */
+  readonly valuesAt?: (index: number) => CursorValues;
+}
+
+export interface Total {
+  readonly total: number;
+  readonly estimated?: boolean;
+}
+
+/** The total, where the page alone tells it. */
+export function impliedTotal({ paging }: CheckedQuery, slice: Slice<unknown>): number | undefined {
+  if (slice.more || paging.limit === 0) return undefined;
+  if (paging.kind === 'cursor') return paging.position ? undefined : slice.items.length;
+  return slice.items.length > 0 || paging.offset === 0 ? paging.offset + slice.items.length : undefined;
+}
+
+function cursorsOf(
+  query: CheckedQuery,
+  { position }: CursorPaging,
+  slice: Slice<unknown>,
+): (string | undefined)[] {
+  const backward = position?.backward ?? false;
+  const at = (index: number, towardsStart: boolean): string =>
+    encodeCursor(query.order, {
+      values: slice.valuesAt?.(index) ?? [],
+      backward: towardsStart,
+      inclusive: false,
+    });
+
+  const onward = slice.more && slice.items.length > 0 ? at(slice.items.length - 1, backward) : undefined;
+  let back: string | undefined;
+  if (position && slice.items.length > 0) back = at(0, !backward);
+  else if (position) back = encodeCursor(query.order, { ...position, backward: !backward, inclusive: true });
+  return backward ? [back, onward] : [onward, back];
+}
+
+/** Makes a page of what any source found, so that all of them page alike. */
+export function toPage<T>(query: CheckedQuery, slice: Slice<T>, total?: Total): Page<T> {
+  const { paging, searchBy } = query;
+  const sortBy = query.sortBy.map((term) => [term.name, term.direction] as const);
+  if (paging.kind === 'offset') {
+    const { limit, offset } = paging;
+    return { data: slice.items, limit, offset, hasNext: slice.more, sortBy, searchBy, ...total };
+  }
+  const [nextCursor, previousCursor] = cursorsOf(query, paging, slice);
+  const data = paging.position?.backward ? slice.items.toReversed() : slice.items;
+  const hasNext = nextCursor !== undefined;
+  return { data, limit: paging.limit, hasNext, nextCursor, previousCursor, sortBy, searchBy, ...total };
+}

@@ -1,0 +1,88 @@
+import type { Fault } from '../core/errors/fault';
+
+/** What a filter can ask of a value. `$like` and `$within` come from TypeORM where objects only. */
+export type Operator =
+  | '$eq'
+  | '$gt'
+  | '$gte'
+  | '$lt'
+  | '$lte'
+  | '$in'
+  | '$btw'
+  | '$null'
+  | '$ilike'
+  | '$sw'
+  | '$ew'
+  | '$contains'
+  | '$overlaps'
+  | '$hasKey'
+  | '$regex'
+  | '$like'
+  | '$within';
+
+/** How many rows of a to-many relation must match. */
+export type Quantifier = '$any' | '$all' | '$none';
+
+export type Direction = 'ASC' | 'DESC';
+export type CountMode = 'exact' | 'estimate' | 'none';
+
+export interface Comparison {
+  readonly kind: 'compare';
+  /** `title`, `author.name`, `settings.theme` or `nickname~name`. */
+  readonly path: string;
+  readonly operator: Operator;
+  /** Text, or JSON scalars: none for `$null`, two for `$btw`, any number for the list operators. */
+  readonly values: readonly unknown[];
+  /** Negates the comparison itself, inside any quantifier. */
+  readonly negated?: boolean;
+  readonly quantifier?: Quantifier;
+  /** Default: true for `$ilike`, `$sw` and `$ew`, otherwise false. */
+  readonly ignoreCase?: boolean;
+  /** The parameter that errors name. Default: `filter.<path>`. */
+  readonly source?: string;
+}
+
+export interface Group {
+  readonly kind: 'and' | 'or';
+  readonly conditions: readonly Condition[];
+  /** In an `and`: conditions on one to-many relation must be met by the same related row. */
+  readonly sameRow?: boolean;
+}
+
+export interface Negation {
+  readonly kind: 'not';
+  readonly condition: Condition;
+}
+
+export type Condition = Comparison | Group | Negation;
+
+export interface Sort {
+  readonly path: string;
+  readonly direction: Direction;
+}
+
+/** A request for rows, as any protocol reads it from a URL. Nothing in it is checked yet. */
+export interface Query {
+  readonly where?: Condition;
+  readonly search?: string;
+  readonly searchBy?: readonly string[];
+  readonly sortBy?: readonly Sort[];
+  readonly select?: readonly string[];
+  readonly include?: readonly string[];
+  /** From 1. */
+  readonly page?: number;
+  /** Takes precedence over `page`. */
+  readonly offset?: number;
+  /** 0 asks for the count alone, -1 for every row. */
+  readonly limit?: number;
+  /** Empty for the first page. */
+  readonly cursor?: string;
+  readonly count?: CountMode;
+  readonly deleted?: 'with' | 'only';
+  /** What the protocol could not read. Reported with the other faults, or ignored with them. */
+  readonly faults?: readonly Fault[];
+  /** The protocol's names for these parts, where errors should use them. */
+  readonly names?: Readonly<Partial<Record<QueryPart, string>>>;
+}
+
+export type QueryPart = Exclude<keyof Query, 'faults' | 'names'>;

@@ -1,0 +1,114 @@
+import type { DataSource, EntityMetadata } from 'typeorm';
+import type { AppServices } from '../core/context';
+import type { QueryRules } from '../query/check/query-rules';
+import type * as checked from '../query/checked-query';
+import type { Field, Model, Relation } from '../query/model';
+import type { Path } from '../query/path';
+import type { Predicate } from '../query/predicate';
+import type { EntityType } from './options/paths';
+import type { ListSettings, RelationSettings, Settings } from './options/settings';
+import type { ColumnMetadata, Entity, RelationMetadata } from './typeorm';
+
+/** What clients may do with a property. */
+export interface Access {
+  /** Neither readable nor writable: clients can't tell it from one that doesn't exist. */
+  readonly hidden: boolean;
+  readonly readable: boolean;
+  readonly creatable: boolean;
+  readonly updatable: boolean;
+}
+
+export interface ColumnField extends Field, Access {
+  readonly column: ColumnMetadata;
+  /** A join column without a property of its own. The entity holds it as `{ author: { id } }`. */
+  readonly implicit: boolean;
+  /** A new row can't do without it. */
+  readonly required: boolean;
+  /** Computed by a subquery (`@VirtualColumn`), so not in the table. */
+  readonly virtual: boolean;
+  get(entity: Entity): unknown;
+  set(entity: Entity, value: unknown): void;
+  toDatabase(value: unknown): unknown;
+  /** Absent where the driver's value is already the entity's. */
+  readonly fromDatabase?: (raw: unknown) => unknown;
+}
+
+export interface Junction {
+  readonly metadata: EntityMetadata;
+  /** The junction's columns that match the relation's `ownFields`. */
+  readonly ownColumns: readonly string[];
+  /** Those that match its `targetFields`. */
+  readonly targetColumns: readonly string[];
+}
+
+export interface EntityRelation extends Relation, Access {
+  readonly metadata: RelationMetadata;
+  readonly source: Resource;
+  readonly target: Resource;
+  /** This side's table holds the foreign key. */
+  readonly owning: boolean;
+  /** Rows are related where these equal `targetFields`, directly or through the junction. */
+  readonly ownFields: readonly ColumnField[];
+  readonly targetFields: readonly ColumnField[];
+  readonly junction?: Junction;
+  readonly settings: RelationSettings;
+  get(entity: Entity): unknown;
+  set(entity: Entity, value: unknown): void;
+}
+
+/** The one description of an entity, from which validation, SQL, output and OpenAPI derive. */
+export interface Resource extends Model {
+  /** Unique in the process, for cache keys. */
+  readonly id: number;
+  readonly entity: EntityType;
+  readonly name?: string;
+  readonly metadata: EntityMetadata;
+  readonly dataSource: DataSource;
+  readonly catalog: Catalog;
+  readonly settings: Settings;
+  readonly key: readonly ColumnField[];
+  /** The columns that are properties, by name. */
+  readonly fields: ReadonlyMap<string, ColumnField>;
+  /** Every column, with implicit join columns and TypeORM's own. */
+  readonly columns: readonly ColumnField[];
+  /** The fields that TypeORM loads. */
+  readonly loadedFields: readonly ColumnField[];
+  readonly relations: ReadonlyMap<string, EntityRelation>;
+  readonly deletedAt?: ColumnField;
+  readonly version?: ColumnField;
+  readonly rules: ListRules;
+  /** Where an option was set, such as `CrudModule.forFeature(Post)`. */
+  originOf(option: string): string;
+  fieldOf(column: ColumnMetadata): ColumnField;
+}
+
+/** A list's rules, with the settings that they were made from. */
+export type ListRules = QueryRules<ColumnField, EntityRelation> & { readonly options: ListSettings };
+
+/** The resources of one data source, as one application describes them. */
+export interface Catalog {
+  readonly dataSource: DataSource;
+  readonly traits: DatabaseTraits;
+  readonly services: AppServices;
+  /** Whether any resource has a scope, so that most applications never look for one. */
+  readonly scoped: boolean;
+  resource(entity: EntityType | EntityMetadata, name?: string): Resource;
+}
+
+/** What the resource model has to know of a database. */
+export interface DatabaseTraits {
+  /** How many digits a decimal keeps, where that is limited by storage. */
+  readonly decimalDigits?: number;
+  readonly supportsRegex: boolean;
+  /** Whether `tinyint`, `text` and `float` have the sizes that their names say. */
+  readonly sizedTypes: boolean;
+  /** The names of the column types that hold single-precision floats. */
+  readonly singleFloats: readonly string[];
+}
+
+export type Where = Predicate<ColumnField, EntityRelation>;
+export type FieldPath = Path<ColumnField, EntityRelation>;
+export type Selection = checked.Selection<ColumnField, EntityRelation>;
+export type Include = checked.Include<ColumnField, EntityRelation>;
+export type SortTerm = checked.SortTerm<ColumnField, EntityRelation>;
+export type CheckedQuery = checked.CheckedQuery<ColumnField, EntityRelation>;

@@ -1,0 +1,72 @@
+import type { Provider } from '@nestjs/common';
+import type { DataSource } from 'typeorm';
+import type { HttpRequest } from '../../core/context';
+import type { EntityType } from './paths';
+import type { Settings } from './settings';
+
+/** Where two modules set one option, the later one here wins. */
+export const MODULES = ['RouteBindingModule', 'SoftDeleteModule', 'PaginateModule', 'CrudModule'] as const;
+
+export type ModuleName = (typeof MODULES)[number];
+
+/**
+ * The name of a data source, or a function that picks one for each request. With a function, the
+ * default data source must have the entity too: it describes it at start-up.
+ */
+export type DataSourceChoice =
+  string | ((request: HttpRequest) => string | DataSource | Promise<string | DataSource>);
+
+/** What one `forFeature` entry says of an entity. */
+export interface Declaration {
+  readonly module: ModuleName;
+  readonly entity: EntityType;
+  readonly dataSource?: DataSourceChoice;
+  /** Tells a second resource of one entity apart. */
+  readonly name?: string;
+  readonly settings: Settings;
+}
+
+/** One source of options, with its place for error messages. */
+export interface Layer {
+  readonly origin: string;
+  readonly settings: Settings;
+}
+
+const DECLARATION = Symbol.for('nest-restkit:declaration');
+const DECORATED = Symbol.for('nest-restkit:entity-settings');
+
+/** The token of a module's `forRoot` options. A global module that exports it sets app-wide defaults. */
+export function defaultsToken(module: ModuleName): symbol {
+  return Symbol.for(`nest-restkit:defaults:${module}`);
+}
+
+/** A value provider, so that all declarations can be found before any provider is made. */
+export function provideDeclaration(declaration: Declaration): Provider {
+  return { provide: Symbol('declaration'), useValue: { [DECLARATION]: declaration } };
+}
+
+export function declarationIn(instance: unknown): Declaration | undefined {
+  const isHolder = typeof instance === 'object' && instance !== null && Object.hasOwn(instance, DECLARATION);
+  return isHolder ? (instance as { [DECLARATION]: Declaration })[DECLARATION] : undefined;
+}
+
+export function nameOfEntity(entity: EntityType): string {
+  return typeof entity === 'function' ? entity.name : entity.options.name;
+}
+
+export function originOf({ module, entity }: Pick<Declaration, 'module' | 'entity'>): string {
+  return `${module}.forFeature(${nameOfEntity(entity)})`;
+}
+
+/** For decorators: adds settings to an entity class and its subclasses. Module options win over them. */
+export function decorateEntity(entity: object, settings: Settings): void {
+  const own = (Reflect.getOwnMetadata(DECORATED, entity) ?? []) as Settings[];
+  Reflect.defineMetadata(DECORATED, [...own, settings], entity);
+}
+
+/** What decorators said, base classes first. */
+export function decoratedSettings(entity: unknown): Settings[] {
+  if (typeof entity !== 'function') return [];
+  const own = (Reflect.getOwnMetadata(DECORATED, entity) ?? []) as Settings[];
+  return [...decoratedSettings(Object.getPrototypeOf(entity)), ...own];
+}

@@ -1,0 +1,59 @@
+import type { EntityMetadata } from 'typeorm';
+import { relationPaths } from '../../query/check/list-options';
+import type { Layer } from './declaration';
+import { ACCESS_OPTIONS, type Settings } from './settings';
+
+type Values = Record<string, unknown>;
+
+/** Options whose entries, one for each property, gather from every layer. */
+const KEYED_OPTIONS: readonly string[] = ['computed', 'relationOptions'];
+
+function mergeKeyed(earlier: Values = {}, later: Values): Values {
+  const merged = { ...earlier };
+  for (const [key, value] of Object.entries(later))
+    merged[key] = { ...(earlier[key] as object), ...(value as object) };
+  return merged;
+}
+
+/** Later layers win, except that access lists only ever grow. */
+export function mergeSettings(layers: readonly Layer[]): Settings {
+  const merged: Values = {};
+  for (const { settings } of layers) {
+    for (const [option, value] of Object.entries(settings) as [string, unknown][]) {
+      if (value === undefined) continue;
+      if ((ACCESS_OPTIONS as readonly string[]).includes(option)) {
+        merged[option] = [...((merged[option] ?? []) as string[]), ...(value as string[])];
+      } else if (KEYED_OPTIONS.includes(option)) {
+        merged[option] = mergeKeyed(merged[option] as Values | undefined, value as Values);
+      } else {
+        merged[option] = value;
+      }
+    }
+  }
+  return Object.freeze(merged);
+}
+
+export function hasProperty(metadata: EntityMetadata, path: string): boolean {
+  const [first] = path.split('.');
+  return [...metadata.columns, ...metadata.relations].some(
+    (each) => each.propertyPath.split('.')[0] === first,
+  );
+}
+
+/** App-wide defaults name columns that only some entities have; each entity takes those that it has. */
+export function fitDefaults(settings: Settings, metadata: EntityMetadata): Settings {
+  const has = (path: string): boolean => hasProperty(metadata, path);
+  const fitted: Values = { ...settings };
+  for (const option of [...ACCESS_OPTIONS, 'searchableColumns', 'sortableColumns', 'nestedWrites'] as const) {
+    fitted[option] = settings[option]?.filter(has);
+  }
+  for (const option of ['relations', 'includable'] as const) {
+    fitted[option] = settings[option] && relationPaths(settings[option]).filter(has);
+  }
+  for (const option of ['filterableColumns', 'relationOptions'] as const) {
+    const entries = settings[option] && Object.entries(settings[option]);
+    fitted[option] = entries && Object.fromEntries(entries.filter(([path]) => has(path)));
+  }
+  fitted.defaultSortBy = settings.defaultSortBy?.filter(([path]) => has(path));
+  return fitted;
+}

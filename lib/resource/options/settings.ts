@@ -1,0 +1,41 @@
+import type { HttpRequest } from '../../core/context';
+import type { Schema } from '../../core/openapi/schema';
+import type { ListOptions } from '../../query/check/list-options';
+import type { Fragment } from '../../query/predicate';
+import type { Direction } from '../../query/query';
+import type { ScopeContext } from './resource-config';
+import type { SoftDeleteSettings } from './soft-delete-settings';
+
+export interface RelationSettings {
+  readonly withDeleted?: boolean;
+  readonly where?: object | ((request: HttpRequest | undefined) => object);
+  /** Hand-written SQL that narrows what is loaded. */
+  readonly sql?: () => Fragment;
+  readonly sortBy?: readonly (readonly [string, Direction])[];
+  readonly limit?: number;
+}
+
+export interface ListSettings extends ListOptions {
+  readonly loadEagerRelations?: boolean;
+  readonly where?: object;
+  readonly allowWithDeletedInQuery?: boolean | ((request: HttpRequest) => boolean | Promise<boolean>);
+  readonly relativePath?: boolean;
+  readonly origin?: string;
+}
+
+/** The options of every module for one resource, merged, with paths as plain text. */
+export interface Settings extends ListSettings, SoftDeleteSettings {
+  readonly hidden?: readonly string[];
+  readonly writeOnly?: readonly string[];
+  readonly readOnly?: readonly string[];
+  readonly createOnly?: readonly string[];
+  readonly updateOnly?: readonly string[];
+  readonly computed?: Readonly<Record<string, Schema>>;
+  readonly key?: readonly string[];
+  readonly scope?: (context: ScopeContext) => unknown;
+  readonly relationOptions?: Readonly<Record<string, RelationSettings | undefined>>;
+  readonly nestedWrites?: readonly string[];
+  readonly preparedStatements?: boolean;
+}
+
+export const ACCESS_OPTIONS = ['hidden', 'writeOnly', 'readOnly', 'createOnly', 'updateOnly'] as const;

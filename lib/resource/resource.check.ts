@@ -1,0 +1,135 @@
+import { ConfigurationError } from '../core/errors/configuration.error';
+import { nearest } from '../core/errors/nearest';
+import { checkListOptions, NameCheck } from '../query/check/list-options.check';
+import { followRelations } from '../query/path';
+import { lists } from './fields/access';
+import type { EntityRelation, Resource } from './model';
+import { ACCESS_OPTIONS, type ListSettings } from './options/settings';
+import { whereOf } from './where';
+
+const SECRET = /passw(or)?d|passphrase|secret|token|api_?key|private_?key/i;
+
+/** Every name that an access list may hold: the entity's own, and its parent's and children's. */
+function propertyNames({ metadata }: Resource): string[] {
+  const family = [
+    metadata,
+    ...metadata.childEntityMetadatas,
+    ...(metadata.parentEntityMetadata ? [metadata.parentEntityMetadata] : []),
+  ];
+  return family
+    .flatMap((each) => [
+      ...each.columns,
+      ...each.relations,
+      ...each.relationIds.map((id) => ({ propertyPath: id.propertyName })),
+    ])
+    .map((each) => each.propertyPath);
+}
+
+function checkAccess(resource: Resource, check: NameCheck): void {
+  const names = [...propertyNames(resource), ...Object.keys(resource.settings.computed ?? {})];
+  for (const option of ACCESS_OPTIONS) {
+    for (const name of resource.settings[option] ?? []) {
+      const { hops, rest } = followRelations(resource, name);
+      if (hops.length > 0 && (rest !== '' || hops.length > 1)) {
+        const target = hops[0].target.label;
+        check.fail(
+          option,
+          `names "${name}", which belongs to ${target}. List it in the options of ${target}.`,
+        );
+      }
+      if (names.some((each) => lists([name], each))) continue;
+      // Input for a hook leaves no trace in the metadata. Only a near miss of a column gives a slip away.
+      const isInput =
+        option === 'writeOnly' &&
+        !name.includes('.') &&
+        !nearest(
+          name,
+          names.filter((each) => !each.startsWith(name)),
+        );
+      if (!isInput && !(option !== 'writeOnly' && resource.settings.writeOnly?.includes(name)))
+        check.unknown(option, name);
+    }
+  }
+}
+
+function checkRelationOptions(resource: Resource, check: NameCheck): void {
+  for (const [name, options] of Object.entries(resource.settings.relationOptions ?? {})) {
+    const relation = resource.relations.get(name) ?? check.unknown('relationOptions', name, true);
+    const related = new NameCheck(relation.target, () => resource.originOf('relationOptions'));
+    related.fields(
+      `relationOptions.${name}.sortBy`,
+      options?.sortBy?.map(([path]) => path),
+      true,
+    );
+    if (typeof options?.where === 'object')
+      whereOf(relation.target, options.where, resource.originOf('relationOptions'));
+    if (
+      options?.limit !== undefined &&
+      !(relation.many && Number.isInteger(options.limit) && options.limit > 0)
+    ) {
+      check.fail(`relationOptions.${name}.limit`, 'must be a whole number above 0, on a to-many relation.');
+    }
+  }
+}
+
+function checkNestedWrites(resource: Resource, check: NameCheck): void {
+  check.relations('nestedWrites', resource.settings.nestedWrites);
+  for (const name of resource.settings.nestedWrites ?? []) {
+    const hops = followRelations(resource, name).hops as EntityRelation[];
+    if (hops.some((hop) => hop.owning || hop.junction)) {
+      check.fail(
+        'nestedWrites',
+        `names "${name}", whose rows ${resource.label} doesn't own. It takes one-to-many relations and the inverse side of a one-to-one.`,
+      );
+    }
+  }
+}
+
+export function assertHasKey(resource: Resource): void {
+  if (resource.key.length > 0) return;
+  throw new ConfigurationError(
+    resource.originOf('key'),
+    `${resource.label} has no primary key, so its pages would have no stable order. Name the columns that identify a row in the "key" option.`,
+  );
+}
+
+/** Checks one route's own list options. */
+export function checkListSettings(
+  resource: Resource,
+  settings: ListSettings,
+  origin: (option: string) => string,
+): void {
+  assertHasKey(resource);
+  checkListOptions(settings, new NameCheck(resource, origin));
+  if (settings.where) whereOf(resource, settings.where, origin('where'));
+}
+
+/** Throws for an option that doesn't fit the entity. */
+export function checkResource(resource: Resource): void {
+  const origin = (option: string): string => resource.originOf(option);
+  const check = new NameCheck(resource, origin);
+  checkAccess(resource, check);
+  checkListSettings(resource, resource.settings, origin);
+  checkRelationOptions(resource, check);
+  checkNestedWrites(resource, check);
+}
+
+/** A warning for each column that clients can read, here or through a listed relation, and that is named like a secret. */
+export function secretWarnings(resource: Resource): string[] {
+  const related = [...resource.rules.allowList.relations.values()].map(
+    (hops) => hops[hops.length - 1].target as Resource,
+  );
+  return [...new Set([resource, ...related])].flatMap(({ label, fields }) =>
+    [...fields.values()]
+      .filter(
+        (field) =>
+          field.readable &&
+          SECRET.test(field.name) &&
+          !['boolean', 'timestamp', 'integer'].includes(field.codec.kind),
+      )
+      .map(
+        (field) =>
+          `${label}.${field.name} looks like a secret, and clients can read it. List it in "hidden" or "writeOnly".`,
+      ),
+  );
+}

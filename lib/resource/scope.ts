@@ -1,0 +1,56 @@
+import type { EntityManager } from 'typeorm';
+import { ambient, withAmbient } from '../core/context';
+import { ConfigurationError } from '../core/errors/configuration.error';
+import type { ColumnField, Resource, Where } from './model';
+import { hasProperty } from './options/merge';
+import type { Action } from './options/resource-config';
+import { whereOf } from './where';
+
+/**
+ * Runs `work` without any resource's scope, for jobs, seeds and other code that serves no one user.
+ *
+ * @example await unscoped(() => this.posts.getMany());
+ */
+export function unscoped<T>(work: () => T): T {
+  return withAmbient({ unscoped: true }, work);
+}
+
+/** The rows that the running request may touch, or nothing where no scope applies. */
+export async function resolveScope(
+  resource: Resource,
+  action: Action,
+  manager: EntityManager,
+): Promise<Where | undefined> {
+  const { scope } = resource.settings;
+  const current = ambient();
+  if (!scope || current?.unscoped) return undefined;
+
+  const origin = `The scope of ${resource.label}`;
+  if (!current?.context) {
+    throw new ConfigurationError(origin, 'there is no request to compute it from. Wrap a job in unscoped().');
+  }
+  const { entity, name, metadata } = resource;
+  const has = (property: string): boolean => hasProperty(metadata, property);
+  const where = await scope({ request: current.context.request, entity, name, action, has, manager });
+  return whereOf(resource, where, origin, { inScope: true });
+}
+
+export interface PlainValues {
+  /** The values that every row in the scope has. */
+  readonly values: ReadonlyMap<ColumnField, unknown>;
+  /** Whether a row with those values is sure to be in the scope. */
+  readonly sufficient: boolean;
+}
+
+export function plainValuesOf(where: Where | undefined): PlainValues {
+  const values = new Map<ColumnField, unknown>();
+  let sufficient = true;
+  for (const item of where?.kind === 'and' ? where.items : where ? [where] : []) {
+    const isPlain = item.kind === 'test' && (item.operator === '$eq' || item.operator === '$null');
+    const field = isPlain ? item.paths[0].field : undefined;
+    if (isPlain && field && !field.virtual && !field.column.isGenerated && !values.has(field))
+      values.set(field, item.values[0] ?? null);
+    else sufficient = false;
+  }
+  return { values, sufficient };
+}

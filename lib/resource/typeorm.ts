@@ -1,0 +1,20 @@
+import type { DataSource, EntityMetadata } from 'typeorm';
+
+// TypeORM 0.3 exports these classes from deep paths only.
+export type ColumnMetadata = EntityMetadata['columns'][number];
+export type RelationMetadata = EntityMetadata['relations'][number];
+export type EmbeddedMetadata = EntityMetadata['embeddeds'][number];
+
+/** An entity instance, to code that serves any entity. */
+export type Entity = Record<string, unknown>;
+
+/** The data source of a manager, builder, runner or metadata: `connection` in TypeORM 0.3. */
+export function dataSourceOf(owner: object): DataSource {
+  const { dataSource, connection } = owner as { dataSource?: DataSource; connection: DataSource };
+  return dataSource ?? connection;
+}
+
+/** Recognises TypeORM's classes as it does itself, which also works across two copies of it. */
+export function isTypeOrm(value: unknown, className: string): boolean {
+  return (value as { '@instanceof'?: symbol } | null | undefined)?.['@instanceof'] === Symbol.for(className);
+}

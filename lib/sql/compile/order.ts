@@ -1,0 +1,80 @@
+import type { ColumnField, FieldPath, SortTerm } from '../../resource/model';
+import type { Syntax } from '../dialects/dialect';
+import type { Joins } from './joins';
+import { valueThrough } from './where';
+import type { Writer } from './writer';
+
+/** One expression of an ORDER BY. */
+export interface SortKey {
+  readonly sql: string;
+  /** Absent for hand-written SQL and for values inside JSON. */
+  readonly field?: ColumnField;
+  readonly descending: boolean;
+  readonly nullable: boolean;
+  readonly nullsLast: boolean;
+}
+
+function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string): SortKey[] {
+  const { syntax } = writer;
+  const descending = term.direction === 'DESC';
+  const nullsLast = term.nulls ? term.nulls === 'last' : syntax.nullsAreLargest !== descending;
+  const base = { descending, nullsLast, nullable: true };
+  if (term.sql) return [{ ...base, sql: writer.fragment(term.sql, root) }];
+
+  const valueOf = ({ hops, field }: FieldPath, wrap: (column: string) => string): string => {
+    const firstMany = hops.findIndex((hop) => hop.many);
+    const joined = firstMany === -1 ? hops : hops.slice(0, firstMany);
+    const alias = joined.reduce((parent, relation) => joins.to(relation, parent), root);
+    return valueThrough(
+      writer,
+      hops.slice(joined.length),
+      alias,
+      (at) => wrap(writer.column(field, at)),
+      term.direction,
+    );
+  };
+
+  const [path] = term.paths;
+  const { field, json } = path;
+  if (json) {
+    // JSON has no declared type: numbers sort among themselves, and the rest as text.
+    const extractors = [syntax.jsonNumber, syntax.jsonText];
+    return extractors.map((extract) => ({
+      ...base,
+      sql: valueOf(path, (sql) => extract({ field, sql, keys: json, constant: writer.constant })),
+    }));
+  }
+  const values = term.paths.map((each) => valueOf(each, (sql) => syntax.sortKey(each.field, sql)));
+  const nullable = term.paths.every((each) => each.hops.length > 0 || each.field.nullable);
+  const widest = ['float', 'decimal', 'bigint']
+    .map((kind) => term.paths.find((each) => each.field.codec.kind === kind))
+    .find(Boolean);
+  return [
+    {
+      ...base,
+      nullable,
+      field: (widest ?? path).field,
+      sql: values.length > 1 ? `COALESCE(${values.join(', ')})` : values[0],
+    },
+  ];
+}
+
+export function sortKeys(writer: Writer, joins: Joins, order: readonly SortTerm[], root: string): SortKey[] {
+  return order.flatMap((term) => keysOfTerm(writer, joins, term, root));
+}
+
+export function reversed(keys: readonly SortKey[]): SortKey[] {
+  return keys.map((key) => ({ ...key, descending: !key.descending, nullsLast: !key.nullsLast }));
+}
+
+/** Says where nulls go only when the database would put them elsewhere: saying it can cost the index. */
+export function orderClause(syntax: Syntax, keys: readonly SortKey[]): string {
+  const terms = keys.map(({ sql, descending, nullable, nullsLast }) => {
+    const term = `${sql} ${descending ? 'DESC' : 'ASC'}`;
+    if (!nullable || nullsLast === (syntax.nullsAreLargest !== descending)) return term;
+    return syntax.hasNullsClause
+      ? `${term} NULLS ${nullsLast ? 'LAST' : 'FIRST'}`
+      : `${sql} IS NULL ${nullsLast ? 'ASC' : 'DESC'}, ${term}`;
+  });
+  return terms.length === 0 ? '' : ` ORDER BY ${terms.join(', ')}`;
+}

@@ -1,0 +1,105 @@
+import type { Predicate } from '../../query/predicate';
+import type { EntityRelation, FieldPath, Resource, Selection, SortTerm, Where } from '../../resource/model';
+
+/** Anything whose values become parameters. */
+export interface Holder {
+  readonly values: readonly unknown[];
+}
+
+/** Which related rows a statement may see. */
+export interface Visibility {
+  readonly scopes: ReadonlyMap<Resource, Where>;
+  /** Conditions on how a relation loads. They don't apply to filters. */
+  readonly narrowing: ReadonlyMap<EntityRelation, Where>;
+  readonly deletedRelations: boolean;
+}
+
+export const ALL_LIVE_ROWS: Visibility = { scopes: new Map(), narrowing: new Map(), deletedRelations: false };
+
+const selectionKeys = new WeakMap<Selection, string>();
+
+function keyOfSelection(selection: Selection): string {
+  let key = selectionKeys.get(selection);
+  if (key === undefined) {
+    const fields = selection.fields?.map((field) => field.name).join() ?? '*';
+    const includes = selection.includes.map((each) => each.relation.name + keyOfSelection(each.selection));
+    selectionKeys.set(selection, (key = `{${fields}|${includes.join()}}`));
+  }
+  return key;
+}
+
+/**
+ * A statement without its values. Statements with equal keys have equal SQL, and their holders
+ * stand in the same places, so a plan made for one runs the other.
+ */
+export class Shape {
+  readonly holders: Holder[] = [];
+  private readonly places = new Map<Holder, number>();
+
+  constructor(public key: string) {}
+
+  add(text: string | number): this {
+    this.key += `${text};`;
+    return this;
+  }
+
+  hold(holder: Holder): this {
+    const place = this.places.get(holder);
+    if (place === undefined) this.places.set(holder, this.holders.push(holder) - 1);
+    else this.key += `@${place}`;
+    return this;
+  }
+
+  placeOf(holder: Holder): number {
+    const place = this.places.get(holder);
+    if (place === undefined) throw new Error('A statement uses values that its shape does not hold.');
+    return place;
+  }
+
+  where(predicate: Where | Predicate): this {
+    this.key += predicate.kind;
+    switch (predicate.kind) {
+      case 'test': {
+        const { paths, operator, ignoreCase, values } = predicate;
+        this.paths(paths as FieldPath[]);
+        const type = values.length === 0 ? 'none' : paths[0].json ? typeof values[0] : '';
+        return this.add(`${operator}${ignoreCase ? 'i' : ''}${type}`).hold(predicate);
+      }
+      case 'sql':
+        return this.add(`${predicate.text.length}:${predicate.text}`).hold(predicate);
+      case 'exists':
+        return this.add(`${predicate.unscoped ? '!' : ':'}${predicate.relation.name}`).where(predicate.where);
+      case 'not':
+      case 'unless':
+        return this.where(predicate.item);
+      default:
+        this.add(predicate.items.length);
+        for (const item of predicate.items) this.where(item);
+        return this;
+    }
+  }
+
+  order(terms: readonly SortTerm[]): this {
+    for (const { paths, sql, direction, nulls = '' } of terms) {
+      if (sql) this.where(sql);
+      this.paths(paths).add(direction + nulls);
+    }
+    return this;
+  }
+
+  selection(selection: Selection): this {
+    return this.add(keyOfSelection(selection));
+  }
+
+  visibility({ scopes, narrowing, deletedRelations }: Visibility): this {
+    for (const [resource, where] of scopes) this.add(resource.id).where(where);
+    for (const [relation, where] of narrowing)
+      this.add(`${relation.source.id}.${relation.name}`).where(where);
+    return this.add(deletedRelations ? 'deleted' : '');
+  }
+
+  paths(paths: readonly FieldPath[]): this {
+    for (const path of paths) this.key += `(${path.hops.length}${path.name})`;
+    return this;
+  }
+}

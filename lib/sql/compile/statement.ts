@@ -1,0 +1,60 @@
+import { createHash } from 'node:crypto';
+import type { BoundStatement, Syntax } from '../dialects/dialect';
+import type { Holder } from './shape';
+
+export interface Slot {
+  /** The place of its holder in the shape; absent for a constant. */
+  readonly place?: number;
+  readonly bind: (values: readonly unknown[]) => unknown;
+  /** For a list: `bind` gives an array, and this SQL is repeated for each of its items. */
+  readonly each?: string;
+}
+
+const NO_VALUES: readonly unknown[] = [];
+
+/** While SQL is being put together, a parameter is its slot's index between two NULs. */
+export const SLOT = /\0(\d+)\0/;
+
+/** Compiled SQL that waits for its values. */
+export class Statement {
+  private readonly pieces: string[] = [];
+  private readonly slots: Slot[] = [];
+  /** Absent when the text depends on the length of a list. */
+  private readonly text?: string;
+  private name?: string;
+  private runs = 0;
+
+  constructor(sql: string, slots: readonly Slot[], syntax: Syntax) {
+    sql
+      .split(SLOT)
+      .forEach((part, index) =>
+        index % 2 === 0 ? this.pieces.push(part) : this.slots.push(slots[Number(part)]),
+      );
+    if (this.slots.every((slot) => slot.each === undefined)) {
+      this.text = this.pieces.reduce((text, piece, position) => text + syntax.placeholder(position) + piece);
+    }
+  }
+
+  /** @param prepare Names the statement from its second run on, so that one-off shapes take no room on the server. */
+  bind(holders: readonly Holder[], prepare = false): BoundStatement {
+    const bound = this.slots.map(({ place, bind }) =>
+      bind(place === undefined ? NO_VALUES : holders[place].values),
+    );
+    if (this.text === undefined) return this.expand(bound);
+    if (prepare && this.runs++ === 1) {
+      this.name = `restkit_${createHash('sha256').update(this.text).digest('hex').slice(0, 32)}`;
+    }
+    return { text: this.text, values: bound, name: prepare ? this.name : undefined };
+  }
+
+  private expand(bound: readonly unknown[]): BoundStatement {
+    let text = this.pieces[0];
+    const values: unknown[] = [];
+    this.slots.forEach(({ each }, index) => {
+      const items = each === undefined ? [bound[index]] : (bound[index] as unknown[]);
+      for (const item of items) values.push(item);
+      text += `${each ?? '?'}, `.repeat(items.length).slice(0, -2) + this.pieces[index + 1];
+    });
+    return { text, values };
+  }
+}

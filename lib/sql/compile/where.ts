@@ -1,0 +1,186 @@
+import type { Exists } from '../../query/predicate';
+import type { Direction } from '../../query/query';
+import type { ColumnField, EntityRelation, Resource, Where } from '../../resource/model';
+import { isUnique } from '../../resource/resource';
+import { type FieldTest, writeTest } from './test';
+import { joinWith, type Writer } from './writer';
+
+/** A related table, reached from a row. */
+export interface Reach {
+  readonly alias: string;
+  readonly from: string;
+  /** The columns that hold the key of the row that it is reached from. */
+  readonly link: readonly string[];
+}
+
+type Leaf = (alias: string) => string;
+
+export function reach(writer: Writer, { target, targetFields, junction }: EntityRelation): Reach {
+  const alias = writer.alias();
+  const table = `${writer.table(target.metadata)} ${alias}`;
+  const columns = targetFields.map((field) => writer.column(field, alias));
+  if (!junction) return { alias, from: table, link: columns };
+
+  const via = writer.alias();
+  const inJunction = (names: readonly string[]): string[] =>
+    names.map((name) => `${via}.${writer.quote(name)}`);
+  const on = inJunction(junction.targetColumns).map((column, index) => `${column} = ${columns[index]}`);
+  const from = `${writer.table(junction.metadata)} ${via} JOIN ${table} ON ${on.join(' AND ')}`;
+  return { alias, from, link: inJunction(junction.ownColumns) };
+}
+
+export function linked(writer: Writer, relation: EntityRelation, { link }: Reach, parent: string): string[] {
+  return relation.ownFields.map((field, index) => `${link[index]} = ${writer.column(field, parent)}`);
+}
+
+/** Keeps a child entity to its own rows of the table that it shares. */
+export function ofType(writer: Writer, { metadata }: Resource, alias: string): string[] {
+  if (!metadata.discriminatorColumn || !metadata.parentEntityMetadata) return [];
+  const types = [metadata, ...metadata.childEntityMetadatas].map((each) =>
+    writer.constant(each.discriminatorValue),
+  );
+  return [`${alias}.${writer.quote(metadata.discriminatorColumn.databaseName)} IN (${types.join(', ')})`];
+}
+
+/** What a related row must meet to count at all. Every way to a related table goes through here. */
+export function visible(writer: Writer, relation: EntityRelation, alias: string, unscoped = false): string[] {
+  const { target } = relation;
+  const { scopes, deletedRelations } = writer.visibility;
+  const conditions = ofType(writer, target, alias);
+  // A deleted row never grants access, whatever else may be shown.
+  const showsDeleted = !unscoped && (deletedRelations || relation.settings.withDeleted);
+  if (target.deletedAt && !showsDeleted) conditions.push(`${writer.column(target.deletedAt, alias)} IS NULL`);
+  if (unscoped || !target.settings.scope) return conditions;
+  const scope = scopes.get(target);
+  if (!scope) throw new Error(`${target.label} is reached without its scope.`);
+  return [...conditions, writeWhere(writer, scope, alias)];
+}
+
+function existsThrough(
+  writer: Writer,
+  hops: readonly EntityRelation[],
+  parent: string,
+  leaf: Leaf,
+  unscoped = false,
+): string {
+  if (hops.length === 0) return leaf(parent);
+  const [relation, ...rest] = hops;
+  const related = reach(writer, relation);
+  const inner = existsThrough(writer, rest, related.alias, leaf);
+  const conditions = [
+    ...linked(writer, relation, related, parent),
+    ...visible(writer, relation, related.alias, unscoped),
+    inner,
+  ];
+  return `EXISTS (SELECT 1 FROM ${related.from} WHERE ${conditions.join(' AND ')})`;
+}
+
+/** A related row's value as a subquery. Of many rows, the first in `direction` that has one. */
+export function valueThrough(
+  writer: Writer,
+  hops: readonly EntityRelation[],
+  parent: string,
+  leaf: Leaf,
+  direction: Direction = 'ASC',
+): string {
+  if (hops.length === 0) return leaf(parent);
+  const [relation, ...rest] = hops;
+  const related = reach(writer, relation);
+  const value = valueThrough(writer, rest, related.alias, leaf, direction);
+  const conditions = [
+    ...linked(writer, relation, related, parent),
+    ...visible(writer, relation, related.alias),
+  ].join(' AND ');
+  const first = relation.many ? ` AND ${value} IS NOT NULL ORDER BY 1 ${direction} LIMIT 1` : '';
+  return `(SELECT ${value} FROM ${related.from} WHERE ${conditions}${first})`;
+}
+
+/**
+ * A many-to-many filter on a unique column looks the related key up once, and then needs the
+ * junction alone. The planner doesn't see that by itself.
+ */
+function existsByKey(
+  writer: Writer,
+  { relation, where, unscoped }: Exists<ColumnField, EntityRelation>,
+  parent: string,
+): string | undefined {
+  const { junction, target, targetFields, ownFields } = relation;
+  if (
+    !junction ||
+    targetFields.length > 1 ||
+    where.kind !== 'test' ||
+    where.operator !== '$eq' ||
+    where.ignoreCase
+  )
+    return undefined;
+  const [{ field, hops, json }] = where.paths;
+  if (where.paths.length > 1 || hops.length > 0 || json || !isUnique(target.metadata, [field]))
+    return undefined;
+
+  const [via, alias] = [writer.alias(), writer.alias()];
+  const conditions = [writeWhere(writer, where, alias), ...visible(writer, relation, alias, unscoped)].join(
+    ' AND ',
+  );
+  const key = `(SELECT ${writer.column(targetFields[0], alias)} FROM ${writer.table(target.metadata)} ${alias} WHERE ${conditions})`;
+  const own = junction.ownColumns.map(
+    (name, index) => `${via}.${writer.quote(name)} = ${writer.column(ownFields[index], parent)}`,
+  );
+  return `EXISTS (SELECT 1 FROM ${writer.table(junction.metadata)} ${via} WHERE ${own.join(' AND ')} AND ${via}.${writer.quote(junction.targetColumns[0])} = ${key})`;
+}
+
+function negate(sql: string, negated: boolean): string {
+  return negated ? `NOT (${sql})` : sql;
+}
+
+function testThrough(writer: Writer, test: FieldTest, alias: string, negated: boolean): string {
+  if (test.paths.length > 1) {
+    const values = test.paths.map(({ hops, field }) =>
+      valueThrough(writer, hops, alias, (at) => writer.column(field, at)),
+    );
+    return negate(writeTest(writer, test, `COALESCE(${values.join(', ')})`), negated);
+  }
+  const [{ hops, field }] = test.paths;
+  const leaf =
+    (opposite: boolean): Leaf =>
+    (at) =>
+      negate(writeTest(writer, test, writer.column(field, at)), opposite);
+  if (hops.length === 0 || test.operator !== '$null')
+    return existsThrough(writer, hops, alias, leaf(negated));
+  // Null also when there is no related row.
+  return `${negated ? '' : 'NOT '}${existsThrough(writer, hops, alias, leaf(true))}`;
+}
+
+/**
+ * SQL that is true exactly when the predicate is (or, negated, when it is false). Negation is pushed
+ * down to the tests, so that relations need no join and the same text serves in a count, an ON
+ * clause, an UPDATE and a DELETE.
+ */
+export function writeWhere(writer: Writer, where: Where, alias: string, negated = false): string {
+  switch (where.kind) {
+    case 'test':
+      return testThrough(writer, where, alias, negated);
+    case 'sql':
+      return negate(writer.fragment(where, alias), negated);
+    case 'not':
+      return writeWhere(writer, where.item, alias, !negated);
+    case 'unless':
+      return `(${writeWhere(writer, where.item, alias)}) IS ${negated ? '' : 'NOT '}TRUE`;
+    case 'exists': {
+      const leaf: Leaf = (at) => writeWhere(writer, where.where, at);
+      const sql =
+        existsByKey(writer, where, alias) ??
+        existsThrough(writer, [where.relation], alias, leaf, where.unscoped);
+      return negated ? `NOT ${sql}` : sql;
+    }
+    default: {
+      const items = where.items.map((item) => writeWhere(writer, item, alias, negated));
+      return joinWith((where.kind === 'and') !== negated ? 'AND' : 'OR', items);
+    }
+  }
+}
+
+/** ` WHERE …`, or nothing. */
+export function whereClause(conditions: readonly string[]): string {
+  const needed = conditions.filter((condition) => condition !== '1 = 1');
+  return needed.length === 0 ? '' : ` WHERE ${needed.join(' AND ')}`;
+}

@@ -1,0 +1,12 @@
+import type { Dialect } from '../dialect';
+import { MysqlDriver } from './driver';
+import { failureOf } from './failure';
+import { syntax } from './syntax';
+
+export const mysql: Dialect = {
+  traits: { supportsRegex: true, sizedTypes: true, singleFloats: ['float'] },
+  syntax,
+  namesForeignKeys: true,
+  createDriver: (dataSource) => new MysqlDriver(dataSource),
+  failureOf,
+};

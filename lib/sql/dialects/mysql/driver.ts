@@ -1,0 +1,96 @@
+import type { DataSource, QueryRunner } from 'typeorm';
+import type { BoundStatement, Driver, Result, Row } from '../dialect';
+
+type Outcome = Row[] | { affectedRows: number; insertId: number | string };
+
+interface Connection {
+  readonly threadId: number;
+  readonly config: Record<string, unknown>;
+  query(
+    options: object,
+    values: readonly unknown[],
+    callback: (error: Error | null, outcome: Outcome) => void,
+  ): void;
+  on(event: 'error', listener: () => void): void;
+  end(): void;
+  destroy(): void;
+}
+
+/** What a second connection needs to reach the same server as the same user. */
+const CREDENTIALS = ['host', 'port', 'socketPath', 'user', 'password', 'ssl', 'authPlugins', 'stream'];
+const CANCEL_TIMEOUT_MS = 5000;
+
+/** mysql2 would spread an array or an object into the statement as several values or as assignments. */
+function scalar(value: unknown): unknown {
+  const isStructure =
+    typeof value === 'object' && value !== null && !(value instanceof Date) && !ArrayBuffer.isView(value);
+  return isStructure ? JSON.stringify(value) : value;
+}
+
+function send(
+  connection: Connection,
+  sql: string,
+  values: readonly unknown[],
+  timeout?: number,
+): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    connection.query({ sql, rowsAsArray: true, timeout }, values.map(scalar), (error, outcome) => {
+      if (error) reject(error);
+      else if (Array.isArray(outcome)) resolve({ rows: outcome, affected: 0 });
+      else resolve({ rows: [], affected: outcome.affectedRows, insertId: outcome.insertId });
+    });
+  });
+}
+
+export class MysqlDriver implements Driver {
+  readonly sharesConnection = false;
+  readonly failureAbortsTransaction = false;
+  readonly logsItself = false;
+  private readonly timeout?: number;
+
+  constructor(private readonly dataSource: DataSource) {
+    const options = dataSource.options as { enableQueryTimeout?: boolean; maxQueryExecutionTime?: number };
+    this.timeout = options.enableQueryTimeout ? options.maxQueryExecutionTime : undefined;
+  }
+
+  execute(_: QueryRunner, connection: unknown, { text, values }: BoundStatement): Promise<Result> {
+    return send(connection as Connection, text, values, this.timeout);
+  }
+
+  /** From a connection outside the pool, which may be exhausted. */
+  async cancel(connection: unknown): Promise<void> {
+    const { config, threadId } = connection as Connection;
+    const { mysql } = this.dataSource.driver as unknown as {
+      mysql: { createConnection(options: object): Connection };
+    };
+    const credentials = Object.fromEntries(CREDENTIALS.map((name) => [name, config[name]]));
+    const killer = mysql.createConnection({ ...credentials, connectTimeout: CANCEL_TIMEOUT_MS });
+    // The query's callback reports the same failure.
+    killer.on('error', () => {});
+    try {
+      await send(killer, 'KILL QUERY ?', [threadId], CANCEL_TIMEOUT_MS);
+      killer.end();
+    } catch (error) {
+      killer.destroy();
+      throw error;
+    }
+  }
+
+  discard(connection: unknown): void {
+    (connection as Connection).destroy();
+  }
+
+  /** An INSERT whose row count is known takes its keys in one run, a step apart; clusters set that step. */
+  async generatedKeys(
+    result: Result,
+    run: (statement: BoundStatement) => Promise<Result>,
+  ): Promise<bigint[]> {
+    const setting =
+      result.affected > 1 ? await run({ text: 'SELECT @@auto_increment_increment', values: [] }) : undefined;
+    const step = BigInt((setting?.rows[0][0] ?? 1) as number);
+    return Array.from(
+      { length: result.affected },
+      (_, index) => BigInt(result.insertId ?? 0) + BigInt(index) * step,
+    );
+  }
+}

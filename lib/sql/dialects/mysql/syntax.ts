@@ -1,0 +1,79 @@
+import type { ColumnField } from '../../../resource/model';
+import type { JsonPlace, Syntax } from '../dialect';
+import { jsonPath, LIKE_ESCAPE, likePattern } from '../standard';
+
+function isSpatial({ column }: ColumnField): boolean {
+  return /^(geometry|point|linestring|polygon|multi\w+|geometrycollection)$/.test(String(column.type));
+}
+
+function json({ sql, keys, constant }: JsonPlace): string {
+  return keys.length === 0 ? sql : `JSON_EXTRACT(${sql}, ${constant(jsonPath(keys))})`;
+}
+
+/** Compared with a string, an exact number would be rounded to a double first. */
+function exact({ codec }: ColumnField, placeholder: string): string {
+  if (codec.kind === 'bigint') return `CAST(${placeholder} AS DECIMAL(20))`;
+  return codec.kind === 'decimal' ? `CAST(${placeholder} AS DECIMAL(65, 30))` : placeholder;
+}
+
+export const syntax: Syntax = {
+  nullsAreLargest: false,
+  hasNullsClause: false,
+  comparesRows: false,
+  hasReturning: false,
+  hasDefaultKeyword: true,
+  generatesUuids: false,
+  bindsArrays: false,
+  maxParameters: 65_535,
+  now: 'CURRENT_TIMESTAMP(6)',
+  defaultRow: '() VALUES ()',
+  noLimit: '18446744073709551615',
+  placeholder: () => '?',
+  lock: (lock) => (lock === 'update' ? ' FOR UPDATE' : ' LOCK IN SHARE MODE'),
+
+  read: (field, sql) => (isSpatial(field) ? `ST_AsText(${sql})` : sql),
+  write(field, placeholder) {
+    const { srid } = field.column;
+    return isSpatial(field)
+      ? `ST_GeomFromText(${placeholder}${srid === undefined ? '' : `, ${Number(srid)}`})`
+      : placeholder;
+  },
+  comparable: (_, sql) => sql,
+  // A FLOAT column's 0.1 is not the double 0.1.
+  operand: (field, placeholder) =>
+    field.column.type === 'float' ? `CAST(${placeholder} AS FLOAT)` : exact(field, placeholder),
+  asText: ({ codec }, sql) =>
+    codec.kind === 'text' || codec.kind === 'array' ? sql : `CAST(${sql} AS CHAR)`,
+
+  like: (text, pattern, ignoreCase) =>
+    ignoreCase
+      ? `LOWER(${text}) LIKE LOWER(${pattern(likePattern)}) ${LIKE_ESCAPE}`
+      : `${text} LIKE ${pattern(likePattern)} ${LIKE_ESCAPE}`,
+  regex: (text, pattern, ignoreCase) =>
+    `${text} REGEXP ${pattern((value) => `(?${ignoreCase ? '' : '-'}i)${String(value)}`)}`,
+  concat: (...parts) => `CONCAT(${parts.join(', ')})`,
+
+  jsonText: (place) =>
+    `(CASE WHEN JSON_TYPE(${json(place)}) <> 'NULL' THEN JSON_UNQUOTE(${json(place)}) END)`,
+  jsonNumber: (place) =>
+    `(CASE WHEN JSON_TYPE(${json(place)}) IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL') THEN JSON_UNQUOTE(${json(place)}) + 0e0 END)`,
+  jsonContains: (place, first, second) =>
+    `(JSON_CONTAINS(${json(place)}, ${first()}) OR JSON_CONTAINS(${json(place)}, ${second()}))`,
+  jsonHasKey: (place, key) =>
+    `JSON_CONTAINS_PATH(${json(place)}, 'one', ${key((value) => `$.${JSON.stringify(value)}`)})`,
+
+  // An ENUM sorts by its position but compares as text.
+  sortKey: ({ codec }, sql) => (codec.kind === 'enum' ? `(${sql} + 0)` : sql),
+  cursorValue(field, sql) {
+    const kind = field?.codec.kind;
+    if (kind === 'binary') return `HEX(${sql})`;
+    // A FLOAT is printed with six digits only.
+    if (kind === 'float') return `(${sql} + 0e0)`;
+    return kind === 'text' || kind === 'integer' || kind === 'enum' ? sql : `CAST(${sql} AS CHAR)`;
+  },
+  cursorOperand(field, value) {
+    const placeholder = value((each) => each);
+    if (field?.codec.kind === 'binary') return `UNHEX(${placeholder})`;
+    return field ? exact(field, placeholder) : placeholder;
+  },
+};

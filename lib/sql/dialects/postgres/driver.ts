@@ -1,0 +1,81 @@
+import type { QueryRunner } from 'typeorm';
+import type { BoundStatement, Driver, Result, Row } from '../dialect';
+import { type Backend, cancelBackend } from './cancel';
+
+interface Client extends Backend {
+  query(
+    config: { text: string; values: readonly unknown[]; name?: string; rowMode: 'array' },
+    callback: (error: Error | null, result: { rows: Row[]; rowCount: number | null }) => void,
+  ): void;
+  connection?: { stream: { destroy(): void } };
+}
+
+/** Clients choose the shapes of queries, so what a connection keeps prepared needs a bound. */
+const PREPARED_PER_CONNECTION = 100;
+
+// A transaction pooler hands each statement to any server: the name is missing there, or taken.
+const BEHIND_POOLER = /^(26000|42P05)$/;
+// After a migration, a statement's result or parameter types may no longer be the table's.
+const MAYBE_STALE = /^(0A000|42804|42883|22003|22P02)$/;
+
+function send(client: Client, { text, values }: BoundStatement, name?: string): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    client.query({ text, values, name, rowMode: 'array' }, (error, result) =>
+      error ? reject(error) : resolve({ rows: result.rows, affected: result.rowCount ?? 0 }),
+    );
+  });
+}
+
+export class PostgresDriver implements Driver {
+  readonly sharesConnection = false;
+  readonly failureAbortsTransaction = true;
+  readonly logsItself = false;
+  private prepares = true;
+  /** Part of each name, so that every connection prepares afresh once one has met a stale statement. */
+  private generation = 0;
+  private readonly prepared = new WeakMap<Client, Set<string>>();
+
+  execute(runner: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result> {
+    const client = connection as Client;
+    // In a transaction a failed statement couldn't be tried again.
+    const name = runner.isTransactionActive ? undefined : this.nameOn(client, statement);
+    if (name === undefined) return send(client, statement);
+    return send(client, statement, name).catch((error: unknown) => this.recover(client, statement, error));
+  }
+
+  cancel(connection: unknown): Promise<void> {
+    return cancelBackend(connection as Client);
+  }
+
+  discard(connection: unknown): void {
+    (connection as Client).connection?.stream.destroy();
+  }
+
+  async estimate(
+    select: BoundStatement,
+    run: (statement: BoundStatement) => Promise<Result>,
+  ): Promise<number> {
+    const { rows } = await run({ text: `EXPLAIN (FORMAT JSON) ${select.text}`, values: select.values });
+    return (rows[0][0] as { Plan: { 'Plan Rows': number } }[])[0].Plan['Plan Rows'];
+  }
+
+  private nameOn(client: Client, statement: BoundStatement): string | undefined {
+    if (!this.prepares || statement.name === undefined) return undefined;
+    const name = this.generation === 0 ? statement.name : `${statement.name}_${this.generation}`;
+    let names = this.prepared.get(client);
+    if (!names) this.prepared.set(client, (names = new Set()));
+    if (names.size < PREPARED_PER_CONNECTION) names.add(name);
+    return names.has(name) ? name : undefined;
+  }
+
+  /** A statement that failed outside a transaction has changed nothing, so it is safe to send again. */
+  private async recover(client: Client, statement: BoundStatement, error: unknown): Promise<Result> {
+    const { code = '' } = error as { code?: string };
+    if (BEHIND_POOLER.test(code)) this.prepares = false;
+    else if (!MAYBE_STALE.test(code)) throw error;
+    const generation = this.generation;
+    const result = await send(client, statement);
+    this.generation = generation + 1;
+    return result;
+  }
+}

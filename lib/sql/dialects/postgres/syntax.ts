@@ -1,0 +1,70 @@
+import type { ColumnField } from '../../../resource/model';
+import type { JsonPlace, Syntax } from '../dialect';
+import { LIKE_ESCAPE, likePattern } from '../standard';
+
+function isSpatial({ column }: ColumnField): boolean {
+  return column.type === 'geometry' || column.type === 'geography';
+}
+
+function json({ field, sql, keys, constant }: JsonPlace, operator = '#>'): string {
+  const document = field.column.type === 'jsonb' ? sql : `${sql}::jsonb`;
+  return keys.length === 0 && operator === '#>'
+    ? document
+    : `(${document} ${operator} ${constant(keys)}::text[])`;
+}
+
+export const syntax: Syntax = {
+  nullsAreLargest: true,
+  hasNullsClause: true,
+  comparesRows: true,
+  hasReturning: true,
+  hasDefaultKeyword: true,
+  generatesUuids: true,
+  bindsArrays: true,
+  maxParameters: 65_535,
+  now: 'CURRENT_TIMESTAMP',
+  defaultRow: 'DEFAULT VALUES',
+  noLimit: 'ALL',
+  placeholder: (position) => `$${position}`,
+  // NO KEY UPDATE, the lock that an UPDATE takes, lets other rows go on referring to this one.
+  lock: (lock, alias) => ` FOR ${lock === 'update' ? 'NO KEY UPDATE' : 'SHARE'} OF ${alias}`,
+
+  read: (field, sql) => (isSpatial(field) ? `ST_AsGeoJSON(${sql})::json` : sql),
+  write(field, placeholder) {
+    if (!isSpatial(field)) return placeholder;
+    const shape = `ST_GeomFromGeoJSON(${placeholder})`;
+    const { srid, type } = field.column;
+    return `${srid === undefined ? shape : `ST_SetSRID(${shape}, ${Number(srid)})`}::${String(type)}`;
+  },
+  comparable: (_, sql) => sql,
+  operand: (_, placeholder) => placeholder,
+  // Text is cast too: a column that an entity calls a string may be a uuid or an enum in the table.
+  asText: ({ column }, sql) => (column.type === 'citext' ? sql : `${sql}::text`),
+  arrayType(field, { driver }) {
+    const { kind } = field.codec;
+    if (kind === 'text' || field.column.type === 'simple-array') return 'text';
+    return ['array', 'enum', 'literal', 'opaque'].includes(kind)
+      ? undefined
+      : driver.normalizeType(field.column);
+  },
+
+  like: (text, pattern, ignoreCase) =>
+    `${text} ${ignoreCase ? 'ILIKE' : 'LIKE'} ${pattern(likePattern)} ${LIKE_ESCAPE}`,
+  // PostgreSQL spells a word boundary \y; its \b is a backspace.
+  regex: (text, pattern, ignoreCase) =>
+    `${text} ${ignoreCase ? '~*' : '~'} ${pattern((value) => String(value).replace(/\\(.)/gs, (all, letter) => (letter === 'b' ? '\\y' : letter === 'B' ? '\\Y' : all)))}`,
+  arrayContains: (sql, placeholder) => `${sql} @> ${placeholder}`,
+  arrayWithin: (sql, placeholder) => `${sql} <@ ${placeholder}`,
+  concat: (...parts) => `(${parts.join(' || ')})`,
+
+  jsonText: (place) => json(place, '#>>'),
+  jsonNumber: (place) =>
+    `(CASE WHEN jsonb_typeof(${json(place)}) = 'number' THEN ${json(place, '#>>')}::numeric END)`,
+  jsonContains: (place, first, second) =>
+    `(${json(place)} @> ${first()}::jsonb OR ${json(place)} @> ${second()}::jsonb)`,
+  jsonHasKey: (place, key) => `${json(place)} ? ${key(String)}`,
+
+  sortKey: (_, sql) => sql,
+  cursorValue: (_, sql) => `(${sql})::text`,
+  cursorOperand: (_, value) => value((each) => each),
+};

@@ -1,0 +1,31 @@
+import type { Dialect, Driver } from '../dialect';
+import { failureOf } from './failure';
+import { syntax } from './syntax';
+
+function bindable(value: unknown): unknown {
+  if (value instanceof Date) return value.toISOString().slice(0, -1).replace('T', ' ');
+  if (typeof value === 'boolean') return Number(value);
+  return typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)
+    ? JSON.stringify(value)
+    : value;
+}
+
+// Through the runner, which knows both drivers and when sql.js has to save its file.
+const driver: Driver = {
+  sharesConnection: true,
+  failureAbortsTransaction: false,
+  logsItself: true,
+  async execute(runner, _, { text, values }) {
+    const { records = [], affected = 0 } = await runner.query(text, values.map(bindable), true);
+    return { rows: records.map((record: object) => Object.values(record)), affected };
+  },
+};
+
+export const sqlite: Dialect = {
+  // A decimal is stored as a double.
+  traits: { supportsRegex: false, sizedTypes: false, singleFloats: [], decimalDigits: 15 },
+  syntax,
+  namesForeignKeys: false,
+  createDriver: () => driver,
+  failureOf,
+};

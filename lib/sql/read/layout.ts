@@ -1,0 +1,155 @@
+import type { EntityMetadata } from 'typeorm';
+import { accessorOf } from '../../resource/fields/accessor';
+import { keyOf } from '../../resource/keys';
+import type { ColumnField, EntityRelation, Resource, Selection } from '../../resource/model';
+import type { Entity } from '../../resource/typeorm';
+import type { Joins } from '../compile/joins';
+import type { Writer } from '../compile/writer';
+
+/** Where a field is in a row. */
+export interface Cell {
+  readonly at: number;
+  readonly field: ColumnField;
+}
+
+/** A relation that a further query loads for all parents at once. */
+export interface Batch {
+  readonly relation: EntityRelation;
+  readonly selection: Selection;
+  /** The parent's side of the link. */
+  readonly key: readonly Cell[];
+  assign(parent: Entity, related: Entity[]): void;
+}
+
+/** One class that rows can be of, and the cells that it has. */
+export interface Variant {
+  readonly metadata: EntityMetadata;
+  readonly cells: readonly Cell[];
+}
+
+/** How a stretch of a row becomes an entity. Worked out once for each plan. */
+export interface Layout {
+  readonly variant: Variant;
+  /** With single-table inheritance: the cell that names a row's class, and those classes. */
+  readonly children?: { readonly at: number; readonly variants: ReadonlyMap<string, Variant> };
+  /** `presentAt` is null where there is no related row. */
+  readonly joins: readonly {
+    readonly relation: EntityRelation;
+    readonly presentAt: number;
+    readonly layout: Layout;
+  }[];
+  readonly batches: readonly Batch[];
+}
+
+/** The select list, with each expression once. */
+export class Columns {
+  private readonly places = new Map<string, number>();
+
+  constructor(private readonly writer: Writer) {}
+
+  get sql(): string {
+    return [...this.places].map(([sql, at]) => `${sql} AS c${at}`).join(', ') || '1';
+  }
+
+  add(sql: string): number {
+    if (!this.places.has(sql)) this.places.set(sql, this.places.size);
+    return this.places.get(sql) as number;
+  }
+
+  cell(field: ColumnField, column: string): Cell {
+    return { field, at: this.add(this.writer.syntax.read(field, column)) };
+  }
+}
+
+export function assignRelation(relation: EntityRelation): Batch['assign'] {
+  return (parent, related) => relation.set(parent, relation.many ? related : (related[0] ?? null));
+}
+
+/** What `@RelationId` makes of a key: the value, or an object for a composite one. */
+function idOf(fields: readonly ColumnField[], key: readonly unknown[]): unknown {
+  if (fields.length === 1 || key.every((value) => value === null)) return key[0];
+  const id: Entity = {};
+  fields.forEach((field, index) => field.set(id, key[index]));
+  return id;
+}
+
+function variantsOf(resource: Resource, cells: readonly Cell[]): Variant[] {
+  const { metadata } = resource;
+  return [metadata, ...metadata.childEntityMetadatas].map((each) => {
+    const foreign = metadata.childEntityMetadatas.filter(
+      (child) => !each.inheritanceTree.includes(child.target as never),
+    );
+    return {
+      metadata: each,
+      cells: cells.filter(({ field }) => !foreign.some((child) => child.target === field.column.target)),
+    };
+  });
+}
+
+export class LayoutBuilder {
+  constructor(
+    private readonly writer: Writer,
+    private readonly columns: Columns,
+    private readonly joins: Joins,
+  ) {}
+
+  build(resource: Resource, selection: Selection, alias: string): Layout {
+    const cell = (field: ColumnField): Cell => this.columns.cell(field, this.writer.column(field, alias));
+    const cells = (selection.fields ?? resource.loadedFields).map(cell);
+    const joins: Layout['joins'][number][] = [];
+    const batches: Batch[] = [];
+
+    for (const { relation, selection: inner } of selection.includes) {
+      if (relation.many) {
+        batches.push({
+          relation,
+          selection: inner,
+          key: relation.ownFields.map(cell),
+          assign: assignRelation(relation),
+        });
+        continue;
+      }
+      const related = this.joins.to(relation, alias, true);
+      const layout = this.build(relation.target, inner, related);
+      const [linked] = relation.targetFields;
+      joins.push({
+        relation,
+        layout,
+        presentAt: this.columns.cell(linked, this.writer.column(linked, related)).at,
+      });
+    }
+
+    for (const { propertyName, relation: metadata } of selection.fields
+      ? []
+      : resource.metadata.relationIds) {
+      const relation = resource.relations.get(metadata.propertyPath) as EntityRelation;
+      const { set } = accessorOf(propertyName, undefined);
+      if (relation.owning && relation.ownFields.length === 1) {
+        cells.push({ ...cell(relation.ownFields[0]), field: { ...relation.ownFields[0], set } });
+        continue;
+      }
+      const { key } = relation.target;
+      const assign: Batch['assign'] = (parent, related) => {
+        const ids = related.map((each) => idOf(key, keyOf(key, each)));
+        set(parent, relation.many ? ids : (ids[0] ?? null));
+      };
+      batches.push({
+        relation,
+        selection: { fields: key, includes: [] },
+        key: relation.ownFields.map(cell),
+        assign,
+      });
+    }
+
+    const [variant, ...children] = variantsOf(resource, cells);
+    const { discriminatorColumn } = resource.metadata;
+    if (!discriminatorColumn || children.length === 0) return { variant, joins, batches };
+    const variants = new Map(children.map((each) => [String(each.metadata.discriminatorValue), each]));
+    return {
+      variant,
+      joins,
+      batches,
+      children: { at: cell(resource.fieldOf(discriminatorColumn)).at, variants },
+    };
+  }
+}

@@ -1,0 +1,199 @@
+import { fault } from '../../core/errors/fault';
+import { invalidQuery } from '../../core/errors/refusals';
+import { configuredOrder, endingInKey } from '../../query/check/order';
+import type { CursorValues } from '../../query/cursor';
+import { ALWAYS } from '../../query/predicate';
+import { hashOfKey, keyOf } from '../../resource/keys';
+import type { EntityRelation, Include, Resource, SortTerm, Where } from '../../resource/model';
+import type { Entity } from '../../resource/typeorm';
+import { Shape, type Visibility } from '../compile/shape';
+import { ofType, whereClause, writeWhere } from '../compile/where';
+import type { BoundStatement, Row } from '../dialects/dialect';
+import type { Database, Intent } from '../run/database';
+import { enlist, type Family, hydrate, keyIn, type Pending } from './hydrate';
+import { assignRelation, type Batch } from './layout';
+import { planSelect, type Select, type SelectPlan, SelectShape } from './select-plan';
+
+export interface Found {
+  readonly items: Entity[];
+  /** Whether there was a row beyond the limit. */
+  readonly more: boolean;
+  valuesAt(index: number): CursorValues;
+}
+
+export interface LoadOptions {
+  /** `read` may go to a replica. Default: `read`. */
+  readonly intent?: Exclude<Intent, 'write'>;
+  /** Default: no limit. */
+  readonly maxIncludedRows?: number;
+}
+
+const COMPOSITE_KEYS_PER_QUERY = 250;
+const SINGLE_KEYS_PER_QUERY = 10_000;
+const relationOrders = new WeakMap<EntityRelation, SortTerm[]>();
+
+export function orderOfRelation(relation: EntityRelation): SortTerm[] {
+  let order = relationOrders.get(relation);
+  if (!order) {
+    const { target, settings } = relation;
+    order = endingInKey(
+      configuredOrder(target, settings.sortBy, target.settings.nullSort),
+      target.key,
+    ) as SortTerm[];
+    relationOrders.set(relation, order);
+  }
+  return order;
+}
+
+export function keysPerQuery(width: number): number {
+  return width === 1 ? SINGLE_KEYS_PER_QUERY : COMPOSITE_KEYS_PER_QUERY;
+}
+
+/** Loads the entities of one answer: one query for the rows, and one for each to-many relation. */
+export class Loader {
+  private readonly intent: Intent;
+  private readonly max: number;
+  private included = 0;
+
+  constructor(
+    private readonly database: Database,
+    options: LoadOptions = {},
+  ) {
+    this.intent = options.intent ?? 'read';
+    this.max = options.maxIncludedRows ?? Infinity;
+  }
+
+  async all(select: Select): Promise<Entity[]> {
+    const { plan, rows } = await this.run(select);
+    const pending: Pending = new Map();
+    const items = rows.map((row) => hydrate(plan.layout, row, pending));
+    if (pending.size > 0) await this.complete(pending, select.visibility);
+    return items;
+  }
+
+  /** Like `all`, and looks one row past the limit. */
+  async page(select: Select): Promise<Found> {
+    const { limit = Infinity, cursor } = select;
+    const upTo = (count: number): number | undefined => (count === Infinity ? undefined : count + 1);
+    const { plan, rows: first } = await this.run({ ...select, limit: upTo(limit) });
+    let rows = first;
+    if (plan.hasSecondStretch && rows.length <= limit) {
+      const second = await this.run({
+        ...select,
+        limit: upTo(limit - rows.length),
+        cursor: { ...cursor, secondStretch: true },
+      });
+      rows = [...rows, ...second.rows];
+    }
+    const pending: Pending = new Map();
+    const items = rows.slice(0, limit).map((row) => hydrate(plan.layout, row, pending));
+    if (pending.size > 0) await this.complete(pending, select.visibility);
+    return {
+      items,
+      more: rows.length > limit,
+      valuesAt: (index) => plan.cursorAt.map((at) => rows[index][at]) as CursorValues,
+    };
+  }
+
+  /** Loads a relation into entities that hold their side of its link. */
+  async into(
+    parents: readonly Entity[],
+    { relation, selection }: Include,
+    visibility: Visibility,
+  ): Promise<void> {
+    const batch: Batch = { relation, selection, key: [], assign: assignRelation(relation) };
+    const pending: Pending = new Map();
+    for (const parent of parents) enlist(pending, batch, parent, keyOf(relation.ownFields, parent), 1);
+    await this.complete(pending, visibility);
+  }
+
+  async count(resource: Resource, where: Where, visibility: Visibility): Promise<number> {
+    const { rows } = await this.database.run(this.bare('COUNT(*)', resource, where, visibility), this.intent);
+    return Number(rows[0][0]);
+  }
+
+  /** Nothing where the database has no estimates. */
+  async estimate(resource: Resource, where: Where, visibility: Visibility): Promise<number | undefined> {
+    const run = (statement: BoundStatement): ReturnType<Database['run']> =>
+      this.database.run(statement, this.intent);
+    return this.database.driver.estimate?.(this.bare('1', resource, where, visibility), run);
+  }
+
+  private bare(list: string, resource: Resource, where: Where, visibility: Visibility): BoundStatement {
+    const shape = new Shape(`${list}:${resource.id};`).where(where).visibility(visibility);
+    const statement = this.database.plan(shape, visibility, (writer) => {
+      const alias = writer.alias();
+      const conditions = [writeWhere(writer, where, alias), ...ofType(writer, resource, alias)];
+      return writer.finish(
+        `SELECT ${list} FROM ${writer.table(resource.metadata)} ${alias}${whereClause(conditions)}`,
+      );
+    });
+    return statement.bind(shape.holders, resource.settings.preparedStatements ?? true);
+  }
+
+  private async run(select: Select): Promise<{ plan: SelectPlan; rows: readonly Row[] }> {
+    const shape = new SelectShape(select);
+    const plan = this.database.plan(shape, select.visibility, (writer) => planSelect(writer, select, shape));
+    if (!plan) throw invalidQuery(fault('cursor', 'invalid_cursor'));
+    const statement = plan.statement.bind(shape.holders, select.resource.settings.preparedStatements ?? true);
+    return { plan, rows: (await this.database.run(statement, this.intent)).rows };
+  }
+
+  /** One after another: a request that took several connections at once would starve the others. */
+  private async complete(pending: Pending, visibility: Visibility): Promise<void> {
+    for (const [batch, families] of pending) {
+      const next: Pending = new Map();
+      const all = [...families.values()];
+      const size = keysPerQuery(batch.relation.ownFields.length);
+      for (let start = 0; start < all.length; start += size) {
+        await this.loadBatch(batch, all.slice(start, start + size), families, next, visibility);
+      }
+      await this.complete(next, visibility);
+    }
+  }
+
+  private async loadBatch(
+    batch: Batch,
+    some: readonly Family[],
+    families: ReadonlyMap<string, Family>,
+    next: Pending,
+    visibility: Visibility,
+  ): Promise<void> {
+    const { relation, selection } = batch;
+    const { plan, rows } = await this.run({
+      resource: relation.target,
+      where: visibility.narrowing.get(relation) ?? ALWAYS,
+      selection,
+      visibility,
+      order: orderOfRelation(relation),
+      limit: this.max === Infinity ? undefined : this.max - this.included + 1,
+      parents: { relation, keys: some.map((family) => family.key) },
+    });
+
+    const related = new Map<Family, Entity[]>();
+    let folded: Map<string, Family> | undefined;
+    for (const row of rows) {
+      const hash = hashOfKey(keyIn(plan.parentKey, row));
+      // A collation may match a key that differs in case or in trailing spaces.
+      const family =
+        families.get(hash) ??
+        (folded ??= new Map([...families].map(([key, each]) => [fold(key), each]))).get(fold(hash));
+      if (!family) continue;
+      // By appearance in the answer: rows shared by many parents multiply there.
+      this.included += family.weight;
+      if (this.included > this.max)
+        throw invalidQuery(fault('include', 'limit_exceeded.included', { max: this.max }));
+      const entity = hydrate(plan.layout, row, next, family.weight);
+      const siblings = related.get(family);
+      if (siblings) siblings.push(entity);
+      else related.set(family, [entity]);
+    }
+    for (const [{ parents }, entities] of related) {
+      parents.forEach((parent, index) => batch.assign(parent, index === 0 ? entities : [...entities]));
+    }
+  }
+}
+
+function fold(key: string): string {
+  return key.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase().trimEnd();
+}

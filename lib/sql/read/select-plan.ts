@@ -1,0 +1,153 @@
+import type { Position } from '../../query/cursor';
+import type { Key } from '../../resource/keys';
+import type { EntityRelation, Resource, Selection, SortTerm, Where } from '../../resource/model';
+import { Joins } from '../compile/joins';
+import { orderClause, reversed, type SortKey, sortKeys } from '../compile/order';
+import { Seek } from '../compile/seek';
+import { type Holder, Shape, type Visibility } from '../compile/shape';
+import type { Statement } from '../compile/statement';
+import { ofType, reach, visible, whereClause, writeWhere } from '../compile/where';
+import { eachValue, joinWith, valueAt, type Writer } from '../compile/writer';
+import type { Lock } from '../dialects/dialect';
+import { type Cell, Columns, type Layout, LayoutBuilder } from './layout';
+
+/** One SELECT of entities. `where` is all that holds on them: nothing adds a scope or hides deleted rows. */
+export interface Select {
+  readonly resource: Resource;
+  readonly where: Where;
+  readonly selection: Selection;
+  readonly visibility: Visibility;
+  readonly order?: readonly SortTerm[];
+  readonly limit?: number;
+  readonly offset?: number;
+  /** Also selects each row's sort values, and starts at the position if there is one. */
+  readonly cursor?: { readonly position?: Position; readonly secondStretch?: boolean };
+  readonly lock?: Lock;
+  /** Selects the visible rows that these parents have through a relation. */
+  readonly parents?: { readonly relation: EntityRelation; readonly keys: readonly Key[] };
+}
+
+export interface SelectPlan {
+  readonly statement: Statement;
+  readonly layout: Layout;
+  /** Where the sort values are. */
+  readonly cursorAt: readonly number[];
+  /** Where the parent's key is. */
+  readonly parentKey: readonly Cell[];
+  readonly hasSecondStretch: boolean;
+}
+
+export class SelectShape extends Shape {
+  readonly window: Holder;
+  readonly parentKeys?: Holder;
+
+  constructor({
+    resource,
+    where,
+    selection,
+    visibility,
+    order = [],
+    limit,
+    offset,
+    cursor,
+    lock,
+    parents,
+  }: Select) {
+    super(`select${resource.id}${lock ?? ''}${limit === undefined ? '' : 'L'}${offset ? 'O' : ''};`);
+    this.window = { values: [limit, offset] };
+    this.hold(this.window).where(where).order(order).selection(selection).visibility(visibility);
+    if (cursor) this.add(cursor.secondStretch ? 'second' : 'first');
+    if (cursor?.position) {
+      const { values, backward, inclusive } = cursor.position;
+      this.add(`${backward}${inclusive}${values.map((value) => (value === null ? 0 : 1)).join('')}`).hold(
+        cursor.position,
+      );
+    }
+    if (parents) {
+      const { relation, keys } = parents;
+      this.parentKeys = { values: keys.flat() };
+      this.add(
+        `${relation.source.id}.${relation.name}:${relation.ownFields.length > 1 ? keys.length : ''}`,
+      ).hold(this.parentKeys);
+    }
+  }
+}
+
+function ofParents(
+  writer: Writer,
+  { ownFields }: EntityRelation,
+  link: readonly string[],
+  keys: Holder,
+): string {
+  const { syntax } = writer;
+  if (ownFields.length === 1) {
+    return writer.inList(
+      link[0],
+      keys,
+      eachValue(ownFields[0].toDatabase),
+      syntax.operand(ownFields[0], '?'),
+    );
+  }
+  const rows = Array.from({ length: keys.values.length / ownFields.length }, (_, row) => {
+    const parts = ownFields.map((field, part) => {
+      const value = writer.parameter(keys, valueAt(row * ownFields.length + part, field.toDatabase));
+      return `${link[part]} = ${syntax.operand(field, value)}`;
+    });
+    return joinWith('AND', parts);
+  });
+  return joinWith('OR', rows);
+}
+
+function windowClause(writer: Writer, { limit, offset }: Select, window: Holder): string {
+  if (limit === undefined && !offset) return '';
+  const most = limit === undefined ? writer.syntax.noLimit : writer.parameter(window, valueAt(0));
+  return ` LIMIT ${most}${offset ? ` OFFSET ${writer.parameter(window, valueAt(1))}` : ''}`;
+}
+
+/** Gives nothing when the cursor's position doesn't fit the order. */
+export function planSelect(writer: Writer, select: Select, shape: SelectShape): SelectPlan | null {
+  const { resource, cursor, parents } = select;
+  const { syntax } = writer;
+  const related = parents && reach(writer, parents.relation);
+  const alias = related?.alias ?? writer.alias();
+  const [columns, joins] = [new Columns(writer), new Joins(writer)];
+  const layout = new LayoutBuilder(writer, columns, joins).build(resource, select.selection, alias);
+
+  const conditions = [writeWhere(writer, select.where, alias)];
+  let parentKey: Cell[] = [];
+  if (parents && related && shape.parentKeys) {
+    const { relation } = parents;
+    conditions.push(
+      ofParents(writer, relation, related.link, shape.parentKeys),
+      ...visible(writer, relation, alias),
+    );
+    parentKey = relation.ownFields.map((field, index) => columns.cell(field, related.link[index]));
+  } else {
+    conditions.push(...ofType(writer, resource, alias));
+  }
+
+  let keys: SortKey[] = sortKeys(writer, joins, select.order ?? [], alias);
+  const cursorAt = cursor ? keys.map((key) => columns.add(syntax.cursorValue(key.field, key.sql))) : [];
+  let hasSecondStretch = false;
+  if (cursor?.position) {
+    if (cursor.position.backward) keys = reversed(keys);
+    const seek = new Seek(writer, keys, cursor.position);
+    if (!seek.fits) return null;
+    conditions.push(cursor.secondStretch ? seek.secondStretch() : seek.firstStretch());
+    hasSecondStretch = seek.hasSecondStretch;
+    // Within a stretch the first key is always null or never.
+    keys = [{ ...keys[0], nullable: false }, ...keys.slice(1)];
+  }
+
+  const from = ` FROM ${related?.from ?? `${writer.table(resource.metadata)} ${alias}`}${joins.sql}${whereClause(conditions)}`;
+  const order = orderClause(syntax, keys);
+  const perParent = parents?.relation.settings.limit;
+  const sql =
+    related && perParent !== undefined
+      ? `SELECT * FROM (SELECT ${columns.sql}, ROW_NUMBER() OVER (PARTITION BY ${related.link.join(', ')}${order}) AS place${from}) ranked ` +
+        `WHERE place <= ${writer.constant(perParent)} ORDER BY place`
+      : `SELECT ${columns.sql}${from}${order}`;
+  const end =
+    windowClause(writer, select, shape.window) + (select.lock ? syntax.lock(select.lock, alias) : '');
+  return { statement: writer.finish(sql + end), layout, cursorAt, parentKey, hasSecondStretch };
+}

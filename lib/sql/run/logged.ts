@@ -1,0 +1,35 @@
+import { type DataSource, QueryFailedError, type QueryRunner } from 'typeorm';
+import type { BoundStatement, Driver, Result } from '../dialects/dialect';
+
+/** Runs a statement as `runner.query` would: with TypeORM's logger, slow-query log, subscribers and error. */
+export async function executeLogged(
+  dataSource: DataSource,
+  driver: Driver,
+  runner: QueryRunner,
+  connection: unknown,
+  statement: BoundStatement,
+): Promise<Result> {
+  const { logger, subscribers, options } = dataSource;
+  const { text } = statement;
+  const values = statement.values as unknown[];
+  const watched = subscribers.some((subscriber) => subscriber.beforeQuery ?? subscriber.afterQuery);
+
+  logger.logQuery(text, values, runner);
+  if (watched) await runner.broadcaster.broadcast('BeforeQuery', text, values);
+  const start = performance.now();
+  let result: Result;
+  try {
+    result = await driver.execute(runner, connection, statement);
+  } catch (error) {
+    logger.logQueryError(error as Error, text, values, runner);
+    if (watched)
+      await runner.broadcaster.broadcast('AfterQuery', text, values, false, undefined, undefined, error);
+    throw new QueryFailedError(text, values, error as Error);
+  }
+  const elapsed = Math.round(performance.now() - start);
+  if (options.maxQueryExecutionTime && elapsed > options.maxQueryExecutionTime)
+    logger.logQuerySlow(elapsed, text, values, runner);
+  if (watched)
+    await runner.broadcaster.broadcast('AfterQuery', text, values, true, elapsed, result, undefined);
+  return result;
+}

@@ -1,0 +1,130 @@
+import type { EntityManager } from 'typeorm';
+import type { HttpRequest } from '../core/context';
+import { fault } from '../core/errors/fault';
+import { invalidBody } from '../core/errors/refusals';
+import type { Query } from '../query/query';
+import type { Resource } from '../resource/model';
+import type { Entity } from '../resource/typeorm';
+
+export interface HookContext {
+  /** Absent outside a request. */
+  readonly request: HttpRequest | undefined;
+  /** In a write, the manager of its transaction. */
+  readonly manager: EntityManager;
+}
+
+export interface CreateContext<T> extends HookContext {
+  /** Before: what will be stored, open to change. After: what will be answered. */
+  readonly entity: T;
+  /** The values that the caller gave. */
+  readonly data: Partial<T>;
+}
+
+export interface UpdateContext<T> extends CreateContext<T> {
+  /** The row as it was. It is locked until the transaction ends. */
+  readonly previous: T;
+}
+
+export interface DeleteContext<T> extends HookContext {
+  readonly entity: T;
+  /** The same row, under the name that update hooks use. */
+  readonly previous: T;
+  /** False when the row goes for good. */
+  readonly soft: boolean;
+}
+
+export interface ReadContext extends HookContext {
+  /** What the client asked for, if the read is on a client's behalf. */
+  readonly query?: Query;
+}
+
+/** Business logic around a resource's operations. A hook that throws undoes the whole write. */
+export interface Hooks<T> {
+  beforeCreate?(context: CreateContext<T>): unknown;
+  afterCreate?(context: CreateContext<T>): unknown;
+  beforeUpdate?(context: UpdateContext<T>): unknown;
+  afterUpdate?(context: UpdateContext<T>): unknown;
+  beforeDelete?(context: DeleteContext<T>): unknown;
+  afterDelete?(context: DeleteContext<T>): unknown;
+  beforeRead?(context: ReadContext): unknown;
+  /** Runs once for a row or a page, and also on the rows that answer a write. */
+  afterRead?(context: ReadContext & { readonly entities: T[] }): unknown;
+}
+
+export type HookName = keyof Hooks<Entity>;
+
+export const HOOK_NAMES: readonly HookName[] = [
+  'beforeCreate',
+  'afterCreate',
+  'beforeUpdate',
+  'afterUpdate',
+  'beforeDelete',
+  'afterDelete',
+  'beforeRead',
+  'afterRead',
+];
+
+/** Gives a resource's hooks. An application keeps it in its services; injectable hooks are made on first use. */
+export type HookSource = (resource: Resource) => Promise<readonly Hooks<Entity>[]> | undefined;
+
+export const HOOK_SOURCE = Symbol.for('nest-restkit:hooks');
+
+type EntityMethod =
+  | 'beforeCreate'
+  | 'afterCreate'
+  | 'beforeUpdate'
+  | 'afterUpdate'
+  | 'beforeGet'
+  | 'afterGet'
+  | 'isValidInCreate'
+  | 'isValidInUpdate';
+
+/** A resource's hooks and its entity's methods. */
+export class Logic {
+  private constructor(
+    private readonly resource: Resource,
+    private readonly hooks: readonly Hooks<Entity>[],
+  ) {}
+
+  static of(resource: Resource): Logic | Promise<Logic> {
+    const hooks = (resource.catalog.services.get(HOOK_SOURCE) as HookSource | undefined)?.(resource);
+    return hooks ? hooks.then((found) => new Logic(resource, found)) : new Logic(resource, []);
+  }
+
+  has(hooks: readonly HookName[], methods: readonly EntityMethod[] = []): boolean {
+    const { metadata } = this.resource;
+    const defines = ({ target }: typeof metadata): boolean =>
+      typeof target === 'function' &&
+      methods.some((name) => typeof (target.prototype as Entity)[name] === 'function');
+    return (
+      this.hooks.some((each) => hooks.some((name) => each[name])) ||
+      defines(metadata) ||
+      metadata.childEntityMetadatas.some(defines)
+    );
+  }
+
+  async run<Name extends HookName>(
+    name: Name,
+    context: Parameters<NonNullable<Hooks<Entity>[Name]>>[0],
+  ): Promise<void> {
+    for (const hooks of this.hooks)
+      await (hooks[name] as ((given: typeof context) => unknown) | undefined)?.call(hooks, context);
+  }
+
+  call(entity: Entity, method: EntityMethod, context: HookContext): unknown {
+    const found = entity[method];
+    return typeof found === 'function' ? found.call(entity, context) : undefined;
+  }
+
+  /** A returned string is the reason why the row is refused. */
+  async validate(
+    entity: Entity,
+    method: 'isValidInCreate' | 'isValidInUpdate',
+    context: HookContext,
+  ): Promise<void> {
+    const verdict = await this.call(entity, method, context);
+    if (verdict === false) throw invalidBody([fault('', 'invalid_value')]);
+    if (typeof verdict === 'string' && verdict !== '')
+      throw invalidBody([{ path: '', code: 'invalid_value', message: verdict }]);
+  }
+}

@@ -1,0 +1,31 @@
+import { currentContext } from '../core/context';
+import type { Permissions } from '../query/check/query-rules';
+import { and } from '../query/predicate';
+import type { Query } from '../query/query';
+import type { CheckedQuery, ListRules, Resource, Where } from '../resource/model';
+import { whereOf } from '../resource/where';
+
+/** What the running request may ask of these rules. The application's function is called only when it matters. */
+export function permissionsFor({ options }: ListRules, query: Query): Permissions | Promise<Permissions> {
+  const allowed = options.allowWithDeletedInQuery;
+  if (!query.deleted || typeof allowed !== 'function') return { deleted: allowed === true };
+  const request = currentContext()?.request;
+  return Promise.resolve(request && allowed(request)).then((deleted) => ({ deleted: deleted === true }));
+}
+
+/** Checks a client's query, and adds the configured `where` and the caller's own conditions. */
+export async function checkList(
+  rules: ListRules,
+  query: Query,
+  extra?: Where,
+  more?: Permissions,
+): Promise<CheckedQuery> {
+  const resource = rules.model as Resource;
+  const checked = rules.check(query, { ...(await permissionsFor(rules, query)), ...more });
+  const { where } = rules.options;
+  if (!where && !extra) return checked;
+  return {
+    ...checked,
+    where: and(checked.where, where && whereOf(resource, where, resource.originOf('where')), extra),
+  };
+}

@@ -1,0 +1,130 @@
+import type { Page } from '../query/checked-query';
+import { impliedTotal, toPage, type Total } from '../query/page';
+import { and } from '../query/predicate';
+import type { CheckedQuery, Resource, Selection, Where } from '../resource/model';
+import type { Action } from '../resource/options/resource-config';
+import type { Entity } from '../resource/typeorm';
+import type { Visibility } from '../sql/compile/shape';
+import { type Found, Loader } from '../sql/read/loader';
+import type { Select } from '../sql/read/select-plan';
+import { announceLoad } from './events';
+import { type Deleted, liveness } from './rows';
+import { Session } from './session';
+
+/** Below this an exact count is cheap, and a planner's guess is at its worst. */
+const SMALLEST_ESTIMATE = 1000;
+const NOTHING: Found = { items: [], more: false, valuesAt: () => [] };
+
+export interface Criteria {
+  readonly where?: Where;
+  readonly deleted?: Deleted;
+}
+
+/** Reads one resource for the running request: within its scope, and without deleted rows. */
+export class Reader {
+  readonly session: Session;
+
+  constructor(readonly resource: Resource) {
+    this.session = new Session(resource);
+  }
+
+  /** All that must hold on the rows that the caller may see. */
+  async restrict({ where, deleted }: Criteria, action: Action): Promise<Where> {
+    return and(where, await this.session.scope(this.resource, action), liveness(this.resource, deleted));
+  }
+
+  async page(query: CheckedQuery): Promise<Page<Entity>> {
+    const { paging } = query;
+    const select = await this.selectOf(query);
+    const loader = new Loader(this.session.database, query);
+    const window =
+      paging.kind === 'offset' ? { offset: paging.offset } : { cursor: { position: paging.position } };
+    const found =
+      paging.limit === 0 ? NOTHING : await loader.page({ ...select, ...window, limit: paging.limit });
+    await announceLoad(this.session.database, this.resource, query.selection, found.items);
+    if (query.count === 'none') return toPage(query, found);
+
+    const implied = impliedTotal(query, found);
+    if (implied !== undefined) return toPage(query, found, { total: implied });
+    const seen =
+      found.items.length === 0 ? 0 : (window.offset ?? 0) + found.items.length + Number(found.more);
+    return toPage(query, found, await this.total(loader, query, select.where, select.visibility, seen));
+  }
+
+  /** Every row of a query, in its order. Each batch is a query of its own, so no connection is held between them. */
+  async *batches(query: CheckedQuery, size: number): AsyncGenerator<Entity[]> {
+    const select = await this.selectOf(query);
+    for (let cursor: Select['cursor'] = {}; cursor;) {
+      const found: Found = await new Loader(this.session.database, query).page({
+        ...select,
+        cursor,
+        limit: size,
+      });
+      await announceLoad(this.session.database, this.resource, query.selection, found.items);
+      cursor = found.more
+        ? { position: { values: found.valuesAt(size - 1), backward: false, inclusive: false } }
+        : undefined;
+      if (found.items.length > 0) yield found.items;
+    }
+  }
+
+  /** @param limit Default: every row that matches, so leave it out only where that is one. */
+  async find(criteria: Criteria, selection: Selection, limit?: number): Promise<Entity[]> {
+    const { resource, session } = this;
+    const where = await this.restrict(criteria, 'read');
+    const visibility = await session.visibility(resource, {
+      where,
+      selection,
+      deletedRelations: resource.settings.withDeleted,
+    });
+    const items = await new Loader(session.database, resource.rules.limits).all({
+      resource,
+      where,
+      selection,
+      visibility,
+      limit,
+    });
+    await announceLoad(session.database, resource, selection, items);
+    return items;
+  }
+
+  async exists(criteria: Criteria): Promise<boolean> {
+    const { resource, session } = this;
+    const where = await this.restrict(criteria, 'read');
+    const visibility = await session.visibility(resource, { where });
+    const selection = { fields: [], includes: [] };
+    return (
+      (await new Loader(session.database).all({ resource, where, selection, visibility, limit: 1 })).length >
+      0
+    );
+  }
+
+  async count(criteria: Criteria): Promise<number> {
+    const where = await this.restrict(criteria, 'list');
+    const visibility = await this.session.visibility(this.resource, { where });
+    return new Loader(this.session.database).count(this.resource, where, visibility);
+  }
+
+  private async selectOf(query: CheckedQuery): Promise<Select> {
+    const { resource } = this;
+    const { order, selection, deletedRelations } = query;
+    const where = await this.restrict(query, 'list');
+    const visibility = await this.session.visibility(resource, { where, order, selection, deletedRelations });
+    return { resource, where, order, selection, visibility };
+  }
+
+  /** @param seen How many rows the page has shown to exist. */
+  private async total(
+    loader: Loader,
+    query: CheckedQuery,
+    where: Where,
+    visibility: Visibility,
+    seen: number,
+  ): Promise<Total> {
+    const estimate =
+      query.count === 'estimate' ? await loader.estimate(this.resource, where, visibility) : undefined;
+    if (estimate !== undefined && estimate >= SMALLEST_ESTIMATE)
+      return { total: Math.max(estimate, seen), estimated: true };
+    return { total: await loader.count(this.resource, where, visibility) };
+  }
+}

@@ -1,0 +1,105 @@
+import { currentContext } from '../core/context';
+import { ALWAYS, and } from '../query/predicate';
+import type { EntityRelation, Resource, Selection, SortTerm, Where } from '../resource/model';
+import type { Action } from '../resource/options/resource-config';
+import { resolveScope } from '../resource/scope';
+import { whereOf } from '../resource/where';
+import { ALL_LIVE_ROWS, type Visibility } from '../sql/compile/shape';
+import { orderOfRelation } from '../sql/read/loader';
+import { Database } from '../sql/run/database';
+
+/** The parts of a statement that can lead to other entities. */
+export interface Reaching {
+  readonly where?: Where;
+  readonly order?: readonly SortTerm[];
+  readonly selection?: Selection;
+  readonly deletedRelations?: boolean;
+}
+
+function narrowingOf({ settings, source, target, name }: EntityRelation): Where | undefined {
+  const { where, sql } = settings;
+  if (!where && !sql) return undefined;
+  const object: unknown = typeof where === 'function' ? where(currentContext()?.request) : where;
+  return and(where && whereOf(target, object, `"relationOptions.${name}" of ${source.label}`), sql?.());
+}
+
+/** Finds every resource that a statement reaches through relations. */
+class Reach {
+  readonly targets = new Set<Resource>();
+  readonly narrowing = new Map<EntityRelation, Where>();
+
+  where(where: Where | undefined): void {
+    if (!where || where.kind === 'sql') return;
+    if (where.kind === 'test') this.paths(where.paths);
+    else if (where.kind === 'exists') {
+      if (!where.unscoped) this.targets.add(where.relation.target);
+      this.where(where.where);
+    } else for (const item of 'items' in where ? where.items : [where.item]) this.where(item);
+  }
+
+  paths(paths: SortTerm['paths']): void {
+    for (const { hops } of paths) for (const hop of hops) this.targets.add(hop.target);
+  }
+
+  selection(resource: Resource, { fields, includes }: Selection): void {
+    for (const { relation } of fields ? [] : resource.metadata.relationIds) {
+      const loaded = resource.relations.get(relation.propertyPath);
+      if (loaded && !(loaded.owning && loaded.ownFields.length === 1)) this.load(loaded);
+    }
+    for (const { relation, selection } of includes) {
+      this.load(relation);
+      this.selection(relation.target, selection);
+    }
+  }
+
+  private load(relation: EntityRelation): void {
+    this.targets.add(relation.target);
+    for (const term of orderOfRelation(relation)) this.paths(term.paths);
+    const narrowing = this.narrowing.has(relation) ? undefined : narrowingOf(relation);
+    if (narrowing) this.narrowing.set(relation, narrowing);
+    this.where(narrowing);
+  }
+}
+
+/** One operation's view of a data source. Each scope is computed once for it. */
+export class Session {
+  readonly database: Database;
+  private scopes?: Map<string, Promise<Where | undefined>>;
+
+  constructor({ dataSource }: Pick<Resource, 'dataSource'>) {
+    this.database = Database.of(dataSource);
+  }
+
+  scope(resource: Resource, action: Action): Promise<Where | undefined> | undefined {
+    if (!resource.settings.scope) return undefined;
+    const key = `${resource.id}${action}`;
+    this.scopes ??= new Map();
+    if (!this.scopes.has(key)) this.scopes.set(key, resolveScope(resource, action, this.database.manager));
+    return this.scopes.get(key);
+  }
+
+  /** The scopes and loading conditions of all that a statement about `resource` reaches. */
+  visibility(
+    resource: Resource,
+    { where, order, selection, deletedRelations = false }: Reaching,
+  ): Visibility | Promise<Visibility> {
+    const { scoped } = resource.catalog;
+    const isPlain =
+      !selection || (selection.includes.length === 0 && resource.metadata.relationIds.length === 0);
+    if (!scoped && isPlain) return deletedRelations ? { ...ALL_LIVE_ROWS, deletedRelations } : ALL_LIVE_ROWS;
+
+    const reach = new Reach();
+    reach.where(where);
+    for (const term of order ?? []) reach.paths(term.paths);
+    if (selection) reach.selection(resource, selection);
+    const visibility = { scopes: new Map<Resource, Where>(), narrowing: reach.narrowing, deletedRelations };
+    const targets = [...reach.targets].filter((target) => target.settings.scope);
+    return targets.length === 0 ? visibility : this.withScopes(visibility, targets);
+  }
+
+  private async withScopes(visibility: Visibility, targets: readonly Resource[]): Promise<Visibility> {
+    const scopes = new Map<Resource, Where>();
+    for (const target of targets) scopes.set(target, (await this.scope(target, 'read')) ?? ALWAYS);
+    return { ...visibility, scopes };
+  }
+}

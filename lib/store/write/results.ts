@@ -1,0 +1,32 @@
+import { blame, refusal } from '../../core/errors/refusals';
+import { keyOf } from '../../resource/keys';
+import type { Resource, Selection, Where } from '../../resource/model';
+import type { Entity } from '../../resource/typeorm';
+import { announceLoad } from '../events';
+import { rowsByKey } from '../rows';
+import type { Session } from '../session';
+import type { WriteOptions } from './write';
+
+/** Every column of the row itself, for hooks, and the relations that were asked for. */
+export function resultSelection(resource: Resource, options: WriteOptions): Selection {
+  const selection = options.selection ?? resource.rules.standardSelection;
+  return selection.fields ? { includes: selection.includes } : selection;
+}
+
+/** Reads written rows back from the primary. One that the write has put outside `scope` undoes it. */
+export async function readBack(
+  session: Session,
+  resource: Resource,
+  rows: readonly { entity: Entity; path: string }[],
+  selection: Selection,
+  scope?: Where,
+): Promise<Entity[]> {
+  const keys = rows.map(({ entity }) => keyOf(resource.key, entity));
+  const found = await rowsByKey(session, resource, resource.key, keys, { where: scope, selection });
+  const results = found.map((row, index) => {
+    if (row) return row;
+    throw blame(rows[index].path, refusal(403, 'out_of_scope'));
+  });
+  await announceLoad(session.database, resource, selection, [...new Set(results)]);
+  return results;
+}
