@@ -9,6 +9,7 @@ import type { ColumnField, Resource } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
 import { Reader } from '../store/read';
 import { restore } from '../store/removal/restore';
+import { aggregate, type AggregateRequest, type Group } from '../store/report/aggregate';
 import { selecting } from '../store/rows';
 import { Session } from '../store/session';
 import { resultSelection } from '../store/write/results';
@@ -70,6 +71,34 @@ export class CrudService<T extends object = Entity> {
   async count(options?: ReadOptions<T>): Promise<number> {
     const operation = await this.begin('count', options);
     return new Reader(operation.resource).count(await operation.list());
+  }
+
+  /** Every matching row, in order and a batch at a time. Paging options don't apply. */
+  async *batches(options?: ReadOptions<T> & Pick<PageOptions<T>, 'sortBy'>): AsyncGenerator<T[], void> {
+    const operation = await this.begin('batches', options);
+    const query = await operation.list();
+    const isNested = query.selection.includes.some(({ relation }) => relation.many);
+    await operation.reading(
+      async () => [],
+      (rows) => rows,
+    );
+    for await (const rows of new Reader(operation.resource).batches(query, isNested ? 100 : 1000)) {
+      yield (await operation.answering(rows)) as T[];
+    }
+  }
+
+  /** Counts, sums and extremes of the matching rows, by group. It takes the columns that clients may filter on. */
+  async aggregate(
+    options: Omit<ReadOptions<T>, 'select' | 'relations'> & AggregateRequest = {},
+  ): Promise<Group[]> {
+    const { groupBy, aggregate: functions, sortBy = options.query?.sortBy, limit, query, ...rest } = options;
+    const operation = await this.begin('aggregate', { ...rest, query: { ...query, sortBy: undefined } });
+    const checked = await operation.list();
+    const request = { groupBy, aggregate: functions, sortBy, limit };
+    return operation.reading(
+      () => aggregate(operation.rules, checked, request),
+      () => [],
+    );
   }
 
   async createOne(data: Data<T>, options?: CallOptions<T>): Promise<T> {

@@ -4,3 +4,4 @@ export { type CrudContract, CrudService } from './crud.service';
 export { getCrudToken, InjectCrud } from './inject-crud.decorator';
 export type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from './service.options';
 export { Transactional } from './transactional.decorator';
+export type { AggregateRequest, Group } from '../store/report/aggregate';

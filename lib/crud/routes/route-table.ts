@@ -5,6 +5,8 @@ import type { CrudModuleOptions } from '../crud.options';
 import { createMany, deleteMany, importRows, updateMany, upsert } from './bulk.routes';
 import type { RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
+import { aggregate } from './report/aggregate.route';
+import { exportRows } from './report/export.route';
 import { create, list, purge, read, remove, replace, restore, update } from './row.routes';
 
 /** Fixed paths come first: on Express an earlier `:id` would take them. */
@@ -16,6 +18,8 @@ const ROUTES: readonly RouteDefinition[] = [
   updateMany,
   deleteMany,
   importRows,
+  aggregate,
+  exportRows,
   read,
   update,
   replace,

@@ -1,0 +1,90 @@
+import { serializationOf } from '../../../resource/fields/serialization';
+import type { Resource, Selection } from '../../../resource/model';
+import type { ColumnMetadata, Entity } from '../../../resource/typeorm';
+
+export const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' } as const;
+
+/** Without it Excel reads UTF-8 as the machine's legacy code page. */
+const BYTE_ORDER_MARK = '\uFEFF';
+const NUMBER = /^-?\d+(\.\d+)?$/;
+// Also behind white space, and in the full-width forms that some spreadsheets convert.
+const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
+// A spreadsheet splits at its own locale's delimiter, whichever one the file uses.
+const FORMULA_AFTER_DELIMITER = /[;\t](?=[\s"]*[=+\-@＝＋－＠])/g;
+const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
+
+/** The keys that lead to a cell's value in an answered row. */
+type Column = readonly string[];
+
+function keysOf(
+  resource: Resource,
+  { embeddedMetadata, propertyName }: Pick<ColumnMetadata, 'embeddedMetadata' | 'propertyName'>,
+): Column {
+  const { name } = serializationOf(embeddedMetadata?.type ?? resource.metadata.target, propertyName);
+  return [...(embeddedMetadata?.parentPropertyNames ?? []), name];
+}
+
+/** From the selection rather than from a row, whose to-one relations may be null. */
+function columnsOf(resource: Resource, { fields = resource.loadedFields, includes }: Selection): Column[] {
+  const own = fields.filter((field) => field.readable).map((field) => keysOf(resource, field.column));
+  const related = includes.flatMap(({ relation, selection }) => {
+    const keys = keysOf(resource, relation.metadata);
+    const isOneCell = relation.many || serializationOf(resource.metadata.target, relation.name).transformed;
+    return isOneCell ? [keys] : columnsOf(relation.target, selection).map((below) => [...keys, ...below]);
+  });
+  return [...own, ...related];
+}
+
+export function csvCell(given: unknown): string {
+  const value: unknown =
+    typeof given === 'object' ? ((given as { toJSON?(): unknown } | null)?.toJSON?.() ?? given) : given;
+  if (value === null || value === undefined) return '';
+  if (typeof value !== 'string' && typeof value !== 'object') return String(value);
+  let text = typeof value === 'string' ? value : JSON.stringify(value);
+  if (FORMULA.test(text) && !NUMBER.test(text)) text = `'${text}`;
+  if (!NEEDS_QUOTES.test(text)) return text;
+  // Not inside JSON, which has to stay readable as such.
+  if (typeof value === 'string') text = text.replace(FORMULA_AFTER_DELIMITER, "$&'");
+  return `"${text.replaceAll('"', '""')}"`;
+}
+
+/** Writes batches of answered rows as one CSV file, by RFC 4180. */
+export class CsvWriter {
+  private columns?: Column[];
+
+  constructor(
+    private readonly resource: Resource,
+    private readonly selection: Selection,
+    private readonly delimiter: string,
+  ) {}
+
+  write(rows: readonly Entity[]): string {
+    let text = '';
+    if (!this.columns) {
+      this.columns = this.withComputed(columnsOf(this.resource, this.selection), rows);
+      text = BYTE_ORDER_MARK + this.line(this.columns.map((keys) => keys.join('.')));
+    }
+    for (const row of rows) {
+      text += this.line(
+        this.columns.map((keys) =>
+          keys.reduce<unknown>((value, key) => (value as Entity | null | undefined)?.[key], row),
+        ),
+      );
+    }
+    return text;
+  }
+
+  private line(values: readonly unknown[]): string {
+    // A lone empty cell would be an empty line, which readers skip.
+    return `${values.map(csvCell).join(this.delimiter) || '""'}\r\n`;
+  }
+
+  /** Hooks, getters and DTOs add properties that only the rows show. */
+  private withComputed(columns: readonly Column[], rows: readonly Entity[]): Column[] {
+    const known = new Set(columns.map(([first]) => first));
+    const added = new Set(
+      rows.flatMap((row) => Object.keys(row).filter((key) => !known.has(key) && row[key] !== undefined)),
+    );
+    return [...columns, ...[...added].map((key) => [key])];
+  }
+}

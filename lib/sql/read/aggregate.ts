@@ -1,0 +1,69 @@
+import type { Direction } from '../../query/query';
+import type { FieldPath, Resource, Where } from '../../resource/model';
+import { Joins } from '../compile/joins';
+import { Shape, type Visibility } from '../compile/shape';
+import { ofType, whereClause, writeWhere } from '../compile/where';
+import { valueAt, type Writer } from '../compile/writer';
+import type { Row } from '../dialects/dialect';
+import type { Database } from '../run/database';
+
+export type AggregateFunction = 'count' | 'sum' | 'avg' | 'min' | 'max';
+
+/** One column of a report: a group's value, or a function over its rows. */
+export interface ReportColumn {
+  /** Absent for the count of rows. Its hops are all to-one. */
+  readonly path?: FieldPath;
+  /** Absent for a column that the rows are grouped by. */
+  readonly function?: AggregateFunction;
+}
+
+export interface Report {
+  readonly resource: Resource;
+  readonly where: Where;
+  readonly visibility: Visibility;
+  readonly columns: readonly ReportColumn[];
+  /** By the index of a column. */
+  readonly order: readonly (readonly [number, Direction])[];
+  readonly limit: number;
+}
+
+function writeReport(writer: Writer, { resource, where, columns, order }: Report): string {
+  const { syntax } = writer;
+  const [alias, joins] = [writer.alias(), new Joins(writer)];
+  const valueOf = ({ hops, field }: FieldPath): string =>
+    writer.column(
+      field,
+      hops.reduce((parent, relation) => joins.to(relation, parent), alias),
+    );
+  const expressions = columns.map(({ path, function: name }) => {
+    if (!path) return 'COUNT(*)';
+    // `+ 0e0`: MySQL would round the average of exact numbers to four more digits.
+    return name ? `${name.toUpperCase()}(${valueOf(path)}${name === 'avg' ? ' + 0e0' : ''})` : valueOf(path);
+  });
+  const conditions = whereClause([writeWhere(writer, where, alias), ...ofType(writer, resource, alias)]);
+  const groups = columns.flatMap((column, index) => (column.function ? [] : index + 1));
+  const inner =
+    `SELECT ${expressions.map((sql, index) => `${sql} AS c${index}`).join(', ')} ` +
+    `FROM ${writer.table(resource.metadata)} ${alias}${joins.sql}${conditions}` +
+    (groups.length > 0 ? ` GROUP BY ${groups.join(', ')}` : '');
+
+  // Outside, so that the order goes by the values and not by the text that some are read as.
+  const selected = columns.map(({ path, function: name }, index) => {
+    const sql = `report.c${index}`;
+    return `${path && name !== 'count' && name !== 'avg' ? syntax.read(path.field, sql) : sql} AS r${index}`;
+  });
+  const terms = order.map(([index, direction]) => `report.c${index} IS NULL, report.c${index} ${direction}`);
+  return `SELECT ${selected.join(', ')} FROM (${inner}) report${terms.length > 0 ? ` ORDER BY ${terms.join(', ')}` : ''}`;
+}
+
+export async function runReport(database: Database, report: Report): Promise<readonly Row[]> {
+  const window = { values: [report.limit] };
+  const shape = new Shape(`report${report.resource.id};${report.order.join()};`);
+  shape.hold(window).where(report.where).visibility(report.visibility);
+  for (const column of report.columns)
+    shape.add(column.function ?? 'group').paths(column.path ? [column.path] : []);
+  const statement = database.plan(shape, report.visibility, (writer) =>
+    writer.finish(`${writeReport(writer, report)} LIMIT ${writer.parameter(window, valueAt(0))}`),
+  );
+  return (await database.run(statement.bind(shape.holders), 'read')).rows;
+}
