@@ -21,6 +21,8 @@ export interface Selection<F extends Field = Field, R extends Relation = Relatio
   /** Default: what TypeORM would load. */
   readonly fields?: readonly F[];
   readonly includes: readonly Include<F, R>[];
+  /** The names of the other relations and of hidden fields, for a source whose rows come with them. */
+  readonly omitted?: readonly string[];
 }
 
 export interface Include<F extends Field = Field, R extends Relation = Relation> {

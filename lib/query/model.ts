@@ -7,6 +7,8 @@ export interface Field {
   readonly nullable: boolean;
   /** False for hidden and write-only fields, which clients can't tell from unknown ones. */
   readonly readable: boolean;
+  /** No item of an array has a value for it, so any use may be right. */
+  readonly untyped?: boolean;
 }
 
 export interface Relation {
@@ -26,6 +28,8 @@ export interface Model {
   readonly relations: ReadonlyMap<string, Relation>;
   /** A readable field that identifies a row too, for cursors over a hidden key. */
   readonly publicKey?: Field;
+  /** The relation paths that are shown when the options list none: an array's items bring theirs along. */
+  readonly defaultRelations?: readonly string[];
   /** False where the source can't evaluate `$regex`. */
   readonly supportsRegex: boolean;
   /** The model's own allow-lists, which also hold when it is reached through a relation. */

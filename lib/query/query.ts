@@ -1,6 +1,6 @@
 import type { Fault } from '../core/errors/fault';
 
-/** What a filter can ask of a value. `$like` and `$within` come from TypeORM where objects only. */
+/** What a filter can ask of a value. `$like` takes a LIKE pattern; `$within` comes from TypeORM where objects only. */
 export type Operator =
   | '$eq'
   | '$gt'
@@ -38,6 +38,8 @@ export interface Comparison {
   readonly quantifier?: Quantifier;
   /** Default: true for `$ilike`, `$sw` and `$ew`, otherwise false. */
   readonly ignoreCase?: boolean;
+  /** Written as a bare `field=value`: the filter that the field declares applies, if it has one. */
+  readonly declared?: boolean;
   /** The parameter that errors name. Default: `filter.<path>`. */
   readonly source?: string;
 }

@@ -35,7 +35,7 @@ export class AllowList {
     readonly model: Model,
     private readonly options: ListOptions,
   ) {
-    this.loaded = this.withParents(relationPaths(options.relations));
+    this.loaded = this.withParents(relationPaths(options.relations ?? model.defaultRelations));
     this.relations = new Map([...this.loaded, ...this.withParents(relationPaths(options.includable))]);
   }
 

@@ -50,16 +50,17 @@ export class Checking {
     for (const path of paths) {
       this.within(path.hops.length, this.rules.limits.maxRelationDepth, source, 'limit_exceeded.relations');
     }
+    const typed = paths.filter((path) => !path.field.untyped);
     if (paths.length === 1) return true;
     const family = ({ field: { codec } }: Path): string => (isNumeric(codec.kind) ? 'number' : codec.kind);
     const fits = (path: Path): boolean =>
       !path.json &&
       !path.hops.some((hop) => hop.many) &&
-      family(path) === family(paths[0]) &&
+      family(path) === family(typed[0]) &&
       !['array', 'json', 'opaque', 'literal'].includes(family(path)) &&
       // Two enum columns are two types to PostgreSQL.
-      (family(path) !== 'enum' || path.field === paths[0].field);
-    if (paths.every(fits)) return true;
+      (family(path) !== 'enum' || path.field === typed[0].field);
+    if (typed.every(fits)) return true;
     this.refuse(fault(source, 'incompatible_fields', { name }));
     return false;
   }

@@ -3,7 +3,7 @@ import { unknownName } from '../../core/errors/nearest';
 import { invalidQuery } from '../../core/errors/refusals';
 import { Invalid } from '../codecs/codec';
 import type { Path } from '../path';
-import { and, exists, type Exists, not, or, type Predicate } from '../predicate';
+import { ALWAYS, and, exists, type Exists, NEVER, not, or, type Predicate } from '../predicate';
 import type { Comparison, Condition } from '../query';
 import type { Checking } from './checking';
 import { isTextual, operatorsFor } from './operators';
@@ -22,7 +22,9 @@ function testOf(paths: readonly Path[], { operator, ignoreCase }: Wanted, values
     return operator === '$contains' ? and(...tests) : or(...tests);
   }
   const isText = paths[0].json !== undefined || paths[0].field.codec.kind === 'text';
-  const folds = isTextual(operator) ? (ignoreCase ?? operator !== '$regex') : isText && ignoreCase === true;
+  const folds = isTextual(operator)
+    ? (ignoreCase ?? (operator !== '$regex' && operator !== '$like'))
+    : isText && ignoreCase === true;
   return { kind: 'test', paths, operator, values, ignoreCase: folds };
 }
 
@@ -44,13 +46,16 @@ function checkComparison(comparison: Comparison, checking: Checking): Predicate 
   checking.countCondition(source);
   checking.within(comparison.values.length, limits.maxListValues, source, 'limit_exceeded.values');
 
-  const named = options.namedFilters?.get(name);
+  const named =
+    (comparison.declared && options.declaredFilters?.get(name)) || options.namedFilters?.get(name);
   if (named) {
     const predicate = named.toPredicate(comparison);
     return predicate instanceof Invalid ? checking.refuse(predicate.at(source)) : predicate;
   }
 
-  const paths: Path[] = [];
+  // `$like` is no word of the allow-lists: whoever may search a column may do so by pattern.
+  const needed = operator === '$like' ? '$ilike' : operator;
+  let paths: Path[] = [];
   for (const part of checking.partsOf(name, source)) {
     const allowed = allowList.filterable(part);
     if (!allowed) {
@@ -58,7 +63,7 @@ function checkComparison(comparison: Comparison, checking: Checking): Predicate 
       return checking.refuse(unknownName('field', source, part, names));
     }
     const operators = operatorsFor(allowed.path, allowed.operators);
-    const refused = (comparison.negated ? [operator, '$not'] : [operator]).find(
+    const refused = (comparison.negated ? [needed, '$not'] : [needed]).find(
       (each) => !operators.includes(each),
     );
     if (refused) {
@@ -73,7 +78,10 @@ function checkComparison(comparison: Comparison, checking: Checking): Predicate 
     // Never ignored: the client asked for something valid, and would get every row instead.
     throw invalidQuery(fault(source, 'operator_unsupported', { operator }));
   }
+  // Nulls add nothing to `a~b`, and the other parts know the type.
+  if (paths.some((path) => !path.field.untyped)) paths = paths.filter((path) => !path.field.untyped);
   if (comparison.quantifier && !paths[0].hops.some((hop) => hop.many)) {
+    if (paths[0].field.untyped) return comparison.quantifier === '$any' ? NEVER : ALWAYS;
     return checking.refuse(fault(source, 'invalid_quantifier'));
   }
   const values = readValues(comparison, paths[0]);

@@ -40,6 +40,8 @@ export interface ListOptions extends Exposure, Partial<Limits> {
   readonly withDeleted?: boolean;
   readonly onInvalidQuery?: 'reject' | 'ignore';
   readonly namedFilters?: ReadonlyMap<string, NamedFilter>;
+  /** What a bare `field=value` means for these fields. */
+  readonly declaredFilters?: ReadonlyMap<string, NamedFilter>;
   /** Replaces the search through `searchableColumns`. Its order comes first unless the client sorts. */
   readonly customSearch?: (text: string) => { where: Predicate; order?: readonly SortTerm[] };
 }

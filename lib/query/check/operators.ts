@@ -36,7 +36,7 @@ export const OPERATOR_NAMES: readonly string[] = [
 /** The operators that suit a path's type and that its allow-list entry permits, and `$not` if it may be used. */
 export function operatorsFor(path: Path, allowed: AllowedOperators): string[] {
   const suitable: readonly string[] = [
-    ...(path.json ? INSIDE_JSON : (BY_KIND[path.field.codec.kind] ?? SCALAR)),
+    ...(path.json || path.field.untyped ? INSIDE_JSON : (BY_KIND[path.field.codec.kind] ?? SCALAR)),
     '$not',
   ];
   if (allowed === true) return suitable.filter((operator) => operator !== '$regex');
@@ -47,7 +47,7 @@ export function operatorsFor(path: Path, allowed: AllowedOperators): string[] {
 }
 
 export function isTextual(operator: Operator): boolean {
-  return TEXTUAL.includes(operator);
+  return operator === '$like' || TEXTUAL.includes(operator);
 }
 
 export function isSortable(path: Path): boolean {

@@ -2,11 +2,11 @@ import { fault } from '../../core/errors/fault';
 import { unknownName } from '../../core/errors/nearest';
 import type { SortTerm } from '../checked-query';
 import { Invalid } from '../codecs/codec';
-import { storableText } from '../codecs/text';
 import { isReadable, normalizePath, resolvePath } from '../path';
 import { and, or, type Predicate } from '../predicate';
 import type { Checking } from './checking';
 import { compare } from './conditions';
+import { readSearchText } from './values';
 
 export interface Search {
   readonly where: Predicate;
@@ -33,7 +33,7 @@ export function checkSearch(checking: Checking): Search | undefined {
   const searchBy = fieldsToSearch(checking);
   if (!checking.query.search?.trim()) return undefined;
 
-  const text = storableText(checking.query.search);
+  const text = readSearchText(checking.query.search);
   if (text instanceof Invalid) return checking.refuse(text.at(source));
   if (options.customSearch) return { ...options.customSearch(text), searchBy };
   if (searchBy.length === 0) return checking.refuse(fault(source, 'not_permitted'));

@@ -21,9 +21,8 @@ function pickOf(allowList: AllowList, name: string): Pick | undefined {
   if (at !== '' && !allowList.relations.has(at)) return undefined;
   if (rest === '' || rest === '*') return { at };
   const prefix = `${rest.replace(/\.\*$/, '')}.`;
-  const fields = [...model.fields.values()].filter(
-    (field) => field.readable && (field.name === rest || field.name.startsWith(prefix)),
-  );
+  const inside = [...model.fields.values()].filter((field) => field.name.startsWith(prefix));
+  const fields = [model.fields.get(rest) ?? [], inside].flat().filter((field) => field.readable);
   return fields.length > 0 ? { at, fields } : undefined;
 }
 
@@ -46,8 +45,13 @@ function treeOf(model: Model, at: string, choice: Choice, relations: AllowList['
       return { relation, selection: treeOf(relation.target, path, choice, relations) };
     });
   const chosen = choice.has(at) ? choice.get(at) : new Set<Field>();
+  const all = [...model.fields.values()];
+  const omitted = [
+    ...all.filter((field) => !field.readable),
+    ...[...model.relations.values()].filter((each) => !includes.some(({ relation }) => relation === each)),
+  ].map(({ name }) => name);
   // In the model's order, so that permutations of one `select` share a plan.
-  return { fields: chosen && [...model.fields.values()].filter((field) => chosen.has(field)), includes };
+  return { fields: chosen && all.filter((field) => chosen.has(field)), includes, omitted };
 }
 
 /** What the configuration's `select` leaves of each path. A path that it doesn't mention stays whole. */

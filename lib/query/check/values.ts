@@ -8,6 +8,7 @@ import { isTextual } from './operators';
 
 const ORDERING: readonly Operator[] = ['$gt', '$gte', '$lt', '$lte', '$btw'];
 const LISTS: readonly Operator[] = ['$in', '$contains', '$overlaps'];
+const LONGEST_TEXT = 2000;
 const LONGEST_PATTERN = 200;
 const LARGEST_PROGRAM = 2000;
 const anyNumber = floatCodec();
@@ -19,6 +20,11 @@ function textOf(value: unknown): string | Invalid {
   return ['string', 'number', 'boolean', 'bigint'].includes(typeof value)
     ? storableText(String(value))
     : new Invalid('invalid_value');
+}
+
+/** SQLite refuses a pattern of more than 50,000 bytes, and a character can take a dozen of those. */
+export function readSearchText(text: string): string | Invalid {
+  return text.length > LONGEST_TEXT ? new Invalid('too_long', { max: LONGEST_TEXT }) : storableText(text);
 }
 
 /** RE2's syntax has no back-references or look-around, which make matching slow in any engine. */
@@ -52,7 +58,7 @@ export function readValues({ operator, values }: Comparison, path: Path): unknow
   const { codec } = path.field;
   let read: unknown[];
   if (operator === '$regex') read = texts.map(readPattern);
-  else if (isTextual(operator)) read = texts;
+  else if (isTextual(operator)) read = texts.map(readSearchText);
   else if (codec.kind === 'json') read = readInsideJson(texts, operator);
   else read = texts.map((text) => (codec.element ?? codec).fromText(text));
   return firstInvalid(read) ?? read;
