@@ -105,9 +105,9 @@ export class Pipeline {
 
   private installErrorSteps(adapter: HttpServer): void {
     if (this.errorSteps.length === 0) return;
-    const steps = byStage(this.errorSteps).map(({ step }) => step);
+    const steps = byStage(this.errorSteps).reverse();
     const others = [...this.config.getGlobalFilters()];
-    this.config.addGlobalFilter(new SharedFilter(steps.reverse(), others, this.services, adapter));
+    this.config.addGlobalFilter(new SharedFilter(steps, others, this.services, adapter));
   }
 }
 

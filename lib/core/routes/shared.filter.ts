@@ -1,7 +1,13 @@
-import type { ArgumentsHost, ExceptionFilter, HttpServer, Type } from '@nestjs/common';
+import {
+  type ArgumentsHost,
+  type ExceptionFilter,
+  HttpException,
+  type HttpServer,
+  type Type,
+} from '@nestjs/common';
 import { BaseExceptionFilter } from '@nestjs/core';
 import { type AppServices, contextOf, createContext, enterContext, type HttpRequest } from '../context';
-import type { ErrorStep } from './step';
+import type { ErrorStep, Stage } from './step';
 
 const CATCH_METADATA = '__filterCatchExceptions__';
 
@@ -18,7 +24,7 @@ export class SharedFilter implements ExceptionFilter {
   private readonly fallback: BaseExceptionFilter;
 
   constructor(
-    private readonly steps: readonly ErrorStep[],
+    private readonly steps: readonly { stage: Stage; step: ErrorStep }[],
     private readonly others: readonly ExceptionFilter[],
     private readonly services: AppServices,
     adapter: HttpServer,
@@ -38,7 +44,12 @@ export class SharedFilter implements ExceptionFilter {
     return enterContext(context, async () => {
       try {
         let prepared = exception;
-        for (const step of this.steps) prepared = await step(prepared, context);
+        for (const { stage, step } of this.steps) {
+          // An unexpected error that one of the application's filters wants is that filter's to present.
+          if (stage === 'present' && !(prepared instanceof HttpException) && this.filterFor(prepared))
+            continue;
+          prepared = await step(prepared, context);
+        }
         return (await (this.filterFor(prepared) ?? this.fallback).catch(prepared, host)) as unknown;
       } catch (failure) {
         // Nest doesn't await a filter: a rejection here would end the process.
