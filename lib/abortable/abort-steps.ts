@@ -53,8 +53,7 @@ export class AbortSteps {
   }
 
   private stepOf(route: Route): Step {
-    this.deadlines.assertApplicable(route);
-    const timed = this.deadlines.timeoutOf(route) !== false;
+    const timed = this.deadlines.watch(route);
     if (timed) this.startClocksBeforeGuards();
     // Nest would try to send an error to the client of an event stream, which has left.
     const ending = sendsEvents(route) ? 'complete' : 'fail';

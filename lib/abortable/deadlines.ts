@@ -15,9 +15,7 @@ import type { AbortState } from './request-abort';
 
 export const DEADLINE = Symbol.for('nest-restkit:abortable:deadline');
 
-type Target = Pick<Route, 'controller' | 'handler'>;
-
-export function sendsEvents({ handler }: Target): boolean {
+export function sendsEvents({ handler }: Route): boolean {
   return Reflect.hasMetadata('__sse__', handler);
 }
 
@@ -25,6 +23,8 @@ export function sendsEvents({ handler }: Target): boolean {
 @Injectable()
 export class Deadlines implements CanActivate, OnApplicationShutdown {
   private readonly fallback: number | false;
+  /** By controller and handler: controllers can inherit one handler. */
+  private readonly timeouts = new Map<unknown, Map<unknown, number>>();
   private readonly timers = new Map<RequestContext, NodeJS.Timeout>();
 
   constructor(@Optional() @Inject(ABORTABLE_OPTIONS) options: AbortableModuleOptions = {}) {
@@ -35,26 +35,30 @@ export class Deadlines implements CanActivate, OnApplicationShutdown {
   }
 
   /** An event stream is meant to stay open, so it has no deadline. */
-  timeoutOf(route: Target): number | false {
-    return sendsEvents(route) ? false : (routeMetadata(route as Route, DEADLINE) ?? this.fallback);
+  timeoutOf(route: Route): number | false {
+    return sendsEvents(route) ? false : (routeMetadata(route, DEADLINE) ?? this.fallback);
   }
 
-  assertApplicable(route: Route): void {
-    if (!sendsEvents(route) || !Reflect.getMetadata(DEADLINE, route.handler)) return;
-    throw new ConfigurationError(
-      `@Deadline() on ${route.controller.name}.${route.methodName}`,
-      'an @Sse() route has no deadline. End its Observable with takeUntil(timer(ms)).',
-    );
+  /** Times the requests of a route from now on. Says whether it has a deadline. */
+  watch(route: Route): boolean {
+    const { controller, handler, methodName } = route;
+    if (sendsEvents(route) && Reflect.getMetadata(DEADLINE, handler)) {
+      throw new ConfigurationError(
+        `@Deadline() on ${controller.name}.${methodName}`,
+        'an @Sse() route has no deadline. End its Observable with takeUntil(timer(ms)).',
+      );
+    }
+    const timeoutMs = this.timeoutOf(route);
+    if (timeoutMs === false) return false;
+    this.timeouts.set(controller, (this.timeouts.get(controller) ?? new Map()).set(handler, timeoutMs));
+    return true;
   }
 
   canActivate(execution: ExecutionContext): boolean {
-    const context = execution.getType() === 'http' ? contextOf(execution.getArgByIndex(0)) : undefined;
-    if (!context) return true;
-    const timeoutMs = this.timeoutOf({
-      controller: execution.getClass(),
-      handler: execution.getHandler() as never,
-    });
-    if (timeoutMs !== false) this.start(context, timeoutMs);
+    const timeoutMs = this.timeouts.get(execution.getClass())?.get(execution.getHandler());
+    if (timeoutMs === undefined || execution.getType() !== 'http') return true;
+    const context = contextOf(execution.getArgByIndex(0));
+    if (context) this.start(context, timeoutMs);
     return true;
   }
 

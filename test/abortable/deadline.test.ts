@@ -5,6 +5,7 @@ import { Controller, Get, Module, Res, Sse, StreamableFile, UseGuards } from '@n
 import { APP_GUARD } from '@nestjs/core';
 import { interval, map, take } from 'rxjs';
 import { AbortableModule, currentSignal, Deadline } from '../../lib/abortable';
+import { I18nModule } from '../../lib/i18n';
 import { serve, type Server } from '../support/http';
 import { aborted, leave, never, until } from './support';
 
@@ -171,6 +172,23 @@ it('leaves no timer after an answer, a refusal, a client that left or a shutdown
   }
   expect([started().length, running().length]).toEqual([4, 0]);
   jest.restoreAllMocks();
+});
+
+it("answers in the request's language, from a handler or a guard", async () => {
+  const api = await serve({
+    imports: [AbortableModule.forRoot(), I18nModule.forRoot({ locales: ['en', 'de'], defaultLocale: 'en' })],
+    controllers: [Work],
+    providers: [{ provide: APP_GUARD, useValue: globalGuard }],
+  });
+  const german = api.as({ 'accept-language': 'de' });
+  const answers = await Promise.all([german.get('/short'), german.get('/short', { 'x-wait': '1' })]);
+  await api.close();
+  for (const { body } of answers) {
+    expect(body).toMatchObject({
+      code: 'deadline_exceeded',
+      message: expect.stringMatching(/Anfrage.* 5 ms/),
+    });
+  }
 });
 
 describe('a mistake in the set-up', () => {
