@@ -2,6 +2,8 @@ export * from './abortable';
 export * from './crud';
 export * from './i18n';
 export * from './protocols';
+export * from './route-binding';
+export * from './soft-delete';
 
 export type { HttpRequest } from './core/context';
 export { ConfigurationError } from './core/errors/configuration.error';
