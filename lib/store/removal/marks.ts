@@ -1,47 +1,100 @@
-import type { QueryRunner } from 'typeorm';
-import { keyOf, whereKeys } from '../../resource/keys';
+import { currentContext } from '../../core/context';
+import { refusal } from '../../core/errors/refusals';
+import { Invalid } from '../../query/codecs/codec';
+import { and } from '../../query/predicate';
 import type { ColumnField, Resource } from '../../resource/model';
-import type { Entity } from '../../resource/typeorm';
 import { stamps, updateRows } from '../../sql/write/change';
-import { broadcast, isHeard } from '../events';
-import type { Session } from '../session';
+import type { Database } from '../../sql/run/database';
+import { liveness } from '../rows';
+import { explainViolation } from '../write/violations';
+import { Audience, type Roots } from './audience';
+import { walkCascade } from './cascade';
+import { keyBatches } from './key-batches';
+import { freeMark, isSameMark, type Mark, markField } from './mark';
+import { findPairs } from './pairs';
+import { cascadeInto, cascadeOf, deletedByOf } from './policy';
+import type { RowSet } from './row-set';
 
-async function setMark(
-  session: Session,
-  resource: Resource,
-  rows: readonly Entity[],
-  runner: QueryRunner,
-  mark: Date | null,
-): Promise<void> {
-  const deletedAt = resource.deletedAt as ColumnField;
-  const event = mark ? 'SoftRemove' : 'Recover';
-  const heard = isHeard(resource, event) ? rows : [];
-  for (const row of heard) await broadcast(runner, `Before${event}`, resource, row, row);
-  const where = whereKeys(
-    resource.key,
-    rows.map((row) => keyOf(resource.key, row)),
-  );
-  await updateRows(session.database, resource, new Map([...stamps(resource), [deletedAt, mark]]), where);
-  for (const row of rows) deletedAt.set(row, mark);
-  for (const row of heard) await broadcast(runner, `After${event}`, resource, row, row);
+/** Who is deleting, as the column holds it. Nobody, outside a request. */
+async function deleter(resource: Resource): Promise<unknown> {
+  const deletedBy = deletedByOf(resource);
+  const request = currentContext()?.request;
+  if (!deletedBy || !request) return null;
+  const given = (await deletedBy.value(request)) ?? null;
+  const { codec, column } = deletedBy.field;
+  // A token's subject is text, whatever the column is.
+  const value = typeof given === 'string' && !column.transformer ? codec.fromText(given) : given;
+  if (value instanceof Invalid) throw refusal(400, 'invalid_value.database');
+  return value;
 }
 
-/** Soft-deletes locked rows. */
-export function markDeleted(
-  session: Session,
-  resource: Resource,
-  rows: readonly Entity[],
-  runner: QueryRunner,
-): Promise<void> {
-  return setMark(session, resource, rows, runner, new Date());
+async function setMarks(roots: Roots, taken: RowSet, audience: Audience, mark: Date | null): Promise<void> {
+  const { database } = roots.session;
+  for (const [resource, keys] of taken) {
+    const [field, by] = [markField(resource), deletedByOf(resource)?.field];
+    const who = mark && (await deleter(resource));
+    const assignments = new Map([...stamps(resource), [field, mark]]);
+    if (by) assignments.set(by, who);
+    try {
+      for (const batch of keyBatches(resource.key, keys))
+        await updateRows(
+          database,
+          resource,
+          assignments,
+          and(batch, liveness(resource, mark ? undefined : 'only')),
+        );
+    } catch (error) {
+      throw explainViolation(database, resource, error);
+    }
+
+    const deletedAt = resource.deletedAt as ColumnField;
+    for (const row of audience.rowsOf(resource)) {
+      deletedAt.set(row, deletedAt.fromDatabase ? deletedAt.fromDatabase(field.toDatabase(mark)) : mark);
+      by?.set(row, who);
+    }
+  }
 }
 
-/** Brings locked, soft-deleted rows back. */
-export function markLive(
-  session: Session,
-  resource: Resource,
-  rows: readonly Entity[],
-  runner: QueryRunner,
-): Promise<void> {
-  return setMark(session, resource, rows, runner, null);
+/** The marks of deleted rows whose own restore would come past these. */
+async function marksAbove(database: Database, taken: RowSet): Promise<Mark[]> {
+  const marks: Mark[] = [];
+  for (const [resource, keys] of taken) {
+    for (const relation of cascadeInto(resource)) {
+      const sourceWhere = liveness(relation.source, 'only');
+      for (const { source } of await findPairs(database, { relation, by: 'target', keys, sourceWhere }))
+        marks.push(source.mark as Mark);
+    }
+  }
+  return marks;
+}
+
+/** Soft-deletes live rows and their cascade, all with one mark that no deleted row next to them has. */
+export async function markDeleted(roots: Roots): Promise<void> {
+  const { session, resource, rows } = roots;
+  const below: Mark[] = [];
+  const taken = await walkCascade(session, resource, rows, {
+    action: 'delete',
+    takes({ target }) {
+      if (target.mark) below.push(target.mark);
+      return !target.mark;
+    },
+  });
+  const audience = await Audience.of(roots, taken, 'SoftRemove');
+  await audience.tell('Before');
+  const standsAlone = cascadeOf(resource).length + cascadeInto(resource).length === 0;
+  const mark = standsAlone ? new Date() : freeMark(below.concat(await marksAbove(session.database, taken)));
+  await setMarks(roots, taken, audience, mark);
+  await audience.tell('After');
+}
+
+/** Brings soft-deleted rows back, with the rows of their cascade that have the same mark. */
+export async function markLive(roots: Roots): Promise<void> {
+  const taken = await walkCascade(roots.session, roots.resource, roots.rows, {
+    action: 'restore',
+    takes: ({ source, target }) => isSameMark(source.mark, target.mark),
+  });
+  const audience = await Audience.of(roots, taken, 'Recover');
+  await audience.tell('Before');
+  await setMarks(roots, taken, audience, null);
+  await audience.tell('After');
 }

@@ -1,40 +1,35 @@
+import type { QueryRunner } from 'typeorm';
 import { and } from '../../query/predicate';
-import type { Resource, Selection, Where } from '../../resource/model';
+import type { Resource, Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
-import { findRows, liveness, wholeRow } from '../rows';
+import { isHeard } from '../events';
+import { liveness } from '../rows';
 import type { Session } from '../session';
 import { readBack } from '../write/results';
-import { explainViolation } from '../write/violations';
+import { lockRows, type Match } from './lock';
 import { markLive } from './marks';
+import type { RemoveOptions } from './remove';
 
-/** Brings back the soft-deleted rows in scope that match, and gives them as they now are. */
+/**
+ * Brings back the soft-deleted rows in scope that match, with what their deletes took.
+ * @param selection How to read the rows that matched back. Without one, they hold their keys at least.
+ */
 export async function restore(
   session: Session,
   resource: Resource,
-  match: Where,
-  selection: Selection,
+  match: Match,
+  selection?: Selection,
+  { check }: Pick<RemoveOptions, 'check'> = {},
 ): Promise<Entity[]> {
-  const where = and(match, await session.scope(resource, 'restore'), liveness(resource, 'only'));
-  return session.database.transact(
-    async ({ runner }) => {
-      const rows = await findRows(session, resource, {
-        where,
-        selection: wholeRow(resource),
-        lock: 'update',
-      });
-      if (rows.length === 0) return rows;
-      try {
-        await markLive(session, resource, rows, runner);
-      } catch (error) {
-        throw explainViolation(session.database, resource, error);
-      }
-      return readBack(
-        session,
-        resource,
-        rows.map((entity) => ({ entity, path: '' })),
-        selection,
-      );
-    },
-    { foreignCode: true },
-  );
+  const where = and(await session.scope(resource, 'restore'), liveness(resource, 'only'));
+  const work = async ({ runner }: { runner: QueryRunner }): Promise<Entity[]> => {
+    const rows = await lockRows(session, resource, match, { where, whole: isHeard(resource, 'Recover') });
+    check?.(rows);
+    if (rows.length === 0) return rows;
+    await markLive({ session, runner, resource, rows });
+    if (!selection) return rows;
+    const restored = rows.map((entity) => ({ entity, path: '' }));
+    return readBack(session, resource, restored, selection);
+  };
+  return session.database.transact(work, { foreignCode: true });
 }

@@ -1,0 +1,98 @@
+import { refusal } from '../../core/errors/refusals';
+import { type Key, keyOf } from '../../resource/keys';
+import type { ColumnField, Resource } from '../../resource/model';
+import type { Entity } from '../../resource/typeorm';
+import { deleteRows } from '../../sql/write/change';
+import { deleteLinks } from '../../sql/write/junction';
+import { rowsByKey } from '../rows';
+import type { Session } from '../session';
+import { isTree, removeNodes } from '../write/tree';
+import { explainRemoval } from '../write/violations';
+import { Audience, type Roots } from './audience';
+import { walkCascade } from './cascade';
+import { inEraseOrder } from './erase-order';
+import { keyBatches } from './key-batches';
+import { isSameMark } from './mark';
+import { allowsHardDelete } from './policy';
+import type { RowSet } from './row-set';
+
+export function assertErasable(resource: Resource): void {
+  if (resource.deletedAt && !allowsHardDelete(resource))
+    throw refusal(403, 'hard_delete_forbidden', { entity: resource.label });
+}
+
+/** All that goes for good with these rows. No live row does: one that depends on them refuses the whole. */
+export async function doomedWith(
+  session: Session,
+  resource: Resource,
+  rows: readonly Entity[],
+  { lock = true } = {},
+): Promise<RowSet> {
+  const taken = await walkCascade(session, resource, rows, {
+    action: 'purge',
+    lock,
+    takes({ source, target }, relation) {
+      // The target can do without the source, so it goes only if one delete took both.
+      if (relation.owning || relation.junction) return isSameMark(source.mark, target.mark);
+      if (!target.mark) throw refusal(409, 'still_referenced', { entity: resource.label });
+      return true;
+    },
+  });
+  for (const [each] of taken) assertErasable(each);
+  return taken;
+}
+
+/** The rows' values of `fields`, which are nearly always the key itself. */
+async function valuesOf(
+  session: Session,
+  resource: Resource,
+  keys: readonly Key[],
+  fields: readonly ColumnField[],
+): Promise<Key[]> {
+  const parts = fields.map((field) => resource.key.indexOf(field));
+  if (!parts.includes(-1)) return keys.map((key) => parts.map((part) => key[part]));
+  const rows = await rowsByKey(session, resource, resource.key, keys, {
+    selection: { fields, includes: [] },
+  });
+  return rows.flatMap((row) => (row ? [keyOf(fields, row)] : []));
+}
+
+async function deleteKeys(
+  { session, runner }: Roots,
+  resource: Resource,
+  keys: readonly Key[],
+): Promise<void> {
+  if (!isTree(resource)) {
+    for (const batch of keyBatches(resource.key, keys)) await deleteRows(session.database, resource, batch);
+    return;
+  }
+  const nodes = keys.map((key) => {
+    const node: Entity = {};
+    resource.key.forEach((field, part) => field.set(node, key[part]));
+    return node;
+  });
+  await removeNodes(runner.manager, resource, nodes);
+}
+
+/** Removes rows for good, with their cascade and, as TypeORM's `remove` does, their many-to-many links. */
+export async function erase(roots: Roots): Promise<RowSet> {
+  const { session } = roots;
+  const { database } = session;
+  const taken = await doomedWith(session, roots.resource, roots.rows);
+  const audience = await Audience.of(roots, taken, 'Remove');
+  await audience.tell('Before');
+  try {
+    for (const [resource, keys] of taken) {
+      for (const relation of resource.relations.values()) {
+        if (relation.junction)
+          await deleteLinks(database, relation, await valuesOf(session, resource, keys, relation.ownFields));
+      }
+    }
+    for await (const layer of inEraseOrder(database, taken))
+      for (const [resource, keys] of layer) await deleteKeys(roots, resource, keys);
+  } catch (error) {
+    throw explainRemoval(database, roots.resource, error);
+  }
+  await audience.tell('After');
+  return taken;
+}
