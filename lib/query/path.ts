@@ -73,6 +73,16 @@ export function isReadable(path: Path): boolean {
   return path.field.readable && path.hops.every((hop) => hop.readable);
 }
 
+const WIDEST_FIRST = ['float', 'decimal', 'bigint'];
+
+/** Of the parts of `a~b`, the one whose type holds the values of all. */
+export function widest<P extends Path>(paths: readonly P[]): P {
+  if (paths.length === 1) return paths[0];
+  const ofKind = (kind: string): P | undefined => paths.find((path) => path.field.codec.kind === kind);
+  const most = ({ field }: P): number => field.codec.schema.maximum ?? 0;
+  return WIDEST_FIRST.map(ofKind).find(Boolean) ?? paths.reduce((a, b) => (most(b) > most(a) ? b : a));
+}
+
 export function pathTo<F extends Field>(field: F): Path<F, never> {
   return { name: field.name, hops: [], field };
 }

@@ -79,6 +79,8 @@ export interface Query {
   readonly limit?: number;
   /** Empty for the first page. */
   readonly cursor?: string;
+  /** Set by a protocol that has no cursors, or only cursors. Default: the list's option. */
+  readonly paginationType?: 'offset' | 'cursor';
   readonly count?: CountMode;
   readonly deleted?: 'with' | 'only';
   /** What the protocol could not read. Reported with the other faults, or ignored with them. */

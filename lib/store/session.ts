@@ -16,11 +16,15 @@ export interface Reaching {
   readonly deletedRelations?: boolean;
 }
 
-function narrowingOf({ settings, source, target, name }: EntityRelation): Where | undefined {
+function narrowingOf(relation: EntityRelation): Where | undefined {
+  const { settings, source, target, name } = relation;
   const { where, sql } = settings;
   if (!where && !sql) return undefined;
   const object: unknown = typeof where === 'function' ? where(currentContext()?.request) : where;
-  return and(where && whereOf(target, object, `"relationOptions.${name}" of ${source.label}`), sql?.());
+  return and(
+    where && whereOf(target, object, `"relationOptions.${name}" of ${source.label}`),
+    sql?.(relation),
+  );
 }
 
 /** Finds every resource that a statement reaches through relations. */

@@ -40,8 +40,8 @@ export function splitList(text: string): string[] {
 
 export interface Filter {
   readonly comparison: Comparison;
-  /** Written with `$or:`. */
-  readonly or: boolean;
+  /** The word that it starts with, if any. */
+  readonly joiner?: '$and' | '$or';
 }
 
 /** Reads `[$and:|$or:][$any:|$all:|$none:][$not:][$operator:]value`. What follows the operator is all value. */
@@ -52,7 +52,8 @@ export function parseFilter(
   readList = splitList,
   readValue = (value: string) => value,
 ): Filter | Fault {
-  let [rest, or, negated] = [text, false, false];
+  let [rest, negated] = [text, false];
+  let joiner: Filter['joiner'];
   let operator: Operator = '$eq';
   let quantifier: Quantifier | undefined;
 
@@ -65,7 +66,7 @@ export function parseFilter(
       break;
     }
     rest = rest.slice(prefix.length);
-    if (word === '$and' || word === '$or') or = word === '$or';
+    if (word === '$and' || word === '$or') joiner = word;
     else if (word === '$any' || word === '$all' || word === '$none') quantifier = word;
     else if (word === '$not') negated = !negated;
     else if (!OPERATORS.includes(word))
@@ -76,15 +77,15 @@ export function parseFilter(
     }
   }
   const values = operator === '$null' ? [] : LISTS.includes(operator) ? readList(rest) : [readValue(rest)];
-  return { or, comparison: { kind: 'compare', path, operator, values, negated, quantifier, source } };
+  return { joiner, comparison: { kind: 'compare', path, operator, values, negated, quantifier, source } };
 }
 
 /** The repeated filters of one column. As in SQL, AND binds more tightly than OR. */
 export function combineFilters(filters: readonly Filter[]): Condition {
   if (filters.length === 1) return filters[0].comparison;
   const runs: Comparison[][] = [];
-  for (const { comparison, or } of filters) {
-    if (or || runs.length === 0) runs.push([comparison]);
+  for (const { comparison, joiner } of filters) {
+    if (joiner === '$or' || runs.length === 0) runs.push([comparison]);
     else runs[runs.length - 1].push(comparison);
   }
   return { kind: 'or', conditions: runs.map((conditions) => ({ kind: 'and', conditions, sameRow: true })) };

@@ -9,6 +9,7 @@ export const FILTER_PREFIX = 'filter.';
 
 function parseWhere(reader: ParameterReader, limits: Limits): Condition | undefined {
   const columns: Condition[] = [];
+  const apart: Condition[] = [];
   for (const [name, texts] of reader.byName) {
     // Another protocol's spelling. Ignoring it would answer with every row.
     if (name.startsWith('filter['))
@@ -20,11 +21,15 @@ function parseWhere(reader: ParameterReader, limits: Limits): Condition | undefi
       if ('comparison' in filter) filters.push(filter);
       else reader.faults.push(filter);
     }
-    if (filters.length > 0) columns.push(combineFilters(filters));
+    if (filters.length === 0) continue;
+    // `$and:a` and `$and:b` ask for both, which no one related row can be.
+    if (filters.every(({ joiner }) => joiner === '$and'))
+      apart.push(...filters.map((each) => each.comparison));
+    else columns.push(combineFilters(filters));
   }
 
   const conditions: Condition[] =
-    columns.length > 0 ? [{ kind: 'and', conditions: columns, sameRow: true }] : [];
+    columns.length > 0 ? [{ kind: 'and', conditions: columns, sameRow: true }, ...apart] : apart;
   for (const text of reader.all('filter').filter((each) => each.trim() !== '')) {
     const expression = parseExpression(text, limits);
     if ('kind' in expression) conditions.push(expression);

@@ -3,6 +3,12 @@ import { isReadable, nameOfHops, normalizePath, type Path, resolvePath, resolveR
 import { type ListOptions, relationPaths } from './list-options';
 import { isSortable } from './operators';
 
+/** The list that decides about a path, and the names that it may know the path by. */
+interface Rule {
+  readonly exposure: Exposure;
+  readonly names: string[];
+}
+
 /** A path's names, from its own down to its column's: listing a JSON column lists the keys in it. */
 function namesOf(name: string, path: Path): string[] {
   const names = [name];
@@ -39,29 +45,38 @@ export class AllowList {
     this.relations = new Map([...this.loaded, ...this.withParents(relationPaths(options.includable))]);
   }
 
-  /** The path and its operators, if clients may filter on it. */
-  filterable(name: string): { path: Path; operators: AllowedOperators } | undefined {
+  /**
+   * The path and its operators, if clients may filter on it.
+   * @param whole The `a~b` that it is a part of, which a list may name instead of each part.
+   */
+  filterable(name: string, whole = name): { path: Path; operators: AllowedOperators } | undefined {
     const path = this.readable(name);
     const rule = path && this.ruleFor(path, 'filterableColumns');
     if (!path || !rule) return undefined;
-    const operators = rule === true || listedOperators(rule.exposure, rule.names);
+    const operators = rule === true || listedOperators(rule.exposure, this.withWhole(rule, whole));
     return operators ? { path, operators } : undefined;
   }
 
-  sortable(name: string): Path | undefined {
+  sortable(name: string, whole = name): Path | undefined {
     const path = this.readable(name);
     const rule = path && isSortable(path) && this.ruleFor(path, 'sortableColumns');
-    return rule && (rule === true || listsSort(rule.exposure, rule.names)) ? path : undefined;
+    return rule && (rule === true || listsSort(rule.exposure, this.withWhole(rule, whole)))
+      ? path
+      : undefined;
   }
 
   /** For error messages and OpenAPI. */
   filterableNames(): string[] {
     const listed = Object.keys(this.options.filterableColumns ?? {});
-    return this.candidates(listed).filter((name) => this.filterable(name));
+    return this.candidates(listed).filter((name) =>
+      name.split('~').every((part) => this.filterable(part, name)),
+    );
   }
 
   sortableNames(): string[] {
-    return this.candidates(this.options.sortableColumns ?? []).filter((name) => this.sortable(name));
+    return this.candidates(this.options.sortableColumns ?? []).filter((name) =>
+      name.split('~').every((part) => this.sortable(part, name)),
+    );
   }
 
   /** The readable fields of the model and of its listed relations. */
@@ -74,6 +89,10 @@ export class AllowList {
     return [...names(this.model, ''), ...related];
   }
 
+  private withWhole({ exposure, names }: Rule, whole: string): string[] {
+    return exposure === this.options ? [...names, normalizePath(whole)] : names;
+  }
+
   private candidates(listed: readonly string[]): string[] {
     return [...new Set([...listed.map(normalizePath), ...this.readableNames()])];
   }
@@ -84,10 +103,7 @@ export class AllowList {
   }
 
   /** True if the path is allowed outright; otherwise the list that decides, if there is one. */
-  private ruleFor(
-    path: Path,
-    list: 'filterableColumns' | 'sortableColumns',
-  ): boolean | { exposure: Exposure; names: string[] } {
+  private ruleFor(path: Path, list: 'filterableColumns' | 'sortableColumns'): boolean | Rule {
     const restricts = (exposure: Exposure): boolean =>
       exposure[list] !== undefined || exposure.expose === 'listed';
     if (restricts(this.options)) return { exposure: this.options, names: namesOf(path.name, path) };

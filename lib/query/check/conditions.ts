@@ -2,11 +2,12 @@ import { fault } from '../../core/errors/fault';
 import { unknownName } from '../../core/errors/nearest';
 import { invalidQuery } from '../../core/errors/refusals';
 import { Invalid } from '../codecs/codec';
-import type { Path } from '../path';
+import { type Path, widest } from '../path';
 import { ALWAYS, and, exists, type Exists, NEVER, not, or, type Predicate } from '../predicate';
 import type { Comparison, Condition } from '../query';
 import type { Checking } from './checking';
 import { isTextual, operatorsFor } from './operators';
+import { portable } from './rewrite';
 import { readValues } from './values';
 
 type Wanted = Pick<Comparison, 'operator' | 'negated' | 'quantifier' | 'ignoreCase'>;
@@ -25,7 +26,7 @@ function testOf(paths: readonly Path[], { operator, ignoreCase }: Wanted, values
   const folds = isTextual(operator)
     ? (ignoreCase ?? (operator !== '$regex' && operator !== '$like'))
     : isText && ignoreCase === true;
-  return { kind: 'test', paths, operator, values, ignoreCase: folds };
+  return portable({ kind: 'test', paths, operator, values, ignoreCase: folds });
 }
 
 /** Compares the value at the end of a path. To-many hops become `exists`, so no row is repeated or trimmed. */
@@ -57,7 +58,7 @@ function checkComparison(comparison: Comparison, checking: Checking): Predicate 
   const needed = operator === '$like' ? '$ilike' : operator;
   let paths: Path[] = [];
   for (const part of checking.partsOf(name, source)) {
-    const allowed = allowList.filterable(part);
+    const allowed = allowList.filterable(part, name);
     if (!allowed) {
       const names = [...allowList.filterableNames(), ...(options.namedFilters?.keys() ?? [])];
       return checking.refuse(unknownName('field', source, part, names));
@@ -84,7 +85,11 @@ function checkComparison(comparison: Comparison, checking: Checking): Predicate 
     if (paths[0].field.untyped) return comparison.quantifier === '$any' ? NEVER : ALWAYS;
     return checking.refuse(fault(source, 'invalid_quantifier'));
   }
-  const values = readValues(comparison, paths[0]);
+  if (operator === '$contains' || operator === '$overlaps') {
+    // Each value is a test of its own.
+    for (let index = 1; index < comparison.values.length; index++) checking.countCondition(source);
+  }
+  const values = readValues(comparison, widest(paths));
   return values instanceof Invalid ? checking.refuse(values.at(source)) : compare(paths, comparison, values);
 }
 

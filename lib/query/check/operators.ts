@@ -13,7 +13,7 @@ const BY_KIND: Partial<Record<Kind, readonly Operator[]>> = {
   boolean: EQUALITY,
   binary: EQUALITY,
   array: ['$null', ...CONTAINING, '$ilike'],
-  json: ['$null', ...CONTAINING, '$hasKey', '$ilike'],
+  json: [...EQUALITY, ...CONTAINING, '$hasKey', '$ilike'],
   opaque: ['$null'],
 };
 

@@ -26,7 +26,7 @@ function checkSort({ path: name, direction }: Sort, checking: Checking): SortTer
   const source = checking.nameOf('sortBy');
   const paths: Path[] = [];
   for (const part of checking.partsOf(name, source)) {
-    const path = allowList.sortable(part);
+    const path = allowList.sortable(part, name);
     if (!path) return checking.refuse(unknownName('field', source, part, allowList.sortableNames()));
     paths.push(path);
   }

@@ -28,7 +28,7 @@ function checkLimit(checking: Checking): number {
 }
 
 export function usesCursor({ query, rules }: Checking): boolean {
-  return query.cursor !== undefined || rules.options.paginationType === 'cursor';
+  return query.cursor !== undefined || (query.paginationType ?? rules.options.paginationType) === 'cursor';
 }
 
 /** A cursor spells out its row's sort values, so it can't end in a hidden key. */

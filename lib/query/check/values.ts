@@ -1,16 +1,14 @@
-import { RE2JS } from 're2js';
 import { Invalid } from '../codecs/codec';
 import { floatCodec } from '../codecs/numbers';
 import { storableText } from '../codecs/text';
 import type { Path } from '../path';
 import type { Comparison, Operator } from '../query';
 import { isTextual } from './operators';
+import { readPattern } from './pattern';
 
 const ORDERING: readonly Operator[] = ['$gt', '$gte', '$lt', '$lte', '$btw'];
 const LISTS: readonly Operator[] = ['$in', '$contains', '$overlaps'];
 const LONGEST_TEXT = 2000;
-const LONGEST_PATTERN = 200;
-const LARGEST_PROGRAM = 2000;
 const anyNumber = floatCodec();
 
 function textOf(value: unknown): string | Invalid {
@@ -25,17 +23,6 @@ function textOf(value: unknown): string | Invalid {
 /** SQLite refuses a pattern of more than 50,000 bytes, and a character can take a dozen of those. */
 export function readSearchText(text: string): string | Invalid {
   return text.length > LONGEST_TEXT ? new Invalid('too_long', { max: LONGEST_TEXT }) : storableText(text);
-}
-
-/** RE2's syntax has no back-references or look-around, which make matching slow in any engine. */
-function readPattern(pattern: string): string | Invalid {
-  if (pattern.length > LONGEST_PATTERN) return new Invalid('too_long', { max: LONGEST_PATTERN });
-  try {
-    if (RE2JS.compile(pattern).programSize() <= LARGEST_PROGRAM) return pattern;
-  } catch {
-    // Refused below.
-  }
-  return new Invalid('invalid_value.pattern');
 }
 
 /** JSON has no declared types: order numbers as numbers, and anything else as text. */

@@ -1,9 +1,10 @@
+import { isDate } from 'node:util/types';
 import type { Codec } from '../codecs/codec';
 import { timestampCodec } from '../codecs/dates';
 import { decimalCodec, floatCodec } from '../codecs/numbers';
 import { arrayCodec, jsonCodec } from '../codecs/structures';
 import { binaryCodec, booleanCodec, textCodec } from '../codecs/text';
-import { isDate, isItem, toJson } from './property';
+import { isItem, toJson } from './property';
 
 export const TEXT = textCodec();
 // Never an integer: that today's values happen to be whole is no reason to refuse `$gt:1.5`.

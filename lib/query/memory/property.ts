@@ -1,3 +1,5 @@
+import { isDate } from 'node:util/types';
+
 export type Item = Record<string, unknown>;
 
 /** An object with properties of its own, as opposed to a list, a date or bytes. */
@@ -9,11 +11,6 @@ export function isItem(value: unknown): value is Item {
     !isDate(value) &&
     !ArrayBuffer.isView(value)
   );
-}
-
-/** Also true of another realm's dates, which `instanceof` misses. */
-export function isDate(value: unknown): value is Date {
-  return typeof value === 'object' && Object.prototype.toString.call(value) === '[object Date]';
 }
 
 /** Names such as `__proto__` and `constructor`, which lead out of the data. */

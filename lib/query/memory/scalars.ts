@@ -1,7 +1,8 @@
+import { isDate } from 'node:util/types';
 import type { Codec } from '../codecs/codec';
 import { digitsOf, formatDigits } from '../codecs/numbers';
 import type { Path } from '../path';
-import { isDate, isItem, toJson } from './property';
+import { isItem, toJson } from './property';
 
 /** A value in a form that can be ordered, and that a cursor can hold. */
 export type Scalar = string | number;

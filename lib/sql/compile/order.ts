@@ -1,3 +1,4 @@
+import { widest } from '../../query/path';
 import type { ColumnField, FieldPath, SortTerm } from '../../resource/model';
 import type { Syntax } from '../dialects/dialect';
 import type { Joins } from './joins';
@@ -7,11 +8,26 @@ import type { Writer } from './writer';
 /** One expression of an ORDER BY. */
 export interface SortKey {
   readonly sql: string;
-  /** Absent for hand-written SQL and for values inside JSON. */
+  /** Absent for hand-written SQL, values inside JSON and an enum's rank. */
   readonly field?: ColumnField;
   readonly descending: boolean;
   readonly nullable: boolean;
   readonly nullsLast: boolean;
+}
+
+/** An enum's members, where its column wouldn't sort in the order of their declaration by itself. */
+function membersToRank(syntax: Syntax, field: ColumnField): readonly (string | number)[] | undefined {
+  const members = field.column.enum;
+  if (field.codec.kind !== 'enum' || !members || syntax.hasEnumType(field)) return undefined;
+  // Plain words sort alike in every collation, and digits in a text column.
+  const isPlain = members.every((member) => /^([a-z]+|\d)$/.test(String(member)));
+  const isSorted = members.every((member, at) => at === 0 || String(members[at - 1]) < String(member));
+  return isPlain && isSorted ? undefined : members;
+}
+
+function rank(writer: Writer, sql: string, members: readonly (string | number)[]): string {
+  const cases = members.map((member, at) => `WHEN ${writer.constant(String(member))} THEN ${at}`);
+  return `(CASE ${sql} ${cases.join(' ')} END)`;
 }
 
 function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string): SortKey[] {
@@ -44,19 +60,18 @@ function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string):
       sql: valueOf(path, (sql) => extract({ field, sql, keys: json, constant: writer.constant })),
     }));
   }
-  const values = term.paths.map((each) => valueOf(each, (sql) => syntax.sortKey(each.field, sql)));
+  const { field: typed } = widest(term.paths);
+  const members = membersToRank(syntax, typed);
+  const isColumn = term.paths.length === 1 && !field.virtual && !path.hops.some((hop) => hop.many);
+  const values = term.paths.map((each) =>
+    valueOf(each, (sql) =>
+      members ? rank(writer, sql, members) : syntax.sortKey(each.field, sql, isColumn),
+    ),
+  );
+  const sql = values.length > 1 ? `COALESCE(${values.join(', ')})` : values[0];
+  if (members) return [{ ...base, sql }];
   const nullable = term.paths.every((each) => each.hops.length > 0 || each.field.nullable);
-  const widest = ['float', 'decimal', 'bigint']
-    .map((kind) => term.paths.find((each) => each.field.codec.kind === kind))
-    .find(Boolean);
-  return [
-    {
-      ...base,
-      nullable,
-      field: (widest ?? path).field,
-      sql: values.length > 1 ? `COALESCE(${values.join(', ')})` : values[0],
-    },
-  ];
+  return [{ ...base, nullable, field: typed, sql }];
 }
 
 export function sortKeys(writer: Writer, joins: Joins, order: readonly SortTerm[], root: string): SortKey[] {

@@ -1,3 +1,4 @@
+import { widest } from '../../query/path';
 import type { Test } from '../../query/predicate';
 import type { ColumnField, EntityRelation } from '../../resource/model';
 import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Parameter, type Pattern } from '../dialects/dialect';
@@ -87,7 +88,7 @@ function unchanged<T>(value: T): T {
 export function writeTest(writer: Writer, test: FieldTest, column: string): string {
   const { syntax } = writer;
   const { operator } = test;
-  const [{ field, json }] = test.paths;
+  const { field, json } = widest(test.paths);
   const place: JsonPlace = { field, sql: column, keys: json ?? [], constant: writer.constant };
   const first: Parameter = (convert) => writer.parameter(test, valueAt(0, convert));
   const text = (): string => (json ? syntax.jsonText(place) : syntax.asText(field, column));

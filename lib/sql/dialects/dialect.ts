@@ -88,8 +88,13 @@ export interface Syntax {
   jsonContains(place: JsonPlace, first: () => string, second: () => string): string;
   jsonHasKey(place: JsonPlace, key: Parameter): string;
 
-  /** What ORDER BY and a cursor's comparison must both use, to agree. */
-  sortKey(field: ColumnField, sql: string): string;
+  /** Whether the column's type sorts an enum's members in the order of their declaration. */
+  hasEnumType(field: ColumnField): boolean;
+  /**
+   * What ORDER BY and a cursor's comparison must both use, to agree.
+   * @param isColumn The result stands alone, outside any subquery or function. Default: false.
+   */
+  sortKey(field: ColumnField, sql: string, isColumn?: boolean): string;
   /** A sort key as a string or number that loses nothing. */
   cursorValue(field: ColumnField | undefined, sql: string): string;
   cursorOperand(field: ColumnField | undefined, value: Parameter): string;

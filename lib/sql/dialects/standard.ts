@@ -1,3 +1,4 @@
+import type { ColumnField } from '../../resource/model';
 import { ANY_CHARACTER, ANY_TEXT, type Pattern } from './dialect';
 
 /** `!` rather than a backslash, which MySQL's string literals treat differently by mode. */
@@ -12,6 +13,10 @@ export function likePattern(pattern: Pattern): string {
 /** The SQL/JSON path that MySQL and SQLite share. A key of digits is an array index. */
 export function jsonPath(keys: readonly string[]): string {
   return `$${keys.map((key) => (/^\d{1,9}$/.test(key) ? `[${Number(key)}]` : `."${key}"`)).join('')}`;
+}
+
+export function hasEnumType({ column }: ColumnField): boolean {
+  return column.type === 'enum' || column.type === 'simple-enum';
 }
 
 /** Node's codes for a server that can't be reached. */

@@ -62,7 +62,16 @@ export class Columns {
 }
 
 export function assignRelation(relation: EntityRelation): Batch['assign'] {
-  return (parent, related) => relation.set(parent, relation.many ? related : (related[0] ?? null));
+  const { filter } = relation.settings;
+  return (parent, all) => {
+    const related = filter ? all.filter((each) => filter(parent, each)) : all;
+    relation.set(parent, relation.many ? related : (related[0] ?? null));
+  };
+}
+
+/** A join can't run a function, and would repeat the parent where a to-one is the first of many rows. */
+function loadsApart({ many, owning, settings }: EntityRelation): boolean {
+  return many || settings.filter !== undefined || (settings.sortBy !== undefined && !owning);
 }
 
 /** What `@RelationId` makes of a key: the value, or an object for a composite one. */
@@ -100,7 +109,7 @@ export class LayoutBuilder {
     const batches: Batch[] = [];
 
     for (const { relation, selection: inner } of selection.includes) {
-      if (relation.many) {
+      if (loadsApart(relation)) {
         batches.push({
           relation,
           selection: inner,

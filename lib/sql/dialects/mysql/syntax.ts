@@ -1,6 +1,21 @@
 import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../dialect';
-import { jsonPath, LIKE_ESCAPE, likePattern } from '../standard';
+import { hasEnumType, jsonPath, LIKE_ESCAPE, likePattern } from '../standard';
+
+// A sort looks at a value's first 1,024 bytes and a comparison at all of it, so a cursor would lose rows.
+const SORTED_CHARACTERS = 255;
+const LONGEST_INDEXED = 768;
+
+function isLongText({ codec, column }: ColumnField): boolean {
+  return (
+    codec.kind === 'text' && (/text$/.test(String(column.type)) || Number(column.length) > LONGEST_INDEXED)
+  );
+}
+
+/** Steps in proportion to the text, as a linear engine would take. A row that needs more doesn't match. */
+function stepLimit(text: string): string {
+  return `'(*LIMIT_MATCH=', 5000 + 50 * CHAR_LENGTH(${text}), ')'`;
+}
 
 function isSpatial({ column }: ColumnField): boolean {
   return /^(geometry|point|linestring|polygon|multi\w+|geometrycollection)$/.test(String(column.type));
@@ -49,8 +64,10 @@ export const syntax: Syntax = {
     ignoreCase
       ? `LOWER(${text}) LIKE LOWER(${pattern(likePattern)}) ${LIKE_ESCAPE}`
       : `${text} LIKE ${pattern(likePattern)} ${LIKE_ESCAPE}`,
+  // MariaDB's engine backtracks, and counts its steps afresh at each starting point: hence the one
+  // start. Only MariaDB reads the `/*M!` comment; MySQL has `regexp_time_limit` instead.
   regex: (text, pattern, ignoreCase) =>
-    `${text} REGEXP ${pattern((value) => `(?${ignoreCase ? '' : '-'}i)${String(value)}`)}`,
+    `${text} REGEXP CONCAT(/*M! ${stepLimit(text)}, */ ${pattern((value) => `(?s${ignoreCase ? '' : '-'}i)\\A.*?(?:${String(value)})`)})`,
   concat: (...parts) => `CONCAT(${parts.join(', ')})`,
 
   jsonText: (place) =>
@@ -62,13 +79,17 @@ export const syntax: Syntax = {
   jsonHasKey: (place, key) =>
     `JSON_CONTAINS_PATH(${json(place)}, 'one', ${key((value) => `$.${JSON.stringify(value)}`)})`,
 
-  // An ENUM sorts by its position but compares as text.
-  sortKey: ({ codec }, sql) => (codec.kind === 'enum' ? `(${sql} + 0)` : sql),
+  hasEnumType,
+  sortKey(field, sql, isColumn = false) {
+    // An ENUM column sorts by position, and compares so with a number. In an expression it is text.
+    if (hasEnumType(field)) return isColumn ? sql : `(${sql} + 0)`;
+    return isLongText(field) ? `LEFT(${sql}, ${SORTED_CHARACTERS})` : sql;
+  },
   cursorValue(field, sql) {
     const kind = field?.codec.kind;
     if (kind === 'binary') return `HEX(${sql})`;
     // A FLOAT is printed with six digits only.
-    if (kind === 'float') return `(${sql} + 0e0)`;
+    if (kind === 'float' || (field && hasEnumType(field))) return `(${sql} + 0e0)`;
     return kind === 'text' || kind === 'integer' || kind === 'enum' ? sql : `CAST(${sql} AS CHAR)`;
   },
   cursorOperand(field, value) {

@@ -1,6 +1,6 @@
 import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../dialect';
-import { LIKE_ESCAPE, likePattern } from '../standard';
+import { hasEnumType, LIKE_ESCAPE, likePattern } from '../standard';
 
 function isSpatial({ column }: ColumnField): boolean {
   return column.type === 'geometry' || column.type === 'geography';
@@ -62,8 +62,10 @@ export const syntax: Syntax = {
     `(CASE WHEN jsonb_typeof(${json(place)}) = 'number' THEN ${json(place, '#>>')}::numeric END)`,
   jsonContains: (place, first, second) =>
     `(${json(place)} @> ${first()}::jsonb OR ${json(place)} @> ${second()}::jsonb)`,
-  jsonHasKey: (place, key) => `${json(place)} ? ${key(String)}`,
+  // `?` alone also finds a string, in an array or by itself.
+  jsonHasKey: (place, key) => `(${json(place)} ? ${key(String)} AND jsonb_typeof(${json(place)}) = 'object')`,
 
+  hasEnumType,
   sortKey: (_, sql) => sql,
   cursorValue: (_, sql) => `(${sql})::text`,
   cursorOperand: (_, value) => value((each) => each),

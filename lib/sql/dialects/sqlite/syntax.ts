@@ -62,7 +62,7 @@ export const syntax: Syntax = {
   jsonText: (place) =>
     `(CASE ${call('json_type', place)} WHEN 'true' THEN 'true' WHEN 'false' THEN 'false' ELSE CAST(${call('json_extract', place)} AS TEXT) END)`,
   jsonNumber: (place) =>
-    `(CASE WHEN ${call('json_type', place)} IN ('integer', 'real') THEN ${call('json_extract', place)} END)`,
+    `(CASE WHEN ${call('json_type', place)} IN ('integer', 'real') THEN ${call('json_extract', place)} + 0.0 END)`,
   jsonContains(place, first, second) {
     // Each wanted member must be there, under the same key if it has one.
     const holds = (document: string): string =>
@@ -74,6 +74,7 @@ export const syntax: Syntax = {
   jsonHasKey: (place, key) =>
     `(CASE WHEN ${call('json_type', place)} IS NOT NULL THEN EXISTS (SELECT 1 FROM ${call('json_each', place)} held WHERE held.key = ${key(String)}) END)`,
 
+  hasEnumType: () => false,
   sortKey: (_, sql) => sql,
   cursorValue(field, sql) {
     if (field?.codec.kind === 'binary') return `(CASE WHEN ${sql} IS NOT NULL THEN hex(${sql}) END)`;
