@@ -1,6 +1,7 @@
 export * from './abortable';
 export * from './crud';
 export * from './i18n';
+export * from './paginate';
 export * from './protocols';
 export * from './route-binding';
 export * from './soft-delete';
