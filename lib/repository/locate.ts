@@ -1,4 +1,11 @@
-import type { DataSource, EntityManager, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm';
+import {
+  type DataSource,
+  type EntityManager,
+  type EntityMetadata,
+  type EntityTarget,
+  getMetadataArgsStorage,
+  type ObjectLiteral,
+} from 'typeorm';
 import { currentContext } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import type { EntityType } from '../resource/options/paths';
@@ -36,12 +43,18 @@ function activeRecordSource(target: Target): DataSource | undefined {
   return (target as { dataSource?: DataSource }).dataSource;
 }
 
-export function isEntity(value: object, { manager }: Hints): boolean {
-  const type = value.constructor as Target | undefined;
+/** Tells an entity that has `items` or `data` of its own from a page. */
+export function isEntity(value: object, { entity }: Hints): boolean {
   if (provenances.has(value)) return true;
+  if (typeof entity === 'object') {
+    const columns = Object.entries(entity.options.columns) as [string, { primary?: boolean } | undefined][];
+    return columns.some(([name, column]) => column?.primary && name in value);
+  }
+  const type = value.constructor as Target | undefined;
   if (!type || type === Object) return false;
-  if (manager) return dataSourceOf(manager).hasMetadata(type);
-  return applicationsWith(type).length > 0 || activeRecordSource(type) !== undefined;
+  return (
+    getMetadataArgsStorage().tables.some(({ target }) => target === type) || applicationsWith(type).length > 0
+  );
 }
 
 async function findDataSource(target: Target): Promise<DataSource> {

@@ -59,7 +59,8 @@ export function orderingOf(condition: (query: never) => unknown, alias: string):
     createQueryBuilder: other,
   });
   try {
-    condition(listener as never);
+    const result = condition(listener as never);
+    if (result instanceof Promise) result.catch(() => {});
   } catch {
     // It may insist on a request. The real run reports its error, and any ordering that was missed here.
   }

@@ -71,8 +71,11 @@ function settingsOf(query: RelationQuery, alias: string, origin: string): Relati
     sql({ metadata }) {
       const { inverseEntityMetadata: related } = metadata;
       const builder = dataSourceOf(related).createQueryBuilder<ObjectLiteral>(related.target, alias);
-      if (query(builder, currentContext()?.request) instanceof Promise)
+      const result = query(builder, currentContext()?.request);
+      if (result instanceof Promise) {
+        result.catch(() => {});
         throw new ConfigurationError(origin, 'the condition must not be async.');
+      }
       assertOrdering(builder, ordering(), origin);
       return conditionOf(builder, metadata);
     },

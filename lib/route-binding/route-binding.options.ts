@@ -24,7 +24,7 @@ export interface RouteBindingModuleOptions {
 }
 
 /** Without an `entity` to infer it from, any path compiles and is checked at start-up. */
-type Known<T> = unknown extends T ? AnyEntity : T;
+type Known<T> = NoInfer<unknown extends T ? AnyEntity : T>;
 
 /** How one parameter becomes a model. */
 export interface RouteModelOptions<T = AnyEntity> {

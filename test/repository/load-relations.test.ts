@@ -14,6 +14,7 @@ import {
 import { loadRelations, RepositoryModule } from '../../lib/repository';
 import { unscoped } from '../../lib/resource/scope';
 import { RouteBindingModule } from '../../lib/route-binding';
+import { transaction } from '../../lib/store/transaction';
 import { type App, startApp } from '../support/app';
 import { createDatabase } from '../support/database';
 import { Book, fillLibrary, Genre, library, Shelf, titles } from './library';
@@ -138,6 +139,15 @@ describe('loadRelations', () => {
     });
     await expect(attempt).rejects.toThrow('undo');
     expect(titles(empty.items)).toBe('F');
+  });
+
+  it('joins the transaction() around it', async () => {
+    const [, , empty] = await shelves();
+    const attempt = transaction(async (manager) => {
+      await manager.insert(Book, { title: 'G', pages: 1, shelf: empty });
+      throw new Error(titles((await loadRelations(empty, 'items')).items));
+    });
+    await expect(attempt).rejects.toThrow(/^G$/);
   });
 
   it('takes the children of one table together', async () => {

@@ -3,6 +3,7 @@ import { Controller, Get, Module, Req } from '@nestjs/common';
 import { RouterModule } from '@nestjs/core';
 import { RouteBindingModule, RouteModel } from '../../lib/route-binding';
 import { type App, startApp } from '../support/app';
+import { platform } from '../support/http';
 import { atlas, City, Country, fillAtlas, Flag, Flight, Language, Street } from './atlas';
 
 @Controller()
@@ -174,5 +175,32 @@ describe('a child in a nested path', () => {
       city: 'integer',
       street: 'integer',
     });
+  });
+});
+
+describe('a parent in the global prefix, and an optional segment', () => {
+  it('scopes the child, which is null where the path ends early', async () => {
+    @Controller()
+    class Prefixed {
+      @Get(platform === 'express' ? 'cities{/:city}' : 'cities/:city?')
+      read(@RouteModel('city', { optional: true }) city: City) {
+        return { id: city && city.id };
+      }
+    }
+    const app = await startApp({
+      entities: atlas,
+      controllers: [Prefixed],
+      imports: [RouteBindingModule.forRoot()],
+      setUp: (nest) => nest.setGlobalPrefix(':country'),
+    });
+    try {
+      await fillAtlas(app.dataSource);
+      const ids = [];
+      for (const path of ['/fr/cities/1', '/us/cities/1', '/fr/cities'])
+        ids.push((await app.get(path)).body.id);
+      expect(ids).toEqual([1, null, null]);
+    } finally {
+      await app.close();
+    }
   });
 });

@@ -1,13 +1,13 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { setTimeout } from 'node:timers/promises';
-import { type CanActivate, Controller, type ExecutionContext, Get, Injectable } from '@nestjs/common';
+import { type CanActivate, Controller, type ExecutionContext, Get, Injectable, Param } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { EntitySchema } from 'typeorm';
 import { CrudModule } from '../../lib/crud';
 import { loadRelations } from '../../lib/repository';
 import { RouteBindingModule, RouteModel, RouteModelService } from '../../lib/route-binding';
 import { type App, startApp } from '../support/app';
-import { Author, blog, Post, Tag } from '../support/blog';
+import { Author, blog, Comment, Post, Tag } from '../support/blog';
 import { createDatabase } from '../support/database';
 import { serve } from '../support/http';
 
@@ -74,6 +74,9 @@ describe('several data sources, beside CrudModule', () => {
     @Get('tenant-visits/:visit') tenantVisit(@RouteModel('visit', { dataSource: byTenant }) visit: unknown) {
       return visit;
     }
+    @Get('later/:id') later(@Param('id') id: string) {
+      return loadRelations(Object.assign(new Comment(), { id: Number(id) }), 'post');
+    }
     @Get('labels/:tag') label(@RouteModel('tag') tag: Tag) {
       return tag;
     }
@@ -95,6 +98,7 @@ describe('several data sources, beside CrudModule', () => {
           useFactory: () => setTimeout(30, { ...archive.options, name: 'archive' }),
         }),
         CrudModule.forFeature([
+          { entity: Comment, routes: [], dataSource: byTenant },
           { entity: Tag, guards: { read: [IsRust] }, scope: () => [{ id: 1 }, { id: 2 }] },
         ]),
       ],
@@ -104,6 +108,7 @@ describe('several data sources, beside CrudModule', () => {
       title: 'Old',
       author: await other.manager.save(Author, { name: 'Bo', email: 'b' }),
     });
+    await other.manager.save(Comment, { body: 'Hi', post: { id: 1 } });
     await other.manager.save(Visit, { id: 1 });
     for (const name of ['rust', 'go', 'unscoped']) await app.dataSource.manager.save(Tag, { name });
   });
@@ -119,6 +124,13 @@ describe('several data sources, beside CrudModule', () => {
   it('reads a child and its parent from the data source that the request chooses', async () => {
     expect((await app.get('/tenant/1/1', { tenant: 'archive' })).body.title).toBe('Old');
     expect((await app.get('/tenant/1/1', { tenant: 'default' })).status).toBe(404);
+  });
+
+  it("loads relations from the data source that the entity's option chooses, and guesses none", async () => {
+    expect((await app.get('/later/1', { tenant: 'archive' })).body.post.title).toBe('Old');
+    expect((await app.get('/later/1', { tenant: 'default' })).body.post).toBeNull();
+    const post = Object.assign(new Post(), { id: 1 });
+    await expect(loadRelations(post, 'tags')).rejects.toThrow('more than one data source has Post');
   });
 
   it('finds an EntitySchema by name in the only data source that has it, in time for OpenAPI', async () => {
