@@ -66,6 +66,7 @@ export type QueryUse =
 export interface Protocol {
   /** Reads the query string. What it can't read goes into `faults`; it throws only for a limit. */
   parse(parameters: QueryString, rules: ProtocolRules): Query;
+  /** Shapes the answer of a list. */
   presentPage(page: Page, exchange: Exchange): unknown;
   /** Shapes the answer of any other route; a delete's result is the row. Default: the result as it is. */
   present?(route: RouteName, result: unknown, exchange: Exchange): unknown;
@@ -79,10 +80,12 @@ export interface Protocol {
   /** The property of a bulk body that may hold the rows. Default: `bulk`. */
   readonly bulkProperty?: string;
 
+  /** The query parameters that a route takes, for OpenAPI. */
   parameters(use: QueryUse, rules: ProtocolRules): Parameter[];
+  /** The schema of what `presentPage` makes. */
   pageSchema(row: Schema, rules: ProtocolRules, components: Components): Schema;
   /** The schema of what `present` makes of a result. Nothing for an empty body. */
-  schema?(route: RouteName, result: Schema): Schema | undefined;
+  schema?(route: RouteName, result: Schema, row: Schema): Schema | undefined;
   /** The schema of what `presentError` makes of an error. */
-  errorSchema?(error: Schema): Schema;
+  errorSchema?(error: Schema, components: Components): Schema;
 }

@@ -1,0 +1,30 @@
+import { verbatim } from '../../core/verbatim';
+import { positionOf } from '../counting';
+import { presentPage } from '../default/present';
+import type { Protocol } from '../protocol';
+import { readClauses } from './clauses';
+import { pageSchema, parameters } from './document';
+import { parseQuery } from './parse';
+import { comparisonOf, inFull } from './where';
+
+/** The wire format of aethon-nestjs-paginate, as the package aethon-paginate-types describes it. */
+export const aethonProtocol: Protocol = {
+  parse: parseQuery,
+  presentPage(rows, exchange) {
+    const { total, page, pages, size } = positionOf(rows);
+    const where = readClauses(exchange.parameters, 'where', [])
+      .filter((clause) => 'kind' in comparisonOf(clause))
+      .map((clause) => inFull(clause as unknown[]));
+    const meta = {
+      itemsPerPage: size,
+      totalItems: total,
+      currentPage: page,
+      totalPages: pages,
+      orderBy: rows.sortBy,
+      where: where.length > 0 ? where : undefined,
+    };
+    return { meta: verbatim(meta), data: rows.data, links: presentPage(rows, exchange).links };
+  },
+  parameters,
+  pageSchema,
+};

@@ -1,0 +1,75 @@
+import { ERROR_SCHEMA } from '../../core/openapi/error-schema';
+import type { Parameter, Schema } from '../../core/openapi/schema';
+import { describeLimit, filterableFields, queryParameter } from '../documentation';
+import type { ProtocolRules, RouteName } from '../protocol';
+import { NAMES, type Paging, RECORDS_PER_PAGE, RESERVED } from './parse';
+import { BLANK } from './present';
+
+const TEXT: Schema = { type: 'string' };
+const INTEGER: Schema = { type: 'integer' };
+
+export function pagingParameters(rules: ProtocolRules, paging: Paging): Parameter[] {
+  if (paging === 'none') return [];
+  const positive: Schema = { ...INTEGER, minimum: 1 };
+  return [
+    paging === 'cursor'
+      ? queryParameter(NAMES.cursor, '`nextCursor` or `previousCursor` of an earlier page.', TEXT)
+      : queryParameter(NAMES.page, 'The page, from 1.', positive),
+    queryParameter(NAMES.limit, `Rows on a page: ${describeLimit(rules, RECORDS_PER_PAGE)}.`, positive),
+  ];
+}
+
+export function filterParameters(rules: ProtocolRules): Parameter[] {
+  const { namedFilters = [], declaredFilters = [] } = rules.options;
+  const columns = filterableFields(rules)
+    .filter(({ allows }) => allows({ operator: '$eq' }))
+    .map(
+      ({ name, path }) => [name, { description: 'Equals this.', schema: path.field.codec.schema }] as const,
+    );
+  return [
+    ...new Map<string, { description?: string; schema: Schema }>([
+      ...columns,
+      ...namedFilters,
+      ...declaredFilters,
+    ]),
+  ]
+    .filter(([name]) => !RESERVED.includes(name))
+    .map(([name, { description = '', schema }]) => queryParameter(name, description, schema));
+}
+
+function envelopeOf(always: Record<string, Schema>, sometimes?: Record<string, Schema>): Schema {
+  const properties: Record<string, Schema> = {
+    statusCode: INTEGER,
+    success: { type: 'boolean' },
+    message: TEXT,
+    timestamp: { ...TEXT, format: 'date-time' },
+    ...always,
+  };
+  return { type: 'object', required: Object.keys(properties), properties: { ...properties, ...sometimes } };
+}
+
+export function pageSchema(row: Schema, paging: Paging): Schema {
+  const data: Schema = { type: 'array', items: row };
+  if (paging === 'cursor') return envelopeOf({ data }, { nextCursor: TEXT, previousCursor: TEXT });
+  if (paging === 'none')
+    return envelopeOf({
+      data,
+      total: { ...INTEGER, description: 'More than `data` holds if `maxLimit` left rows out.' },
+    });
+  const pageCount: Schema = { ...INTEGER, description: 'The number of this page, from 1.' };
+  return envelopeOf({ data, total: INTEGER, totalPages: INTEGER, pageCount, recordsPerPage: INTEGER });
+}
+
+export function schema(route: RouteName, result: Schema, row: Schema): Schema {
+  if (route !== 'import') return envelopeOf(BLANK.includes(route) ? {} : { data: result });
+  const entry: Schema = {
+    type: 'object',
+    required: ['result'],
+    properties: {
+      entry: row,
+      result: { ...TEXT, description: '`OK`, or why the row was refused.' },
+      errors: ERROR_SCHEMA.properties?.errors ?? {},
+    },
+  };
+  return envelopeOf({ data: { type: 'array', items: entry } });
+}

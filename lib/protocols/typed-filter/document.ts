@@ -1,0 +1,30 @@
+import type { Parameter } from '../../core/openapi/schema';
+import { isNumeric, type Kind } from '../../query/codecs/codec';
+import { code, filterableFields, queryParameter } from '../documentation';
+import type { ProtocolRules } from '../protocol';
+import { type FilterType, OPERATORS } from './filter';
+
+function typeOf(kind: Kind): FilterType {
+  if (isNumeric(kind)) return 'number';
+  return kind === 'date' || kind === 'timestamp' ? 'date' : kind === 'boolean' ? 'boolean' : 'string';
+}
+
+function filterParameter(name: string, description: string): Parameter {
+  return queryParameter(`filter.${name}`, description, { type: 'array', items: { type: 'string' } });
+}
+
+export function filterParameters(rules: ProtocolRules): Parameter[] {
+  const named = rules.options.namedFilters ?? new Map<string, never>();
+  const columns = filterableFields(rules).flatMap(({ name, path, allows }) => {
+    const words = [...OPERATORS].flatMap(([word, meaning]) => (allows(meaning) ? word : []));
+    if (words.length === 0 || named.has(name)) return [];
+    const syntax = `\`${typeOf(path.field.codec.kind)}.operator.value\``;
+    return filterParameter(name, `${syntax}, with ${code(words)}. Commas separate the values of a list.`);
+  });
+  return [
+    ...columns,
+    ...[...named].map(([name, { description = '' }]) =>
+      filterParameter(name, `\`string.eq.value\`. ${description}`.trim()),
+    ),
+  ];
+}

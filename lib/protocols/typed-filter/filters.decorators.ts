@@ -1,0 +1,54 @@
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import { type HttpRequest, urlOf } from '../../core/context';
+import { ConfigurationError } from '../../core/errors/configuration.error';
+import { documentParameters } from '../../core/openapi/patch';
+import type { Route } from '../../core/routes/route';
+import { matcher } from '../../query/memory/matcher';
+import { parseQueryString } from '../query-string';
+import { filterParameters } from './document';
+import { FieldList, type FilterFields } from './field-list';
+import type { FilterType } from './filter';
+import { toMongo } from './mongo';
+import { toTypeOrmWhere } from './typeorm-where';
+
+function filterDecorator(
+  list: FieldList,
+  shape: (filter: ReturnType<FieldList['read']>) => unknown,
+): ParameterDecorator {
+  const read = (_data: unknown, execution: ExecutionContext): unknown =>
+    shape(list.read(parseQueryString(urlOf(execution.switchToHttp().getRequest<HttpRequest>()))));
+  const document: ParameterDecorator = (prototype, method) => {
+    const route = {
+      controller: prototype.constructor,
+      handler: Reflect.get(prototype, method ?? '') as unknown,
+    };
+    documentParameters(route as Route, filterParameters(list.rules));
+  };
+  return createParamDecorator(read, [document])();
+}
+
+/**
+ * Gives a handler the request's typed filters as a predicate.
+ *
+ * @example list(@TypedPredicate({ name: 'string', age: 'number' }) matches: (user: User) => boolean) {}
+ */
+export function TypedPredicate(fields: FilterFields): ParameterDecorator {
+  return filterDecorator(new FieldList(fields, '@TypedPredicate()'), ({ where }) => matcher(where));
+}
+
+/** Gives a handler the request's typed filters as a Mongo-style object: `{ age: { $gte: 21 } }`. */
+export function TypedMongo(fields: FilterFields): ParameterDecorator {
+  return filterDecorator(new FieldList(fields, '@TypedMongo()'), ({ terms }) => toMongo(terms));
+}
+
+/** Gives a handler the request's typed filters as a TypeORM where object: `{ age: MoreThanOrEqual(21) }`. */
+export function TypedWhere(fields: Readonly<Record<string, FilterType>>): ParameterDecorator {
+  const origin = '@TypedWhere()';
+  const list = new FieldList(fields, origin);
+  if (Object.values<string>(fields).includes('regex'))
+    throw new ConfigurationError(
+      origin,
+      "a where object has no regex. Serve the list with protocol: 'typed-filter'.",
+    );
+  return filterDecorator(list, ({ terms }) => toTypeOrmWhere(terms));
+}
