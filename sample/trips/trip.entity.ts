@@ -1,0 +1,37 @@
+import {
+  Column,
+  DeleteDateColumn,
+  Entity,
+  Index,
+  JoinTable,
+  ManyToMany,
+  PrimaryGeneratedColumn,
+  VersionColumn,
+} from 'typeorm';
+import { City } from '../atlas/city.entity.js';
+
+@Entity()
+export class Trip {
+  @PrimaryGeneratedColumn()
+  id!: number;
+
+  @Index()
+  @Column({ length: 50 })
+  owner!: string;
+
+  @Column({ length: 100 })
+  title!: string;
+
+  @Column({ type: 'date', nullable: true })
+  startsOn!: string | null;
+
+  @ManyToMany(() => City)
+  @JoinTable()
+  cities!: City[];
+
+  @VersionColumn()
+  version!: number;
+
+  @DeleteDateColumn()
+  deletedAt!: Date | null;
+}

@@ -1,0 +1,16 @@
+import { type CanActivate, type ExecutionContext, Injectable, UnauthorizedException } from '@nestjs/common';
+import type { HttpRequest } from 'nest-restkit';
+
+/** Stands in for real authentication: it believes the `X-User` header. */
+@Injectable()
+export class UserGuard implements CanActivate {
+  canActivate(context: ExecutionContext): boolean {
+    const request = context.switchToHttp().getRequest<HttpRequest>();
+    const name = request.headers['x-user'];
+    if (typeof name !== 'string' || !/^[a-z\d-]{1,50}$/.test(name)) {
+      throw new UnauthorizedException('Send a name in lower case in the X-User header.');
+    }
+    request.user = { name };
+    return true;
+  }
+}
