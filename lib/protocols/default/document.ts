@@ -1,10 +1,10 @@
 import type { Components } from '../../core/openapi/named-schema';
 import type { Parameter, Schema } from '../../core/openapi/schema';
 import { operatorsFor } from '../../query/check/operators';
-import { DEFAULT_LIMIT, DEFAULT_MAX_LIMIT } from '../../query/check/paging';
 import type { Kind } from '../../query/codecs/codec';
 import type { Path } from '../../query/path';
-import type { ProtocolRules, QueryUse } from '../protocol';
+import { code, describeLimit, offersDeleted, parametersByUse, queryParameter } from '../documentation';
+import type { ProtocolRules } from '../protocol';
 
 const TEXT: Schema = { type: 'string' };
 const SAMPLES: Partial<Record<Kind, string[]>> = {
@@ -19,14 +19,6 @@ const SAMPLES: Partial<Record<Kind, string[]>> = {
   timestamp: ['$gte:2024-12-31T09:30:00Z'],
   array: ['$contains:a,b'],
 };
-
-export function queryParameter(name: string, description: string, schema: Schema): Parameter {
-  return { name, in: 'query', required: false, description, schema };
-}
-
-function code(words: readonly string[]): string {
-  return words.map((word) => `\`${word}\``).join(', ');
-}
 
 function names(name: string, description: string, allowed: readonly string[]): Parameter[] {
   if (allowed.length === 0) return [];
@@ -61,8 +53,8 @@ function describeFilter(path: Path, operators: readonly string[]): string {
     .join(' ');
 }
 
-function deletedParameters({ options }: ProtocolRules): Parameter[] {
-  if (!(options as { allowWithDeletedInQuery?: unknown }).allowWithDeletedInQuery) return [];
+function deletedParameters(rules: ProtocolRules): Parameter[] {
+  if (!offersDeleted(rules)) return [];
   return [
     queryParameter('withDeleted', 'Also finds soft-deleted rows.', { type: 'boolean' }),
     queryParameter('onlyDeleted', 'Finds soft-deleted rows only.', { type: 'boolean' }),
@@ -105,7 +97,6 @@ function filterParameters(rules: ProtocolRules): Parameter[] {
     ...(columns.length + named.length > 0 ? [queryParameter('filter', expression, TEXT)] : []),
     ...columns,
     ...named,
-    ...deletedParameters(rules),
   ];
 }
 
@@ -126,13 +117,13 @@ function selectionParameters({ allowList, selector, options }: ProtocolRules): P
   ];
 }
 
-function pagingParameters({ options }: ProtocolRules): Parameter[] {
-  const { defaultLimit = DEFAULT_LIMIT, maxLimit = DEFAULT_MAX_LIMIT } = options;
-  const byCursor = options.paginationType === 'cursor';
-  const most = maxLimit === -1 ? '-1 gives every row' : `at most ${maxLimit}`;
+function pagingParameters(rules: ProtocolRules): Parameter[] {
+  const { maxLimit, paginationType } = rules.options;
+  const byCursor = paginationType === 'cursor';
+  const special = `0 gives the count alone${maxLimit === -1 ? ', -1 every row' : ''}`;
   return [
     ...(byCursor ? [] : [queryParameter('page', 'The page, from 1.', { type: 'integer', minimum: 1 })]),
-    queryParameter('limit', `Rows on a page: ${defaultLimit} by default, ${most}. 0 gives the count alone.`, {
+    queryParameter('limit', `Rows on a page: ${describeLimit(rules)}. ${special}.`, {
       type: 'integer',
       minimum: maxLimit === -1 ? -1 : 0,
     }),
@@ -148,16 +139,13 @@ function pagingParameters({ options }: ProtocolRules): Parameter[] {
   ];
 }
 
-export function documentParameters(use: QueryUse, rules: ProtocolRules): Parameter[] {
-  const parts = {
-    list: [pagingParameters, sortParameters, selectionParameters, filterParameters],
-    filter: [filterParameters],
-    sort: [sortParameters],
-    selection: [selectionParameters],
-    deleted: [deletedParameters],
-  };
-  return parts[use].flatMap((part) => part(rules));
-}
+export const documentParameters = parametersByUse({
+  paging: pagingParameters,
+  sort: sortParameters,
+  selection: selectionParameters,
+  filter: filterParameters,
+  deleted: deletedParameters,
+});
 
 const TEXTS: Schema = { type: 'array', items: TEXT };
 

@@ -31,7 +31,8 @@ export interface Paginated<T> {
   links: { first?: string; previous?: string; current: string; next?: string; last?: string };
 }
 
-function filtersIn(parameters: QueryString): Paginated<unknown>['meta']['filter'] {
+/** The `filter.<column>` parameters, by column. */
+export function filtersIn(parameters: QueryString): Paginated<unknown>['meta']['filter'] {
   const filters = new Map<string, string | string[]>();
   for (const [name, value] of parameters) {
     if (!name.startsWith(FILTER_PREFIX)) continue;
@@ -42,9 +43,17 @@ function filtersIn(parameters: QueryString): Paginated<unknown>['meta']['filter'
   return filters.size > 0 ? Object.fromEntries(filters) : undefined;
 }
 
-export function presentPage<T>(page: Page<T>, { request, parameters, query, rules }: Exchange): Paginated<T> {
+export function presentPage<T>(page: Page<T>, exchange: Exchange): Paginated<T> {
+  return presentPageAt(linkBase(exchange.request, exchange.rules.options), page, exchange);
+}
+
+/** @param base What the links start with. */
+export function presentPageAt<T>(
+  base: string,
+  page: Page<T>,
+  { parameters, query }: Pick<Exchange, 'parameters' | 'query'>,
+): Paginated<T> {
   const { data, limit, offset, total, nextCursor, previousCursor } = page;
-  const base = linkBase(request, rules.options);
   const kept = formatQueryString(
     parameters.filter(([name]) => name !== 'page' && name !== 'limit' && name !== 'cursor'),
   );

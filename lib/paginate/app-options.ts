@@ -1,0 +1,24 @@
+import type { AppServices } from '../core/context';
+import type { ProtocolChoice } from '../protocols/protocol-of';
+import type { Resource } from '../resource/model';
+import type { ListSettings } from '../resource/options/settings';
+
+export type RouteSettings = ListSettings & { readonly protocol?: ProtocolChoice };
+
+/** What an application has told `PaginateModule`. */
+export interface AppOptions {
+  readonly defaults: RouteSettings;
+  featureOf(resource: Resource): RouteSettings | undefined;
+}
+
+export const APP_OPTIONS = Symbol.for('nest-restkit:paginate-options');
+
+export function appOptionsIn(services: AppServices | undefined): AppOptions | undefined {
+  return services?.get(APP_OPTIONS) as AppOptions | undefined;
+}
+
+/** Later settings win, where they say anything. */
+export function overlay<T extends object>(...layers: readonly (T | undefined)[]): T {
+  const entries = layers.flatMap((layer) => Object.entries(layer ?? {}));
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as T;
+}

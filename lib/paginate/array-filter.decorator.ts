@@ -1,0 +1,44 @@
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import { type HttpRequest, urlOf } from '../core/context';
+import { parseQuery } from '../protocols/default/parse';
+import { parseQueryString } from '../protocols/query-string';
+import { matcher } from '../query/memory';
+import type { AnyEntity } from '../resource/options/resource-config';
+import type { ListSettings } from '../resource/options/settings';
+import type { PaginateConfig } from './paginate.options';
+import { arrayRules, checkArrayConfig, checkArrayQuery } from './sources/array';
+
+const ORIGIN = '@ArrayFilter()';
+
+/** For `Array.prototype.filter`, `find` and the like, which show it the whole array. */
+export type ArrayPredicate<T> = (item: T, index?: number, items?: readonly T[]) => boolean;
+
+function predicateOf(
+  { config }: { config: ListSettings },
+  execution: ExecutionContext,
+): ArrayPredicate<unknown> {
+  const parameters = parseQueryString(urlOf(execution.switchToHttp().getRequest<HttpRequest>()));
+  const { where, search, searchBy, faults } = parseQuery(parameters, arrayRules([], config));
+  const matcherFor = (items: readonly unknown[]): ((item: unknown) => boolean) =>
+    matcher(checkArrayQuery(arrayRules(items, config), { where, search, searchBy, faults }, ORIGIN).where);
+  // What is wrong for any items is refused before the handler runs.
+  matcherFor([]);
+
+  let last: { items: readonly unknown[]; matches: (item: unknown) => boolean } | undefined;
+  return (item, _, items = [item]) => {
+    if (last?.items !== items) last = { items, matches: matcherFor(items) };
+    return last.matches(item);
+  };
+}
+
+const decorator = createParamDecorator(predicateOf);
+
+/**
+ * Hands a handler the request's filters and search as a predicate.
+ *
+ * @example list(@ArrayFilter() matches: ArrayPredicate<City>) { return cities.filter(matches); }
+ */
+export function ArrayFilter<T = AnyEntity>(config: PaginateConfig<NoInfer<T>> = {}): ParameterDecorator {
+  checkArrayConfig(config as ListSettings, ORIGIN);
+  return decorator({ config: config as ListSettings });
+}

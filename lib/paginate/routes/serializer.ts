@@ -1,0 +1,15 @@
+import { ClassSerializerInterceptor } from '@nestjs/common';
+import type { ApplicationConfig } from '@nestjs/core';
+import type { Route } from '../../core/routes/route';
+
+/** Whether the application serialises this route's answers itself, with its own groups and options. */
+export function hasSerializer({ controller, handler }: Route, config: ApplicationConfig): boolean {
+  const bound = [controller, handler].flatMap(
+    (target) => (Reflect.getMetadata('__interceptors__', target) ?? []) as object[],
+  );
+  return [...config.getGlobalInterceptors(), ...bound].some(
+    (each) =>
+      each === ClassSerializerInterceptor ||
+      (typeof each === 'function' ? each.prototype : each) instanceof ClassSerializerInterceptor,
+  );
+}

@@ -1,0 +1,42 @@
+import { assertKnownOptions } from '../../core/errors/configuration.error';
+import { listRules } from '../../resource/list-rules';
+import type { ListRules, Resource, Where } from '../../resource/model';
+import { LIST_OPTIONS } from '../../resource/options/list-config';
+import type { ListSettings } from '../../resource/options/settings';
+import { checkListSettings } from '../../resource/resource.check';
+import { whereOf } from '../../resource/where';
+import { appOptionsIn, overlay } from '../app-options';
+import { ConfigCache } from '../config-cache';
+
+export interface EntityRules {
+  readonly rules: ListRules;
+  /** The configuration's own condition. */
+  readonly where?: Where;
+}
+
+const cache = new ConfigCache<Resource, ListRules>();
+
+function sharedRules(resource: Resource, config: ListSettings, origin: string): ListRules {
+  return cache.get(resource, config, () => {
+    assertKnownOptions(origin, config, LIST_OPTIONS);
+    checkListSettings(resource, config, () => origin);
+    const feature = appOptionsIn(resource.catalog.services)?.featureOf(resource);
+    return listRules(resource, overlay(feature, structuredClone(config)));
+  });
+}
+
+/** The rules of a configuration, laid over those of `PaginateModule.forFeature()` and of the resource. */
+export function entityRules(resource: Resource, config: ListSettings, origin: string): EntityRules {
+  // These two often close over the request, so they stay out of what is shared.
+  const { where, allowWithDeletedInQuery, ...fixed } = config;
+  const shared = sharedRules(resource, fixed, origin);
+  if (!where && allowWithDeletedInQuery === undefined) return { rules: shared };
+
+  const options: ListSettings = {
+    ...shared.options,
+    where: where ? undefined : shared.options.where,
+    allowWithDeletedInQuery: allowWithDeletedInQuery ?? shared.options.allowWithDeletedInQuery,
+  };
+  const rules = Object.assign(Object.create(shared) as ListRules, { options });
+  return { rules, where: where && whereOf(resource, where, origin) };
+}
