@@ -1,0 +1,73 @@
+import { followRelations, normalizePath } from '../../query/path';
+import type { Direction, Query } from '../../query/query';
+import type { ListRules, Resource } from '../../resource/model';
+import { isShown } from './rules';
+import { type Config, type PaginateQuery, PaginationLimit, PaginationType } from './types';
+
+/** The engine's query, and what `meta` and the links say of it. */
+export interface Request {
+  readonly query: Query;
+  readonly searchBy: string[];
+  readonly select?: string[];
+}
+
+const LAST_PAGE = 2 ** 31 - 1;
+
+function limitOf({ limit }: PaginateQuery, { options }: ListRules): number | undefined {
+  if (limit === PaginationLimit.NO_PAGINATION) return options.maxLimit === limit ? limit : undefined;
+  return limit !== undefined && limit >= 0 ? Math.trunc(limit) : undefined;
+}
+
+function searchByOf({ searchBy }: PaginateQuery, config: Config, resource: Resource): string[] {
+  const all = (config.searchableColumns ?? []).filter((name) => isShown(resource, name));
+  return searchBy && !config.ignoreSearchByInQueryParam ? searchBy.filter((name) => all.includes(name)) : all;
+}
+
+/** The names with their wildcards spelt out, less those that are hidden. */
+function expanded(names: readonly string[], resource: Resource): string[] {
+  return names.flatMap((name) => {
+    const { model, rest } = followRelations(resource, normalizePath(name));
+    if (rest !== '*') return isShown(resource, name) ? name : [];
+    const fields = [...model.fields.values()].filter((field) => field.readable);
+    return fields.map((field) => name.slice(0, -1) + field.name);
+  });
+}
+
+/** A client can narrow only a configured `select`. */
+function selectionOf(
+  query: PaginateQuery,
+  config: Config,
+  resource: Resource,
+): { asked?: string[]; shown?: string[] } {
+  if (!config.select) return {};
+  const offered = expanded(config.select, resource);
+  const wanted = new Set(config.ignoreSelectInQueryParam ? [] : expanded(query.select ?? [], resource));
+  const asked = offered.filter((name) => wanted.has(name));
+  if (asked.length > 0 && asked.length < offered.length) return { asked, shown: asked };
+  return { shown: offered.length > config.select.length ? offered : undefined };
+}
+
+/** Keeps what is valid of a query, but for its filters. */
+export function requestOf(given: PaginateQuery, config: Config, rules: ListRules): Request {
+  const resource = rules.model as Resource;
+  const byCursor = config.paginationType === PaginationType.CURSOR;
+  const searchBy = searchByOf(given, config, resource);
+  const { asked, shown } = selectionOf(given, config, resource);
+  const query: Query = {
+    page: byCursor ? undefined : Math.min(Math.max(Math.trunc(given.page ?? 1) || 1, 1), LAST_PAGE),
+    limit: limitOf(given, rules),
+    cursor: byCursor ? (given.cursor ?? '') : undefined,
+    sortBy: given.sortBy
+      ?.filter(([, direction]) => direction === 'ASC' || direction === 'DESC')
+      .map(([columns, direction]) => ({
+        path: [columns].flat().join('~'),
+        direction: direction as Direction,
+      })),
+    search: searchBy.length > 0 ? given.search : undefined,
+    searchBy,
+    select: asked,
+    deleted: given.withDeleted && config.allowWithDeletedInQuery ? 'with' : undefined,
+    count: byCursor || config.buildCountQuery ? 'none' : 'exact',
+  };
+  return { query, searchBy, select: shown };
+}

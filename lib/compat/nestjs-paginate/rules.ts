@@ -1,0 +1,94 @@
+import type { EntityMetadata } from 'typeorm';
+import { ConfigurationError } from '../../core/errors/configuration.error';
+import { ConfigCache } from '../../paginate/config-cache';
+import type { EntitySource } from '../../paginate/sources/entity-source';
+import { type RelationList, relationPaths } from '../../query/check/list-options';
+import { QueryRules } from '../../query/check/query-rules';
+import { isReadable, resolvePath } from '../../query/path';
+import type { ListRules, Resource } from '../../resource/model';
+import type { ListSettings } from '../../resource/options/settings';
+import { assertHasKey } from '../../resource/resource.check';
+import { globalConfig } from './global-config';
+import { type Config, PaginationType } from './types';
+
+export const ORIGIN = 'paginate()';
+
+export function isShown(resource: Resource, name: string): boolean {
+  return name.split('~').every((part) => {
+    const path = resolvePath(resource, part);
+    return path !== undefined && isReadable(path);
+  });
+}
+
+export function maxComplexityOf(config: Config): number {
+  return config.filterExpressionMaxComplexity ?? globalConfig.defaultFilterExpressionMaxComplexity;
+}
+
+/** The options that describe a list to OpenAPI as well. Operators are checked before the engine sees them. */
+export function listSettingsOf(config: Config): ListSettings {
+  return {
+    sortableColumns: config.sortableColumns,
+    searchableColumns: config.searchableColumns,
+    filterableColumns: config.filterableColumns ?? {},
+    defaultLimit: config.defaultLimit || globalConfig.defaultLimit,
+    maxLimit: config.maxLimit || globalConfig.defaultMaxLimit,
+    paginationType: config.paginationType,
+    ignoreSearchByInQueryParam: config.ignoreSearchByInQueryParam,
+    allowWithDeletedInQuery: config.allowWithDeletedInQuery,
+  };
+}
+
+function eagerTree(metadata: EntityMetadata, above: readonly EntityMetadata[] = []): RelationList {
+  const relations = above.includes(metadata) ? [] : metadata.eagerRelations;
+  return Object.fromEntries(
+    relations.map((each) => [each.propertyPath, eagerTree(each.inverseEntityMetadata, [...above, metadata])]),
+  );
+}
+
+function settingsOf({ resource, relations: joined }: EntitySource, config: Config): ListSettings {
+  const eager = config.loadEagerRelations ? eagerTree(resource.metadata) : [];
+  const relations = relationPaths((config.relations as RelationList | undefined) ?? eager);
+  const optional = joined.filter((path) => !relations.includes(path));
+  const order = config.defaultSortBy ?? [[config.sortableColumns[0], 'ASC']];
+  const { limits } = resource.rules;
+  return {
+    ...limits,
+    ...listSettingsOf(config),
+    maxNesting: Math.max(limits.maxNesting, maxComplexityOf(config)),
+    maxConditions: Math.max(limits.maxConditions, maxComplexityOf(config)),
+    relations: [...relations, ...optional],
+    filterableColumns: Object.fromEntries(
+      Object.keys(config.filterableColumns ?? {}).map((name) => [name, true]),
+    ),
+    defaultSortBy: order
+      .map(([columns, direction]) => [[columns].flat().join('~'), direction] as const)
+      // A cursor spells out its row's sort values.
+      .filter(([name]) => config.paginationType !== PaginationType.CURSOR || isShown(resource, name)),
+    select: config.select,
+    nullSort: config.nullSort,
+    withDeleted: config.withDeleted,
+    multiWordSearch: config.multiWordSearch,
+    defaultJoinMethod: config.defaultJoinMethod,
+    joinMethods: {
+      ...Object.fromEntries(optional.map((path) => [path, 'leftJoinAndSelect'])),
+      ...config.joinMethods,
+    },
+    onInvalidQuery: 'ignore',
+  };
+}
+
+const cache = new ConfigCache<Resource, ListRules>();
+
+/** From the configuration alone: of the modules' options, only scopes, hidden fields and limits apply. */
+export function rulesOf(source: EntitySource, config: Config): ListRules {
+  if (!config.sortableColumns?.length)
+    throw new ConfigurationError(ORIGIN, '"sortableColumns" must name a column.');
+  const { resource } = source;
+  assertHasKey(resource);
+  const settings = settingsOf(source, config);
+  return cache.get(
+    resource,
+    settings,
+    () => new QueryRules(resource, structuredClone(settings)) as ListRules,
+  );
+}

@@ -1,0 +1,102 @@
+import type { FindOptionsRelations, FindOptionsWhere, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { FilterQuantifier, FilterSuffix } from '../../paginate/filter.enums';
+import type { PaginateQuery as OwnQuery } from '../../paginate/paginate-query';
+import type { JoinMethod } from '../../query/check/list-options';
+import type { ColumnPath, RelationPath } from '../../resource/options/paths';
+import type { FilterOperator } from './tokens';
+
+export type Column<T> = ColumnPath<T>;
+export type RelationColumn<T> = RelationPath<T>;
+export type Order<T> = [Column<T> | Column<T>[], 'ASC' | 'DESC'];
+export type MappedColumns<T, Value> = { [Name in Column<T> | (string & {})]: Value };
+export type AllowedFilters = (FilterOperator | FilterSuffix | FilterQuantifier)[] | true;
+
+export interface PaginateQuery extends Omit<OwnQuery, 'include' | 'count' | 'onlyDeleted' | 'rest' | 'path'> {
+  path: string;
+}
+
+/** The first two page alike: joins can't distort a page here. */
+export enum PaginationType {
+  LIMIT_AND_OFFSET = 'limit',
+  TAKE_AND_SKIP = 'take',
+  CURSOR = 'cursor',
+}
+
+export enum PaginationLimit {
+  NO_PAGINATION = -1,
+  COUNTER_ONLY = 0,
+}
+
+/** nestjs-paginate's options, with its defaults. */
+export interface PaginateConfig<T> {
+  /** At least one. */
+  sortableColumns: Column<T>[];
+  /** Default: none. */
+  relations?: FindOptionsRelations<T> | RelationColumn<T>[];
+  /** Default: where the database puts them. */
+  nullSort?: 'first' | 'last';
+  /** Default: none. */
+  searchableColumns?: Column<T>[];
+  /** Default: every column, and clients can't narrow them. */
+  select?: (Column<T> | (string & {}))[];
+  /** Default: the global `defaultMaxLimit`. */
+  maxLimit?: number;
+  /** Default: the first of `sortableColumns`, ascending. */
+  defaultSortBy?: Order<T>[];
+  /** Default: the global `defaultLimit`. */
+  defaultLimit?: number;
+  /** Default: none. */
+  where?: FindOptionsWhere<T> | FindOptionsWhere<T>[];
+  /** `$eq` is allowed on every listed column. Default: none. */
+  filterableColumns?: Partial<MappedColumns<T, AllowedFilters>>;
+  /** Default: false. */
+  loadEagerRelations?: boolean;
+  /** Default: false. */
+  withDeleted?: boolean;
+  /** Default: false. */
+  allowWithDeletedInQuery?: boolean;
+  /** Default: `TAKE_AND_SKIP`. */
+  paginationType?: PaginationType;
+  /** Default: false. */
+  relativePath?: boolean;
+  /** Default: the global `defaultOrigin`. */
+  origin?: string;
+  /** Default: false. */
+  ignoreSearchByInQueryParam?: boolean;
+  /** Default: false. */
+  ignoreSelectInQueryParam?: boolean;
+  /** Default: false. */
+  multiWordSearch?: boolean;
+  /** Default: `'leftJoinAndSelect'`. */
+  defaultJoinMethod?: JoinMethod;
+  /** Default: `defaultJoinMethod`. */
+  joinMethods?: Partial<MappedColumns<T, JoinMethod>>;
+  /** Gets a builder with every condition, and gives the one to count with. Default: none. */
+  buildCountQuery?: (builder: SelectQueryBuilder<T & ObjectLiteral>) => SelectQueryBuilder<ObjectLiteral>;
+  /** Has no effect: the count never joins what it doesn't filter on. */
+  optimizedCount?: boolean;
+  /** Default: false. */
+  throwOnInvalidFilter?: boolean;
+  /** Default: the global `defaultFilterExpressionMaxComplexity`. */
+  filterExpressionMaxComplexity?: number;
+}
+
+/** A configuration, to code that serves any entity. */
+export type Config = PaginateConfig<Record<string, unknown>>;
+
+export class Paginated<T> {
+  declare data: T[];
+  declare meta: {
+    itemsPerPage: number;
+    totalItems?: number;
+    currentPage?: number;
+    totalPages?: number;
+    sortBy: Order<T>[];
+    searchBy: Column<T>[];
+    search: string;
+    select: string[];
+    filter?: Record<string, string | string[]>;
+    cursor?: string;
+  };
+  declare links: { first?: string; previous?: string; current: string; next?: string; last?: string };
+}

@@ -1,0 +1,270 @@
+import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import {
+  ClassSerializerInterceptor,
+  Controller,
+  Get,
+  SerializeOptions,
+  UseInterceptors,
+} from '@nestjs/common';
+import { Exclude, Expose } from 'class-transformer';
+import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
+import { CrudModule } from '../../lib/crud';
+import { ArrayFilter, type ArrayPredicate, PaginatedRoute, PaginateModule } from '../../lib/paginate';
+import { currentManager, transaction } from '../../lib/store/transaction';
+import { type App, startApp } from '../support/app';
+import { blog, Post } from '../support/blog';
+import { serve, type Server } from '../support/http';
+import { ids, seedBlog } from './support';
+
+@Entity()
+class Member {
+  @PrimaryColumn() id: number;
+  @Column() @Exclude() pin: string;
+  @Column() @Expose({ groups: ['staff'] }) phone: string;
+}
+
+@Controller('lists')
+class ListsController {
+  constructor(private readonly dataSource: DataSource) {}
+
+  private get posts() {
+    return this.dataSource.getRepository(Post);
+  }
+
+  @Get('repository') @PaginatedRoute(Post) repository() {
+    return this.posts;
+  }
+
+  @Get('builder') @PaginatedRoute(Post, { defaultLimit: 1, relations: ['tags'] }) async builder() {
+    return this.posts.createQueryBuilder('post').where('post.views > 10');
+  }
+
+  @Get('array') @PaginatedRoute(Post) array() {
+    return this.posts.find({ withDeleted: true });
+  }
+
+  @Get('ended') @PaginatedRoute(Post) ended() {
+    return transaction(async () => currentManager().getRepository(Post));
+  }
+
+  @Get('nestjsx') @PaginatedRoute(Post, { protocol: 'nestjsx' }) nestjsx() {
+    return this.posts;
+  }
+
+  @Get('members') @PaginatedRoute(Member) members() {
+    return this.dataSource.getRepository(Member);
+  }
+}
+
+@Controller('staff')
+@UseInterceptors(ClassSerializerInterceptor)
+@SerializeOptions({ groups: ['staff'] })
+class StaffController {
+  constructor(private readonly dataSource: DataSource) {}
+
+  @Get() @PaginatedRoute(Member) list() {
+    return this.dataSource.getRepository(Member);
+  }
+}
+
+describe('@PaginatedRoute on entities', () => {
+  let app: App;
+  beforeAll(async () => {
+    app = await startApp({
+      entities: [...blog, Member],
+      controllers: [ListsController, StaffController],
+      imports: [
+        PaginateModule.forFeature([{ entity: Post, defaultLimit: 3, searchableColumns: ['title'] }]),
+        CrudModule.forFeature([
+          { entity: Post, defaultLimit: 2, hidden: ['note'], scope: () => [{ views: 20 }, { authorId: 1 }] },
+        ]),
+      ],
+    });
+    await seedBlog(app.dataSource);
+    await app.dataSource.manager.save(Member, { id: 1, pin: '1234', phone: '555' });
+  });
+  afterAll(() => app.close());
+
+  it("lays the route's options over PaginateModule's, and those over CrudModule's", async () => {
+    const sizes = ['/lists/builder', '/lists/repository', '/posts'].map(
+      async (path) => (await app.get(path)).body.data.length,
+    );
+    expect(await Promise.all(sizes)).toEqual([1, 3, 2]);
+  });
+
+  it.each([
+    '',
+    'search=r&sortBy=title:DESC',
+    'filter.views=$gte:20&limit=2&page=2',
+    'select=id',
+    'filter.note=n',
+    'filter.status=nope',
+  ])('answers ?%s alike for a repository and an array, within the scope', async (query) => {
+    const [stored, held] = await Promise.all(
+      ['repository', 'array'].map((path) => app.get(`/lists/${path}?${query}`)),
+    );
+    expect({ ...held.body, links: null }).toEqual({ ...stored.body, links: null });
+    expect(held.text).not.toMatch(/"note":|"id":5/);
+  });
+
+  it('pages a promised builder, and a repository whose transaction has ended', async () => {
+    const { body } = await app.get('/lists/builder?page=3');
+    expect([ids(body), body.data[0].tags, body.meta.totalItems]).toEqual([[4], [{ id: 1, name: 'x' }], 3]);
+    expect(ids((await app.get('/lists/ended')).body)).toEqual([1, 2, 3]);
+  });
+
+  it('speaks another protocol, in its errors too', async () => {
+    const { body } = await app.get('/lists/nestjsx?filter=views||$eq||20&page=1&limit=1');
+    expect(body).toMatchObject({ data: [{ id: 3 }], total: 2, pageCount: 2 });
+    const [own, generated] = [
+      await app.get('/lists/nestjsx?sort=nope,ASC'),
+      await app.get('/lists/repository?sortBy=nope'),
+    ];
+    expect([own.status, generated.body.code]).toEqual([400, 'invalid_query']);
+  });
+
+  it("leaves groups to the controller's serializer, and hides them without one", async () => {
+    expect((await app.get('/staff')).body).toMatchObject({ meta: { totalItems: 1 } });
+    expect((await app.get('/staff')).body.data).toEqual([{ id: 1, phone: '555' }]);
+    expect((await app.get('/lists/members')).body.data).toEqual([{ id: 1 }]);
+  });
+
+  it('fills in OpenAPI for each route', () => {
+    const { parameters, responses } = app.document.paths['/lists/builder'].get;
+    const names = parameters.map(({ name }) => name);
+    expect(names).toEqual(expect.arrayContaining(['page', 'search', 'filter.tags.name']));
+    expect(names).not.toContain('filter.note');
+    expect(Object.keys(responses)).toEqual(['200', '400']);
+    expect(app.document.components.schemas.ListsBuilderRow.properties).toHaveProperty('tags');
+    expect(app.document.components.schemas.ListsRepositoryRow.properties).not.toHaveProperty('tags');
+  });
+});
+
+class City {
+  @Exclude() code = 'secret';
+  constructor(
+    public name: string,
+    public people: number,
+    public place: { country: string },
+  ) {}
+}
+
+const cities = [
+  new City('Oslo', 700, { country: 'NO' }),
+  new City('Bergen', 90, { country: 'NO' }),
+  new City('Rome', 2800, { country: 'IT' }),
+];
+const names = (rows) => rows.map((city) => city.name);
+
+@Controller()
+class CitiesController {
+  @Get('cities') @PaginatedRoute(City, { searchableColumns: ['name'] }) list() {
+    return cities;
+  }
+
+  @Get('norway') @PaginatedRoute({ where: { place: { country: 'NO' } } }) async norway() {
+    return cities;
+  }
+
+  @Get('matching') matching(@ArrayFilter({ searchableColumns: ['name'] }) matches: ArrayPredicate<City>) {
+    return names(cities.filter(matches));
+  }
+
+  @Get('each') each(@ArrayFilter() matches: ArrayPredicate<City>) {
+    return cities.map((city) => matches(city));
+  }
+}
+
+describe('arrays, without a database', () => {
+  let app: Server;
+  beforeAll(async () => {
+    app = await serve({
+      imports: [PaginateModule.forRoot({ defaultLimit: 2 })],
+      controllers: [CitiesController],
+    });
+  });
+  afterAll(() => app.close());
+
+  it('filters, sorts and pages them by the same rules', async () => {
+    const { body } = await app.get('/cities?sortBy=people:DESC&filter.people=$gt:80&page=2');
+    expect(body.data).toEqual([{ name: 'Bergen', people: 90, place: { country: 'NO' } }]);
+    expect(names((await app.get('/norway?limit=9&sortBy=name')).body.data)).toEqual(['Bergen', 'Oslo']);
+    expect(names(cities)).toEqual(['Oslo', 'Bergen', 'Rome']);
+  });
+
+  it('walks them by cursor', async () => {
+    const first = (await app.get('/cities?cursor=&sortBy=name')).body;
+    const second = (await app.get(first.links.next.slice(app.url.length))).body;
+    expect(names([...first.data, ...second.data])).toEqual(['Bergen', 'Oslo', 'Rome']);
+  });
+
+  it.each([
+    '/cities?filter.code=secret',
+    '/cities?filter.people=many',
+    '/matching?filter.nope=1',
+    '/matching?filter=(',
+    '/matching?filter.code=secret',
+  ])('refuses %s', async (url) => expect((await app.get(url)).status).toBe(400));
+
+  it("hands a handler the request's filter as a predicate", async () => {
+    expect((await app.get('/matching?filter.people=$gte:100&search=o&limit=1')).body).toEqual([
+      'Oslo',
+      'Rome',
+    ]);
+    expect((await app.get('/each?filter=people=$lt:100 OR place.country=IT')).body).toEqual([
+      false,
+      true,
+      true,
+    ]);
+  });
+
+  it('documents the class and an open sortBy', () => {
+    const { parameters, responses } = app.document.paths['/cities'].get;
+    expect(parameters.find(({ name }) => name === 'sortBy').schema.items).toEqual({ type: 'string' });
+    expect(responses[200].content['application/json'].schema.properties.data.items.$ref).toMatch(/City$/);
+  });
+});
+
+describe('mistakes in the set-up', () => {
+  function routeWith(...given) {
+    @Controller()
+    class Wrong {
+      @Get() @((PaginatedRoute as any)(...given)) list() {}
+    }
+    return [Wrong];
+  }
+  const scope = () => ({});
+
+  it.each([
+    [
+      /PaginatedRoute\(\) on Wrong.list.*Did you mean "title"/,
+      () => ({ imports: [PaginateModule], controllers: routeWith(Post, { sortableColumns: ['titel'] }) }),
+    ],
+    [
+      /Did you mean "nestjsx"/,
+      () => ({ imports: [PaginateModule], controllers: routeWith({ protocol: 'nestjs' }) }),
+    ],
+    [/import PaginateModule/, () => ({ controllers: routeWith(Post) })],
+    [/forRoot\(\).*"maxLimit" must be/, () => ({ imports: [PaginateModule.forRoot({ maxLimit: 0 })] })],
+    [
+      /forFeature\(Post\).*Did you mean "tags"/,
+      () => ({
+        imports: [
+          PaginateModule.forFeature([{ entity: Post, relations: ['tag' as any] }]),
+          CrudModule.forFeature([{ entity: Post, relations: [] }]),
+        ],
+      }),
+    ],
+    [
+      /one scope/,
+      () => ({
+        imports: [
+          PaginateModule.forFeature([{ entity: Post, scope }]),
+          CrudModule.forFeature([{ entity: Post, scope: () => ({}) }]),
+        ],
+      }),
+    ],
+  ])('stop the start with %s', async (message, metadata) => {
+    await expect(startApp({ entities: blog, ...metadata() })).rejects.toThrow(message);
+  });
+});
