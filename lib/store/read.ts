@@ -33,7 +33,8 @@ export class Reader {
     return and(where, await this.session.scope(this.resource, action), liveness(this.resource, deleted));
   }
 
-  async page(query: CheckedQuery): Promise<Page<Entity>> {
+  /** @param announce Whether load listeners and subscribers run. Default: true. */
+  async page(query: CheckedQuery, { announce = true } = {}): Promise<Page<Entity>> {
     const { paging } = query;
     const select = await this.selectOf(query);
     const loader = new Loader(this.session.database, query);
@@ -41,7 +42,7 @@ export class Reader {
       paging.kind === 'offset' ? { offset: paging.offset } : { cursor: { position: paging.position } };
     const found =
       paging.limit === 0 ? NOTHING : await loader.page({ ...select, ...window, limit: paging.limit });
-    await announceLoad(this.session.database, this.resource, query.selection, found.items);
+    if (announce) await announceLoad(this.session.database, this.resource, query.selection, found.items);
     if (query.count === 'none') return toPage(query, found);
 
     const implied = impliedTotal(query, found);

@@ -111,9 +111,9 @@ export function checkCondition(condition: Condition, checking: Checking, depth =
   if (condition.kind === 'compare') return checkComparison(condition, checking);
 
   const source = checking.query.names?.where ?? 'filter';
-  // A backstop for protocols that set no bound: one level as a client writes it can be an `or` of `and`s.
+  // A backstop for protocols that set no bound: one level as a client writes it can be three nodes.
   checking.within(
-    Math.ceil(depth / 2) - 1,
+    Math.ceil(depth / 3) - 1,
     checking.rules.limits.maxNesting,
     source,
     'limit_exceeded.nesting',

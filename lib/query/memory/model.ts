@@ -7,7 +7,7 @@ import { isItem, isPrototypeKey, type Item, itemsIn, propertyOf, toJson } from '
 /** Whether a property is kept from clients, as `@Exclude()` keeps it. */
 export type Hides = (holder: object, key: string) => boolean;
 
-/** Items may refer to each other in circles. Deeper names exist only where the options list them. */
+/** The way ends here, and at an object met on it before: items may form circles. Options can list more. */
 const DEEPEST = 5;
 const UNMENTIONED = new Mention();
 
@@ -47,6 +47,10 @@ function isNested(value: unknown): boolean {
   return isItem(value) && isItem(toJson(value));
 }
 
+function leadsOn(value: unknown): boolean {
+  return Array.isArray(value) ? value.some(isNested) : isNested(value);
+}
+
 class Inference {
   constructor(private readonly hides?: Hides) {}
 
@@ -60,8 +64,9 @@ class Inference {
   private properties(model: Draft, items: readonly Item[], { prefix, mention, above }: Place): void {
     const holders = new Set(items);
     const keys = new Set<string>();
-    for (const item of above.length < DEEPEST ? holders : []) {
-      if (!above.some((level) => level.has(item))) for (const key of keysOf(item)) keys.add(key);
+    for (const item of holders) {
+      const isLast = above.length >= DEEPEST || above.some((level) => level.has(item));
+      for (const key of keysOf(item)) if (!isLast || !leadsOn(propertyOf(item, key))) keys.add(key);
     }
     const distinct = [...holders];
     for (const key of new Set([...keys, ...mention.below.keys()])) {

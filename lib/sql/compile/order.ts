@@ -1,6 +1,6 @@
 import { widest } from '../../query/path';
 import type { ColumnField, FieldPath, SortTerm } from '../../resource/model';
-import type { Syntax } from '../dialects/dialect';
+import type { JsonPlace, Syntax } from '../dialects/dialect';
 import type { Joins } from './joins';
 import { valueThrough } from './where';
 import type { Writer } from './writer';
@@ -54,7 +54,10 @@ function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string):
   const { field, json } = path;
   if (json) {
     // JSON has no declared type: numbers sort among themselves, and the rest as text.
-    const extractors = [syntax.jsonNumber, syntax.jsonText];
+    const extractors = [
+      syntax.jsonNumber,
+      (place: JsonPlace): string => syntax.sortedText(syntax.jsonText(place)),
+    ];
     return extractors.map((extract) => ({
       ...base,
       sql: valueOf(path, (sql) => extract({ field, sql, keys: json, constant: writer.constant })),

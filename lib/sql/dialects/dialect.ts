@@ -82,6 +82,8 @@ export interface Syntax {
 
   /** A scalar as text; NULL for JSON null and for a missing key. */
   jsonText(place: JsonPlace): string;
+  /** As much of a text of any length as ORDER BY looks at. */
+  sortedText(sql: string): string;
   /** NULL unless the value is a number. */
   jsonNumber(place: JsonPlace): string;
   /** Whether the value contains one of two JSON documents. */

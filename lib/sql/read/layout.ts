@@ -88,10 +88,11 @@ function variantsOf(resource: Resource, cells: readonly Cell[]): Variant[] {
     const foreign = metadata.childEntityMetadatas.filter(
       (child) => !each.inheritanceTree.includes(child.target as never),
     );
-    return {
-      metadata: each,
-      cells: cells.filter(({ field }) => !foreign.some((child) => child.target === field.column.target)),
-    };
+    // Siblings that declare the same property share one column, which names only the first of them.
+    const has = ({ column }: ColumnField): boolean =>
+      !foreign.some((child) => child.target === column.target) ||
+      each.columns.some((own) => own.propertyPath === column.propertyPath);
+    return { metadata: each, cells: cells.filter(({ field }) => has(field)) };
   });
 }
 

@@ -2,9 +2,12 @@ import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../dialect';
 import { hasEnumType, jsonPath, LIKE_ESCAPE, likePattern } from '../standard';
 
-// A sort looks at a value's first 1,024 bytes and a comparison at all of it, so a cursor would lose rows.
-const SORTED_CHARACTERS = 255;
 const LONGEST_INDEXED = 768;
+
+/** A sort looks at a value's first 1,024 bytes and a comparison at all of it, so a cursor would lose rows. */
+function sortedText(sql: string): string {
+  return `LEFT(${sql}, 255)`;
+}
 
 function isLongText({ codec, column }: ColumnField): boolean {
   return (
@@ -72,6 +75,7 @@ export const syntax: Syntax = {
 
   jsonText: (place) =>
     `(CASE WHEN JSON_TYPE(${json(place)}) <> 'NULL' THEN JSON_UNQUOTE(${json(place)}) END)`,
+  sortedText,
   jsonNumber: (place) =>
     `(CASE WHEN JSON_TYPE(${json(place)}) IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL') THEN JSON_UNQUOTE(${json(place)}) + 0e0 END)`,
   jsonContains: (place, first, second) =>
@@ -83,7 +87,7 @@ export const syntax: Syntax = {
   sortKey(field, sql, isColumn = false) {
     // An ENUM column sorts by position, and compares so with a number. In an expression it is text.
     if (hasEnumType(field)) return isColumn ? sql : `(${sql} + 0)`;
-    return isLongText(field) ? `LEFT(${sql}, ${SORTED_CHARACTERS})` : sql;
+    return isLongText(field) ? sortedText(sql) : sql;
   },
   cursorValue(field, sql) {
     const kind = field?.codec.kind;

@@ -58,6 +58,7 @@ export const syntax: Syntax = {
   concat: (...parts) => `(${parts.join(' || ')})`,
 
   jsonText: (place) => json(place, '#>>'),
+  sortedText: (sql) => sql,
   jsonNumber: (place) =>
     `(CASE WHEN jsonb_typeof(${json(place)}) = 'number' THEN ${json(place, '#>>')}::numeric END)`,
   jsonContains: (place, first, second) =>

@@ -61,6 +61,7 @@ export const syntax: Syntax = {
 
   jsonText: (place) =>
     `(CASE ${call('json_type', place)} WHEN 'true' THEN 'true' WHEN 'false' THEN 'false' ELSE CAST(${call('json_extract', place)} AS TEXT) END)`,
+  sortedText: (sql) => sql,
   jsonNumber: (place) =>
     `(CASE WHEN ${call('json_type', place)} IN ('integer', 'real') THEN ${call('json_extract', place)} + 0.0 END)`,
   jsonContains(place, first, second) {
