@@ -63,10 +63,9 @@ function checkRelationOptions(resource: Resource, check: NameCheck): void {
     );
     if (typeof options?.where === 'object')
       whereOf(relation.target, options.where, resource.originOf('relationOptions'));
-    if (
-      options?.limit !== undefined &&
-      !(relation.many && Number.isInteger(options.limit) && options.limit > 0)
-    ) {
+    const { limit, sortBy } = options ?? {};
+    const isFirstOfMany = limit === 1 && sortBy !== undefined && !relation.owning;
+    if (limit !== undefined && !isFirstOfMany && !(relation.many && Number.isInteger(limit) && limit > 0)) {
       check.fail(`relationOptions.${name}.limit`, 'must be a whole number above 0, on a to-many relation.');
     }
   }

@@ -50,7 +50,9 @@ export function declarationIn(instance: unknown): Declaration | undefined {
   return isHolder ? (instance as { [DECLARATION]: Declaration })[DECLARATION] : undefined;
 }
 
-export function nameOfEntity(entity: EntityType): string {
+/** TypeORM's metadata knows an `EntitySchema` by its name alone. */
+export function nameOfEntity(entity: EntityType | string): string {
+  if (typeof entity === 'string') return entity;
   return typeof entity === 'function' ? entity.name : entity.options.name;
 }
 

@@ -3,6 +3,7 @@ import type { Schema } from '../../core/openapi/schema';
 import type { ListOptions } from '../../query/check/list-options';
 import type { Fragment } from '../../query/predicate';
 import type { Direction } from '../../query/query';
+import type { Entity, RelationMetadata } from '../typeorm';
 import type { ScopeContext } from './resource-config';
 import type { SoftDeleteSettings } from './soft-delete-settings';
 
@@ -10,7 +11,9 @@ export interface RelationSettings {
   readonly withDeleted?: boolean;
   readonly where?: object | ((request: HttpRequest | undefined) => object);
   /** Hand-written SQL that narrows what is loaded. */
-  readonly sql?: () => Fragment;
+  readonly sql?: (relation: { readonly metadata: RelationMetadata }) => Fragment;
+  /** Drops loaded rows, for each parent. */
+  readonly filter?: (parent: Entity, related: Entity) => boolean;
   readonly sortBy?: readonly (readonly [string, Direction])[];
   readonly limit?: number;
 }
