@@ -5,7 +5,7 @@ import { documentParameters } from '../core/openapi/patch';
 import type { Parameter } from '../core/openapi/schema';
 import { Pipeline } from '../core/routes/pipeline';
 import { type Route, routeMetadata } from '../core/routes/route';
-import type { Step } from '../core/routes/step';
+import { type Step, TRANSLATE_ERROR } from '../core/routes/step';
 import { ErrorTranslator } from './errors/error-translator';
 import { USE_I18N } from './i18n.decorators';
 import { SETTINGS, type Settings } from './settings';
@@ -48,6 +48,9 @@ export class I18nSteps {
   ) {
     this.usual = settings.placeholders ? 'everywhere' : 'columns';
     pipeline.services.set(TRANSLATOR, translator);
+    pipeline.services.set(TRANSLATE_ERROR, (exception: unknown, context: RequestContext) =>
+      errors.translate(exception, this.usual, context),
+    );
     pipeline.addStep('translate', (route) => this.stepFor(route));
     pipeline.addErrorStep('translate', (exception, context) =>
       errors.translate(exception, this.marked.get(context) ?? this.usual, context),

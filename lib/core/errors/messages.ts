@@ -59,6 +59,7 @@ export const MESSAGES = {
   'invalid_value.base64': '{field} must be base64 text.',
   'invalid_value.list_item': '{field} cannot be empty or contain a comma.',
   'invalid_value.pattern': '{field} must be a valid regular expression.',
+  'invalid_value.pattern_cost': '{field} is too complex a regular expression.',
   'invalid_value.database': 'The database cannot process one of the values.',
   too_long: '{field} may have at most {max} characters.',
   'too_long.bytes': '{field} may have at most {max} bytes.',

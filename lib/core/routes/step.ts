@@ -29,6 +29,9 @@ export interface Step {
 /** Gives a route's step, or nothing when the route needs none. */
 export type StepFactory = (route: Route) => Step | undefined;
 
+/** The application's `ErrorStep` that translates, for errors that are reported inside a successful answer. */
+export const TRANSLATE_ERROR = Symbol.for('nest-restkit:error-translator');
+
 /**
  * Replaces an exception before the application's filters see it, wherever it was thrown: in a
  * handler, a guard or the body parser. May return a promise.

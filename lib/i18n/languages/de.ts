@@ -51,6 +51,7 @@ export const de: Language = {
     'invalid_value.base64': '{field} muss Base64-Text sein.',
     'invalid_value.list_item': '{field} darf weder leer sein noch ein Komma enthalten.',
     'invalid_value.pattern': '{field} muss ein gültiger regulärer Ausdruck sein.',
+    'invalid_value.pattern_cost': '{field} ist ein zu komplexer regulärer Ausdruck.',
     'invalid_value.database': 'Die Datenbank kann einen der Werte nicht verarbeiten.',
     too_long: '{field} darf höchstens {max} Zeichen lang sein.',
     'too_long.bytes': '{field} darf höchstens {max} Bytes lang sein.',

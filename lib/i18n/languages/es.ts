@@ -51,6 +51,7 @@ export const es: Language = {
     'invalid_value.base64': '{field} debe ser texto en base64.',
     'invalid_value.list_item': '{field} no puede quedar en blanco ni contener una coma.',
     'invalid_value.pattern': '{field} debe ser una expresión regular válida.',
+    'invalid_value.pattern_cost': '{field} es una expresión regular demasiado compleja.',
     'invalid_value.database': 'La base de datos no puede procesar uno de los valores.',
     too_long: '{field} puede tener como máximo {max} caracteres.',
     'too_long.bytes': '{field} puede tener como máximo {max} bytes.',

@@ -54,6 +54,7 @@ export const fr: Language = {
     'invalid_value.base64': '{field} doit être un texte en base64.',
     'invalid_value.list_item': '{field} ne peut ni être vide ni contenir de virgule.',
     'invalid_value.pattern': '{field} doit être une expression régulière valide.',
+    'invalid_value.pattern_cost': '{field} est une expression régulière trop complexe.',
     'invalid_value.database': 'La base de données ne peut pas traiter l’une des valeurs.',
     too_long: '{field} peut compter au plus {max} caractères.',
     'too_long.bytes': '{field} peut compter au plus {max} octets.',

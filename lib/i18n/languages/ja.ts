@@ -50,6 +50,7 @@ export const ja: Language = {
     'invalid_value.base64': '{field}はBase64の文字列でなければなりません。',
     'invalid_value.list_item': '{field}を空にしたり、カンマを含めたりすることはできません。',
     'invalid_value.pattern': '{field}は正しい正規表現でなければなりません。',
+    'invalid_value.pattern_cost': '{field}の正規表現が複雑すぎます。',
     'invalid_value.database': 'データベースで処理できない値があります。',
     too_long: '{field}は{max}文字以下でなければなりません。',
     'too_long.bytes': '{field}は{max}バイト以下でなければなりません。',

@@ -50,6 +50,7 @@ export const zhCN: Language = {
     'invalid_value.base64': '{field}必须是Base64文本。',
     'invalid_value.list_item': '{field}不能为空，也不能包含逗号。',
     'invalid_value.pattern': '{field}必须是有效的正则表达式。',
+    'invalid_value.pattern_cost': '{field}的正则表达式过于复杂。',
     'invalid_value.database': '数据库无法处理其中的某个值。',
     too_long: '{field}最多只能有{max}个字符。',
     'too_long.bytes': '{field}最多只能有{max}个字节。',

@@ -4,7 +4,7 @@ import { digitsOf, formatDigits } from '../../query/codecs/numbers';
 import type { ColumnField, DatabaseTraits } from '../model';
 import type { ColumnMetadata } from '../typeorm';
 import { columnCodec } from './column-codec';
-import { transformerCodec, transformOf } from './transformer-codec';
+import { propertyTypeOf, transformerCodec, transformOf } from './transformer-codec';
 
 export type Conversion = Pick<ColumnField, 'codec' | 'toDatabase' | 'fromDatabase'>;
 type Convert = (value: unknown) => unknown;
@@ -22,6 +22,13 @@ function driverConversion(
   const to: Convert = (value) => driver.preparePersistentValue(value, bare);
   const from: Convert = (raw) => driver.prepareHydratedValue(raw, bare);
 
+  // An expression's type may be wider than the declared one: `COUNT(*)` is a bigint, which comes as text.
+  const isComputed = column.isVirtualProperty || column.entityMetadata.tableType === 'view';
+  if (isComputed && (codec.kind === 'integer' || codec.kind === 'float')) {
+    const asNumber: Convert = (raw) =>
+      typeof raw === 'string' && Math.abs(Number(raw)) <= Number.MAX_SAFE_INTEGER ? Number(raw) : raw;
+    return [(value) => value, asNumber];
+  }
   if (codec.kind === 'timestamp') return [to, (raw) => (raw instanceof Date ? raw : from(raw))];
   if (codec.kind === 'decimal' && traits.decimalDigits) {
     const asText: Convert = (raw) => {
@@ -39,8 +46,17 @@ function driverConversion(
   return isPlainArray || UNCHANGED.includes(codec.kind) ? [(value) => value] : [to, from];
 }
 
+const COLUMN_TYPES: Readonly<Record<string, unknown>> = { Number: 'double precision', Boolean, Date };
+
+/** `@ViewColumn()` records no type, so the property's own has to do. */
+function withPropertyType(column: ColumnMetadata): ColumnMetadata {
+  const type = COLUMN_TYPES[(propertyTypeOf(column) as { name?: string } | undefined)?.name ?? ''] ?? 'text';
+  return Object.create(column, { type: { value: type } }) as ColumnMetadata;
+}
+
 /** How a column's values get between client, entity and driver. */
-export function conversionOf(column: ColumnMetadata, driver: Driver, traits: DatabaseTraits): Conversion {
+export function conversionOf(declared: ColumnMetadata, driver: Driver, traits: DatabaseTraits): Conversion {
+  const column = declared.type === undefined ? withPropertyType(declared) : declared;
   const codec = columnCodec(column, driver, traits);
   const [to, from] = driverConversion(column, codec, driver, traits) as [Convert, Convert?];
   if (!column.transformer) return { codec, toDatabase: to, fromDatabase: from };

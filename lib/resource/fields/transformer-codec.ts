@@ -37,13 +37,17 @@ function attempt(work: () => unknown): unknown {
   }
 }
 
+/** The property's type as the compiler recorded it. */
+export function propertyTypeOf({ embeddedMetadata, target, propertyName }: ColumnMetadata): unknown {
+  const owner = embeddedMetadata?.type ?? target;
+  return typeof owner === 'function'
+    ? Reflect.getMetadata('design:type', owner.prototype as object, propertyName)
+    : undefined;
+}
+
 /** The codec of the property's own type, where the compiler recorded it or a sample shows it. */
 function propertyCodec(column: ColumnMetadata, stored: Codec, transform: Transform): Codec | undefined {
-  const owner = column.embeddedMetadata?.type ?? column.target;
-  const type: unknown =
-    typeof owner === 'function'
-      ? Reflect.getMetadata('design:type', owner.prototype as object, column.propertyName)
-      : undefined;
+  const type = propertyTypeOf(column);
   if (DECLARED.has(type)) return DECLARED.get(type);
   if (type !== undefined && type !== Object) return undefined;
   // `number | null` is recorded as Object.
