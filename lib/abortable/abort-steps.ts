@@ -1,11 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { ApplicationConfig, DiscoveryService } from '@nestjs/core';
+import { ApplicationConfig } from '@nestjs/core';
 import { EMPTY, tap, throwError } from 'rxjs';
 import type { RequestContext } from '../core/context';
 import { refusal } from '../core/errors/refusals';
 import { documentResponses } from '../core/openapi/patch';
 import { Pipeline } from '../core/routes/pipeline';
-import { discoverRoutes, type Route } from '../core/routes/route';
+import type { Route } from '../core/routes/route';
 import type { Step } from '../core/routes/step';
 import { onceOver, wasAbandoned } from './connection';
 import { Deadlines, sendsEvents } from './deadlines';
@@ -27,7 +27,6 @@ function toReason(exception: unknown, { abort }: RequestContext): unknown {
 export class AbortSteps {
   constructor(
     @Inject(Pipeline) pipeline: Pipeline,
-    @Inject(DiscoveryService) discovery: DiscoveryService,
     @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
     @Inject(Deadlines) private readonly deadlines: Deadlines,
   ) {
@@ -35,7 +34,7 @@ export class AbortSteps {
     pipeline.addStep('abort', (route) => this.stepOf(route));
     // At the innermost stage, so that the reason still passes through translation.
     pipeline.addErrorStep('bind', toReason);
-    for (const route of discoverRoutes(discovery)) this.document(route);
+    pipeline.eachRoute((route) => this.document(route));
   }
 
   private open(context: RequestContext): void {

@@ -1,9 +1,11 @@
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
+/** Gives up before a statement that sleeps for 30 s would end by itself. */
 export async function until(condition: () => unknown) {
-  for (let tries = 0; !condition(); tries++) {
-    if (tries === 4000) throw new Error(`Never became true: ${condition}`);
+  const deadline = Date.now() + 20_000;
+  while (!(await condition())) {
+    if (Date.now() > deadline) throw new Error(`Never became true: ${condition}`);
     await sleep(5);
   }
 }

@@ -1,6 +1,11 @@
 import type { RequestAbort } from '../../core/context';
 import type { Driver } from '../dialects/dialect';
 
+export interface CancellingDriver extends Driver {
+  /** Learns what `cancel` must know of a connection, while that is still free to be asked. */
+  beforeCancellable?(connection: unknown): void;
+}
+
 const RETRY_MS = 250;
 
 /**
@@ -8,7 +13,7 @@ const RETRY_MS = 250;
  * Settles only when the connection is safe to use again: a late cancel would hit its next query.
  */
 export async function cancellable<T>(
-  driver: Driver,
+  driver: CancellingDriver,
   connection: unknown,
   abort: RequestAbort,
   work: () => Promise<T>,
@@ -26,6 +31,7 @@ export async function cancellable<T>(
     );
   }
 
+  driver.beforeCancellable?.(connection);
   const unsubscribe = abort.subscribe(cancel);
   try {
     const result = await work();

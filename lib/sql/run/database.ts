@@ -1,16 +1,17 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { currentContext } from '../../core/context';
 import { problemOf } from '../../core/errors/problem';
-import { databaseUnavailable, refusal } from '../../core/errors/refusals';
-import { setHeader } from '../../core/response-headers';
+import { refusal } from '../../core/errors/refusals';
 import { PlanCache } from '../compile/plan-cache';
 import type { Shape, Visibility } from '../compile/shape';
 import { Writer } from '../compile/writer';
 import type { BoundStatement, Dialect, Driver, Failure, Result } from '../dialects/dialect';
 import { dialectOf } from '../dialects/dialect-of';
+import { closeIfAbandoned } from './abandonment';
 import { cancellable } from './cancellation';
 import { currentFrame, currentLevel, inFrame, type Level, openLevel } from './frames';
 import { executeLogged } from './logged';
+import { retryLater } from './retry-later';
 import { SharedConnection } from './shared-connection';
 import { Turns } from './turns';
 
@@ -95,16 +96,20 @@ export class Database {
       this.dataSource.createQueryRunner(
         intent === 'read' ? this.dataSource.defaultReplicationModeForReads() : 'master',
       );
+    let connection: unknown;
+    let failure: unknown;
     try {
-      const connection = await this.connect(runner);
+      connection = await this.connect(runner);
+      if (!level && this.shared?.isTaken) await this.shared.vacancy();
       // The wait for a connection may have outlasted the request.
       if (abort?.reason) throw abort.reason;
       if (!abort || intent === 'write' || !this.driver.cancel) return await work(runner, connection);
       return await cancellable(this.driver, connection, abort, () => work(runner, connection));
     } catch (error) {
+      failure = error;
       throw this.translate(error, level);
     } finally {
-      if (!level) await runner.release();
+      if (!level) await this.giveBack(runner, connection, failure);
     }
   }
 
@@ -115,12 +120,15 @@ export class Database {
     if (outer) return outer.turns.take(() => this.runLevel(outer.runner, outer.state, work, options));
 
     const runner = this.dataSource.createQueryRunner('master');
+    const connection = await this.connect(runner);
+    const stopWatching = closeIfAbandoned(this.driver, runner, connection);
+    const state: Level['state'] = {};
     try {
-      await this.connect(runner);
-      const run = (): Promise<T> => this.runLevel(runner, {}, work, options);
+      const run = (): Promise<T> => this.runLevel(runner, state, work, options);
       return await (this.shared ? this.shared.exclusively(runner, run) : run());
     } finally {
-      await runner.release();
+      stopWatching();
+      await this.giveBack(runner, connection, state.lost);
     }
   }
 
@@ -155,7 +163,22 @@ export class Database {
   }
 
   private connect(runner: QueryRunner): Promise<unknown> {
-    return runner.connect().catch((error: unknown) => Promise.reject(databaseUnavailable(error)));
+    return runner.connect().catch((error: unknown) => {
+      // Nest doesn't log a 503, and a wrong password would look like any other outage.
+      this.dataSource.logger.log('warn', `No connection to the database. ${String(error)}`, runner);
+      throw retryLater('unavailable', error);
+    });
+  }
+
+  /**
+   * The pool would lend a connection again that is about to close, leads to a demoted primary, or was
+   * left inside a transaction.
+   */
+  private giveBack(runner: QueryRunner, connection: unknown, failure: unknown): Promise<void> {
+    const isSpoilt =
+      runner.isTransactionActive || (failure && this.failureOf(failure)?.kind === 'unavailable');
+    if (isSpoilt && connection && !runner.isReleased) this.driver.discard?.(connection);
+    return runner.release();
   }
 
   private runLevel<T>(
@@ -222,14 +245,9 @@ export class Database {
     if (kind === 'value' && values) return refusal(400, 'invalid_value.database', undefined, error);
     if (kind !== 'unavailable' && kind !== 'conflict') return error;
 
-    const answer =
-      kind === 'conflict'
-        ? refusal(503, 'transaction_conflict', undefined, error)
-        : databaseUnavailable(error);
+    const answer = retryLater(kind, error);
     // MySQL ends the whole transaction on a deadlock; what followed would commit on its own.
     if (level) level.state.lost ??= answer;
-    const context = currentContext();
-    if (context) setHeader(context, 'Retry-After', '1');
     return answer;
   }
 }

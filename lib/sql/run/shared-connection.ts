@@ -1,7 +1,7 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { DataSource, QueryRunner } from 'typeorm';
-import { refusal } from '../../core/errors/refusals';
 import { currentLevel } from './frames';
+import { retryLater } from './retry-later';
 import { Turns } from './turns';
 
 const PATIENCE_MS = 5000;
@@ -28,6 +28,11 @@ export class SharedConnection {
     return this.transaction !== undefined;
   }
 
+  /** Resolves when no transaction is open. */
+  async vacancy(): Promise<void> {
+    while (this.transaction) await this.transaction;
+  }
+
   /** Runs `work` once nothing else is using the connection. */
   exclusively<T>(runner: QueryRunner, work: () => Promise<T>): Promise<T> {
     this.gate(runner);
@@ -35,7 +40,7 @@ export class SharedConnection {
       const deadline = Date.now() + PATIENCE_MS;
       while (this.running > 0 || runner.isTransactionActive) {
         // The application's own transaction may be the very code that waits for this one.
-        if (Date.now() > deadline) throw refusal(503, 'transaction_conflict');
+        if (Date.now() > deadline) throw retryLater('conflict');
         await (this.running > 0 ? setImmediate() : setTimeout(POLL_MS));
       }
       let end = (): void => {};

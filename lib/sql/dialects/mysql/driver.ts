@@ -6,6 +6,7 @@ type Outcome = Row[] | { affectedRows: number; insertId: number | string };
 interface Connection {
   readonly threadId: number;
   readonly config: Record<string, unknown>;
+  readonly stream: { destroy(error: Error): void };
   query(
     options: object,
     values: readonly unknown[],
@@ -17,7 +18,21 @@ interface Connection {
 }
 
 /** What a second connection needs to reach the same server as the same user. */
-const CREDENTIALS = ['host', 'port', 'socketPath', 'user', 'password', 'ssl', 'authPlugins', 'stream'];
+const CREDENTIALS = [
+  'host',
+  'port',
+  'socketPath',
+  'localAddress',
+  'stream',
+  'ssl',
+  'user',
+  'password',
+  'password2',
+  'password3',
+  'passwordSha1',
+  'authPlugins',
+  'enableCleartextPlugin',
+];
 const CANCEL_TIMEOUT_MS = 5000;
 
 /** mysql2 would spread an array or an object into the statement as several values or as assignments. */
@@ -42,11 +57,18 @@ function send(
   });
 }
 
+/** Tells one server from another behind the same address. */
+async function serverOf(connection: Connection): Promise<string> {
+  const { rows } = await send(connection, 'SELECT @@hostname, @@port, @@server_id', [], CANCEL_TIMEOUT_MS);
+  return rows[0].join();
+}
+
 export class MysqlDriver implements Driver {
   readonly sharesConnection = false;
   readonly failureAbortsTransaction = false;
   readonly logsItself = false;
   private readonly timeout?: number;
+  private readonly servers = new WeakMap<Connection, Promise<string | undefined>>();
 
   constructor(private readonly dataSource: DataSource) {
     const options = dataSource.options as { enableQueryTimeout?: boolean; maxQueryExecutionTime?: number };
@@ -55,6 +77,15 @@ export class MysqlDriver implements Driver {
 
   execute(_: QueryRunner, connection: unknown, { text, values }: BoundStatement): Promise<Result> {
     return send(connection as Connection, text, values, this.timeout);
+  }
+
+  beforeCancellable(connection: unknown): void {
+    const pooled = connection as Connection;
+    if (!this.servers.has(pooled))
+      this.servers.set(
+        pooled,
+        serverOf(pooled).catch(() => undefined),
+      );
   }
 
   /** From a connection outside the pool, which may be exhausted. */
@@ -68,6 +99,9 @@ export class MysqlDriver implements Driver {
     // The query's callback reports the same failure.
     killer.on('error', () => {});
     try {
+      // Behind a load balancer the same number is someone else's connection on each other server.
+      if ((await serverOf(killer)) !== (await this.servers.get(connection as Connection)))
+        throw new Error('The cancel reached another server.');
       await send(killer, 'KILL QUERY ?', [threadId], CANCEL_TIMEOUT_MS);
       killer.end();
     } catch (error) {
@@ -77,7 +111,10 @@ export class MysqlDriver implements Driver {
   }
 
   discard(connection: unknown): void {
-    (connection as Connection).destroy();
+    const pooled = connection as Connection;
+    pooled.destroy();
+    // `destroy` alone waits for the server, and may never settle a statement that is under way.
+    pooled.stream.destroy(new Error('The connection was discarded.'));
   }
 
   /** An INSERT whose row count is known takes its keys in one run, a step apart; clusters set that step. */

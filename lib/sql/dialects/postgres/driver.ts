@@ -7,7 +7,7 @@ interface Client extends Backend {
     config: { text: string; values: readonly unknown[]; name?: string; rowMode: 'array' },
     callback: (error: Error | null, result: { rows: Row[]; rowCount: number | null }) => void,
   ): void;
-  connection?: { stream: { destroy(): void } };
+  end(): Promise<void>;
 }
 
 /** Clients choose the shapes of queries, so what a connection keeps prepared needs a bound. */
@@ -40,7 +40,10 @@ export class PostgresDriver implements Driver {
     // In a transaction a failed statement couldn't be tried again.
     const name = runner.isTransactionActive ? undefined : this.nameOn(client, statement);
     if (name === undefined) return send(client, statement);
-    return send(client, statement, name).catch((error: unknown) => this.recover(client, statement, error));
+    const { generation } = this;
+    return send(client, statement, name).catch((error: unknown) =>
+      this.recover(client, statement, generation, error),
+    );
   }
 
   cancel(connection: unknown): Promise<void> {
@@ -48,7 +51,10 @@ export class PostgresDriver implements Driver {
   }
 
   discard(connection: unknown): void {
-    (connection as Client).connection?.stream.destroy();
+    const client = connection as Client;
+    // `end` tells the pool at once; `destroy` doesn't wait for a server that may not answer.
+    client.end().catch(() => {});
+    client.connection?.stream.destroy();
   }
 
   async estimate(
@@ -69,13 +75,17 @@ export class PostgresDriver implements Driver {
   }
 
   /** A statement that failed outside a transaction has changed nothing, so it is safe to send again. */
-  private async recover(client: Client, statement: BoundStatement, error: unknown): Promise<Result> {
+  private async recover(
+    client: Client,
+    statement: BoundStatement,
+    generation: number,
+    error: unknown,
+  ): Promise<Result> {
     const { code = '' } = error as { code?: string };
     if (BEHIND_POOLER.test(code)) this.prepares = false;
     else if (!MAYBE_STALE.test(code)) throw error;
-    const generation = this.generation;
     const result = await send(client, statement);
-    this.generation = generation + 1;
+    this.generation = Math.max(this.generation, generation + 1);
     return result;
   }
 }
