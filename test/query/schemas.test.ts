@@ -52,7 +52,7 @@ class Depot {
   @OneToMany(() => Vehicle, (vehicle) => vehicle.homeDepot) parkedVehicles: Vehicle[];
   @RelationId((depot: Depot) => depot.parkedVehicles) vehicleIds: number[];
   @VirtualColumn({
-    type: 'int',
+    type: Number,
     query: (alias) =>
       `SELECT COUNT(*) FROM ${inSchema('vehicle')} v WHERE v.home_country = ${alias}.country_code AND v.home_number = ${alias}.depot_number`,
   })

@@ -45,18 +45,19 @@ function costOf(pattern: string): Cost | undefined {
   return open[0];
 }
 
-function sizeOf(pattern: string): number {
+function sizeOf(pattern: string): number | undefined {
   try {
     return RE2JS.compile(pattern).programSize();
   } catch {
-    return Infinity;
+    return undefined;
   }
 }
 
 /** RE2's syntax, which has no back-references or look-around, within bounds that keep every engine quick. */
 export function readPattern(pattern: string): string | Invalid {
   if (pattern.length > LONGEST_PATTERN) return new Invalid('too_long', { max: LONGEST_PATTERN });
-  const cost = sizeOf(pattern) <= LARGEST_PROGRAM ? costOf(pattern) : undefined;
-  if (cost && cost.choices <= MOST_CHOICES && cost.anchors <= MOST_ANCHORS) return pattern;
-  return new Invalid('invalid_value.pattern');
+  const [size, cost] = [sizeOf(pattern), costOf(pattern)];
+  if (size === undefined || !cost) return new Invalid('invalid_value.pattern');
+  const isCheap = size <= LARGEST_PROGRAM && cost.choices <= MOST_CHOICES && cost.anchors <= MOST_ANCHORS;
+  return isCheap ? pattern : new Invalid('invalid_value.pattern_cost');
 }

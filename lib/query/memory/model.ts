@@ -7,7 +7,7 @@ import { isItem, isPrototypeKey, type Item, itemsIn, propertyOf, toJson } from '
 /** Whether a property is kept from clients, as `@Exclude()` keeps it. */
 export type Hides = (holder: object, key: string) => boolean;
 
-/** The way ends here, and at an object met on it before: items may form circles. Options can list more. */
+/** The way ends here, and where it met every object before: items may form circles. Options can list more. */
 const DEEPEST = 5;
 const UNMENTIONED = new Mention();
 
@@ -63,20 +63,20 @@ class Inference {
 
   private properties(model: Draft, items: readonly Item[], { prefix, mention, above }: Place): void {
     const holders = new Set(items);
-    const keys = new Set<string>();
-    for (const item of holders) {
-      const isLast = above.length >= DEEPEST || above.some((level) => level.has(item));
-      for (const key of keysOf(item)) if (!isLast || !leadsOn(propertyOf(item, key))) keys.add(key);
-    }
     const distinct = [...holders];
+    const isNew = (item: Item): boolean => !above.some((level) => level.has(item));
+    const mayGoOn = above.length < DEEPEST && distinct.some(isNew);
+    const keys = new Set<string>();
+    for (const item of distinct) for (const key of keysOf(item)) keys.add(key);
     for (const key of new Set([...keys, ...mention.below.keys()])) {
       if (isPrototypeKey(key) || key.includes('.')) continue;
+      const values = distinct.map((item) => propertyOf(item, key)).filter((value) => value !== null);
+      if (!mayGoOn && !mention.below.has(key) && values.some(leadsOn)) continue;
       const place = {
         prefix: `${prefix}${key}.`,
         mention: mention.below.get(key) ?? UNMENTIONED,
         above: [...above, holders],
       };
-      const values = distinct.map((item) => propertyOf(item, key)).filter((value) => value !== null);
       if (this.hides && distinct.some((item) => this.hides?.(item, key))) {
         model.fields.set(prefix + key, { ...untypedField(prefix + key), readable: false });
       } else this.property(model, prefix + key, values, place);

@@ -8,7 +8,7 @@ export function isItem(value: unknown): value is Item {
     typeof value === 'object' &&
     value !== null &&
     !Array.isArray(value) &&
-    !isDate(value) &&
+    !('getTime' in value && isDate(value)) &&
     !ArrayBuffer.isView(value)
   );
 }
