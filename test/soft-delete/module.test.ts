@@ -113,7 +113,9 @@ it('records the deleter in a relation, which clients cannot set', async () => {
   const app = await startApp({
     entities: [Clerk, Memo],
     imports: [
-      SoftDeleteModule.forFeature([{ entity: Memo, deletedBy: { column: 'remover', value: async () => 1 } }]),
+      SoftDeleteModule.forFeature([
+        { entity: Memo, deletedBy: { column: 'remover', value: async () => ({ id: 1 }) } },
+      ]),
       CrudModule.forFeature([Clerk, { entity: Memo, routes: 'all' }]),
     ],
   });

@@ -1,25 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { TypeOrmModule } from '@nestjs/typeorm';
-import { IsNull, Not } from 'typeorm';
 import { unscoped } from '../../lib/resource/scope';
 import { softDelete, SoftDeleteModule, SoftDeleteService } from '../../lib/soft-delete';
 import { type App, startApp } from '../support/app';
 import { dialect } from '../support/database';
 import { serve } from '../support/http';
-import {
-  addOrder,
-  cascades,
-  census,
-  Customer,
-  emptyShop,
-  Invoice,
-  Label,
-  Line,
-  Note,
-  Order,
-  shop,
-} from './shop';
+import { addOrder, cascades, census, Customer, emptyShop, Invoice, Label, Order, shop } from './shop';
 
 let app: App;
 const DAY = 86_400_000;
@@ -137,13 +124,7 @@ describe('prune()', () => {
         ]);
         expect(results.map(({ kept }) => kept)).toEqual([{}, {}, {}]);
         expect(results.reduce((sum, { affected }) => sum + affected, 0)).toBe(120);
-        for (const entity of [Customer, Order, Line, Note])
-          expect(
-            await app.dataSource.manager.count(entity, {
-              where: { deletedAt: Not(IsNull()) },
-              withDeleted: true,
-            }),
-          ).toBe(0);
+        expect(await census(app, { withDeleted: true })).toEqual([0, 0, 0, 0]);
       } finally {
         await other.close();
       }

@@ -1,16 +1,15 @@
 import { refusal } from '../../core/errors/refusals';
-import { type Key, keyOf } from '../../resource/keys';
-import type { ColumnField, Resource } from '../../resource/model';
+import type { Key } from '../../resource/keys';
+import type { Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { deleteRows } from '../../sql/write/change';
-import { deleteLinks } from '../../sql/write/junction';
-import { rowsByKey } from '../rows';
 import type { Session } from '../session';
 import { isTree, removeNodes } from '../write/tree';
 import { explainRemoval } from '../write/violations';
 import { Audience, type Roots } from './audience';
 import { walkCascade } from './cascade';
 import { inEraseOrder } from './erase-order';
+import { deleteJunctionRows } from './junction-rows';
 import { keyBatches } from './key-batches';
 import { isSameMark } from './mark';
 import { allowsHardDelete } from './policy';
@@ -42,21 +41,6 @@ export async function doomedWith(
   return taken;
 }
 
-/** The rows' values of `fields`, which are nearly always the key itself. */
-async function valuesOf(
-  session: Session,
-  resource: Resource,
-  keys: readonly Key[],
-  fields: readonly ColumnField[],
-): Promise<Key[]> {
-  const parts = fields.map((field) => resource.key.indexOf(field));
-  if (!parts.includes(-1)) return keys.map((key) => parts.map((part) => key[part]));
-  const rows = await rowsByKey(session, resource, resource.key, keys, {
-    selection: { fields, includes: [] },
-  });
-  return rows.flatMap((row) => (row ? [keyOf(fields, row)] : []));
-}
-
 async function deleteKeys(
   { session, runner }: Roots,
   resource: Resource,
@@ -82,12 +66,7 @@ export async function erase(roots: Roots): Promise<RowSet> {
   const audience = await Audience.of(roots, taken, 'Remove');
   await audience.tell('Before');
   try {
-    for (const [resource, keys] of taken) {
-      for (const relation of resource.relations.values()) {
-        if (relation.junction)
-          await deleteLinks(database, relation, await valuesOf(session, resource, keys, relation.ownFields));
-      }
-    }
+    for (const [resource, keys] of taken) await deleteJunctionRows(session, resource, keys);
     for await (const layer of inEraseOrder(database, taken))
       for (const [resource, keys] of layer) await deleteKeys(roots, resource, keys);
   } catch (error) {

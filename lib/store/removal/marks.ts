@@ -22,6 +22,8 @@ async function deleter(resource: Resource): Promise<unknown> {
   if (!deletedBy || !request) return null;
   const given = (await deletedBy.value(request)) ?? null;
   const { codec, column } = deletedBy.field;
+  if (column.referencedColumn && typeof given === 'object' && given !== null)
+    return column.referencedColumn.getEntityValue(given) ?? null;
   // A token's subject is text, whatever the column is.
   const value = typeof given === 'string' && !column.transformer ? codec.fromText(given) : given;
   if (value instanceof Invalid) throw refusal(400, 'invalid_value.database');
