@@ -1,6 +1,9 @@
-import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import { createParamDecorator, type ExecutionContext, type Type } from '@nestjs/common';
 import { type HttpRequest, urlOf } from '../core/context';
+import { documentParameters } from '../core/openapi/patch';
+import type { Handler } from '../core/routes/route';
 import { parseQuery } from '../protocols/default/parse';
+import { defaultProtocol } from '../protocols/default/protocol';
 import { parseQueryString } from '../protocols/query-string';
 import { matcher } from '../query/memory';
 import type { AnyEntity } from '../resource/options/resource-config';
@@ -39,6 +42,12 @@ const decorator = createParamDecorator(predicateOf);
  * @example list(@ArrayFilter() matches: ArrayPredicate<City>) { return cities.filter(matches); }
  */
 export function ArrayFilter<T = AnyEntity>(config: PaginateConfig<NoInfer<T>> = {}): ParameterDecorator {
-  checkArrayConfig(config as ListSettings, ORIGIN);
-  return decorator({ config: config as ListSettings });
+  const settings = config as ListSettings;
+  checkArrayConfig(settings, ORIGIN);
+  return (prototype, name, index) => {
+    decorator({ config: settings })(prototype, name, index);
+    const handler = Reflect.get(prototype, name as string) as Handler;
+    const parameters = defaultProtocol.parameters('filter', arrayRules([], settings));
+    documentParameters({ controller: prototype.constructor as Type, handler }, parameters);
+  };
 }

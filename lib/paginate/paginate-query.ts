@@ -50,8 +50,9 @@ function ownParameters(query: PaginateQuery): QueryString {
     withDeleted: query.withDeleted,
     onlyDeleted: query.onlyDeleted,
   };
+  // The parser takes one `[]` off a name. Without another, `a[]` would join the filters that a handler set on `a`.
   const filters = Object.entries(query.filter ?? {}).map(
-    ([name, each]) => [FILTER_PREFIX + name, each] as const,
+    ([name, each]) => [`${FILTER_PREFIX}${name}${name.endsWith(']') ? '[]' : ''}`, each] as const,
   );
   return [...Object.entries(values), ...filters].flatMap(([name, given]) =>
     [given ?? []].flat().map((value) => [name, String(value)] as const),

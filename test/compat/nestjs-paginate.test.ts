@@ -6,15 +6,22 @@ import * as compat from '../../lib/compat/nestjs-paginate';
 import { type App, startApp } from '../support/app';
 import { configs, schemasOf, seed, sourceOf, urls } from './cats.mjs';
 
-const recorded = JSON.parse(readFileSync(new URL('recorded.json', import.meta.url), 'utf8'));
-const theirs = (url: string) => recorded.answers.find((answer) => answer.url === url);
+const [recorded, ...answers] = readFileSync(new URL('recorded.jsonl', import.meta.url), 'utf8')
+  .trim()
+  .split('\n')
+  .map((line) => JSON.parse(line));
+const theirs = (url: string) => answers.find((answer) => answer.url === url);
 const ids = (body) => body.data.map((row) => row.id);
+
+class CatDto {}
 
 @Controller()
 class Cats {
   constructor(private readonly dataSource: typeorm.DataSource) {}
 
-  @Get(':name') list(@Param('name') name: string, @compat.Paginate() query: compat.PaginateQuery) {
+  @Get(':name')
+  @compat.PaginatedSwaggerDocs(CatDto, configs.narrow)
+  list(@Param('name') name: string, @compat.Paginate() query: compat.PaginateQuery) {
     return compat.paginate(query, sourceOf(this.dataSource, name), configs[name]);
   }
 }
@@ -157,6 +164,21 @@ describe(`beside nestjs-paginate ${recorded.version}`, () => {
     );
     const pruned = compat.buildOptimizedCountQuery(builder.where('toy_cat_rel_home_rel.floor > 1'));
     expect([joinsOf(builder), joinsOf(pruned)]).toEqual([recorded.joins, recorded.countJoins]);
+  });
+
+  it('documents the parameters that it honours, and the page', () => {
+    const { parameters, responses } = app.document.paths['/{name}'].get;
+    const named = Object.fromEntries(parameters.map((each) => [each.name, each]));
+    expect(Object.keys(named).sort().join()).toBe(
+      'filter,filter.age,filter.color,filter.id,filter.name,limit,name,page,search,searchBy,select,sortBy',
+    );
+    expect(named['filter.color'].description).toBe('Operators: `$eq`, `$in`. For example `$in:a,"b, c"`.');
+    const [page, rows] = responses[200].content['application/json'].schema.allOf;
+    expect([page.$ref, rows.properties.data.items.$ref].map((ref) => ref.split('/').pop())).toEqual([
+      'PaginatedDocumented',
+      'CatDto',
+    ]);
+    expect(app.document.components.schemas.PaginatedDocumented.required).toEqual(['data', 'meta', 'links']);
   });
 
   it('takes defaults from updateGlobalConfig', async () => {

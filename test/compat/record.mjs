@@ -1,4 +1,4 @@
-// Runs the published nestjs-paginate on cats.mjs and writes its answers to recorded.json.
+// Runs the published nestjs-paginate on cats.mjs and writes its answers to recorded.jsonl.
 // It needs Nest 11, so it is loaded from the benchmark's install:
 //   npm ci --prefix test/bench && node test/compat/record.mjs
 import { writeFileSync } from 'node:fs';
@@ -76,8 +76,5 @@ const recorded = {
   tokens: tokens.map((text) => [text, filter.parseFilterToken(text)]),
   operators: [...filter.OperatorSymbolToFunction].map(([symbol, make]) => [symbol, make('a', 'b').type]),
 };
-const lines = answers.map((answer) => JSON.stringify(answer)).join(',\n');
-writeFileSync(
-  new URL('recorded.json', import.meta.url),
-  `${JSON.stringify(recorded).slice(0, -1)},"answers":[\n${lines}\n]}\n`,
-);
+const lines = [recorded, ...answers].map((each) => `${JSON.stringify(each)}\n`);
+writeFileSync(new URL('recorded.jsonl', import.meta.url), lines.join(''));

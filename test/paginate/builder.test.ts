@@ -1,7 +1,15 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { AfterLoad, Column, Entity, PrimaryColumn, type SelectQueryBuilder } from 'typeorm';
-import { paginate } from '../../lib/paginate';
+import {
+  AfterLoad,
+  Column,
+  Entity,
+  PrimaryColumn,
+  type SelectQueryBuilder,
+  ViewColumn,
+  ViewEntity,
+} from 'typeorm';
+import { paginate, PaginateModule } from '../../lib/paginate';
 import { type App, startApp } from '../support/app';
 import { Author, blog, Post } from '../support/blog';
 import { ids, seedBlog } from './support';
@@ -19,11 +27,21 @@ class Seat {
   }
 }
 
+@ViewEntity({ expression: 'SELECT id, title, views FROM post' })
+class Headline {
+  @ViewColumn() id: number;
+  @ViewColumn() title: string;
+  @ViewColumn() views: number;
+}
+
 describe('paging a query builder', () => {
   let app: App;
   const posts = () => app.dataSource.getRepository(Post).createQueryBuilder('post');
   beforeAll(async () => {
-    app = await startApp({ entities: [...blog, Seat] });
+    app = await startApp({
+      entities: [...blog, Seat, Headline],
+      imports: [PaginateModule.forFeature([{ entity: Headline, key: ['id'] }])],
+    });
     await seedBlog(app.dataSource);
     const seats = ['a', 'b'].flatMap((row) =>
       [1, 2].map((number) => ({ row, number, holder: row + number, paid: row + number !== 'a2' })),
@@ -188,6 +206,12 @@ describe('paging a query builder', () => {
       .where('seat.paid = :paid', { paid: true });
     const page = await paginate({ limit: 2, sortBy: [['holder', 'DESC']] }, builder);
     expect([page.data.map((seat) => seat.label), page.meta.totalItems]).toEqual([['B2', 'B1'], 3]);
+  });
+
+  it('pages a view by the key that it was given', async () => {
+    const builder = app.dataSource.getRepository(Headline).createQueryBuilder('h').where('h.views > 10');
+    const page = await paginate({ limit: 2, page: 2 }, builder);
+    expect([ids(page), page.meta.totalItems]).toEqual([[4, 6], 4]);
   });
 
   it('answers no hidden column, and puts none in a cursor', async () => {

@@ -183,6 +183,13 @@ describe('paginate() without any module', () => {
     expect(body.links.current).toBe('/changed?page=1&limit=20&filter.views=20&filter.authorId=2');
   });
 
+  it("lets no spelling of a parameter widen the handler's own filter", async () => {
+    expect(ids((await app.get('/changed?filter.authorId=1&filter.authorId[]=$or:1')).body)).toEqual([
+      3, 4, 5,
+    ]);
+    expect((await app.get('/changed?filter.authorId=1&filter.authorId[][]=$or:1')).status).toBe(400);
+  });
+
   it('takes a query written by hand, outside any request', async () => {
     const posts = app.dataSource.getRepository(Post);
     const page = await paginate(
@@ -223,6 +230,8 @@ describe('paginate() without any module', () => {
       /Did you mean "author"/,
     );
     await expect(paginate({}, posts, { maxLimt: 5 } as any)).rejects.toThrow(/Did you mean "maxLimit"/);
+    await paginate({}, posts, {});
+    await expect(paginate({}, posts, { scope: () => ({}) } as any)).rejects.toThrow(/no option "scope"/);
     await expect(paginate({}, undefined as any)).rejects.toThrow(/nothing to page/);
   });
 

@@ -3,6 +3,7 @@ import {
   ClassSerializerInterceptor,
   Controller,
   Get,
+  HttpException,
   SerializeOptions,
   UseInterceptors,
 } from '@nestjs/common';
@@ -10,11 +11,22 @@ import { Exclude, Expose } from 'class-transformer';
 import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 import { CrudModule } from '../../lib/crud';
 import { ArrayFilter, type ArrayPredicate, PaginatedRoute, PaginateModule } from '../../lib/paginate';
+import { defaultProtocol } from '../../lib/protocols';
 import { currentManager, transaction } from '../../lib/store/transaction';
 import { type App, startApp } from '../support/app';
 import { blog, Post } from '../support/blog';
 import { serve, type Server } from '../support/http';
 import { ids, seedBlog } from './support';
+
+class Card {
+  @Column({ default: '4111' }) digits: string;
+}
+
+@Entity()
+class Wallet {
+  @PrimaryColumn() id: number;
+  @Column(() => Card) card: Card;
+}
 
 @Entity()
 class Member {
@@ -51,6 +63,18 @@ class ListsController {
     return this.posts;
   }
 
+  @Get('wallets') @PaginatedRoute() wallets() {
+    return this.dataSource.getRepository(Wallet).find();
+  }
+
+  @Get('own')
+  @PaginatedRoute(Post, {
+    protocol: { ...defaultProtocol, presentError: () => new HttpException('Own words', 422) },
+  })
+  own() {
+    return this.posts;
+  }
+
   @Get('members') @PaginatedRoute(Member) members() {
     return this.dataSource.getRepository(Member);
   }
@@ -71,10 +95,11 @@ describe('@PaginatedRoute on entities', () => {
   let app: App;
   beforeAll(async () => {
     app = await startApp({
-      entities: [...blog, Member],
+      entities: [...blog, Member, Wallet],
       controllers: [ListsController, StaffController],
       imports: [
         PaginateModule.forFeature([{ entity: Post, defaultLimit: 3, searchableColumns: ['title'] }]),
+        PaginateModule.forFeature([{ entity: Wallet, hidden: ['card.digits'] }]),
         CrudModule.forFeature([
           { entity: Post, defaultLimit: 2, hidden: ['note'], scope: () => [{ views: 20 }, { authorId: 1 }] },
         ]),
@@ -113,20 +138,28 @@ describe('@PaginatedRoute on entities', () => {
     expect(ids((await app.get('/lists/ended')).body)).toEqual([1, 2, 3]);
   });
 
-  it('speaks another protocol, in its errors too', async () => {
+  it('speaks another protocol', async () => {
     const { body } = await app.get('/lists/nestjsx?filter=views||$eq||20&page=1&limit=1');
     expect(body).toMatchObject({ data: [{ id: 3 }], total: 2, pageCount: 2 });
-    const [own, generated] = [
-      await app.get('/lists/nestjsx?sort=nope,ASC'),
-      await app.get('/lists/repository?sortBy=nope'),
-    ];
-    expect([own.status, generated.body.code]).toEqual([400, 'invalid_query']);
+    const refused = await app.get('/lists/nestjsx?sort=nope,ASC');
+    expect([refused.status, refused.body.message]).toEqual([400, expect.stringContaining('nope')]);
+  });
+
+  it('lets a protocol word the errors of its route alone', async () => {
+    expect((await app.get('/lists/own?page=x')).body).toEqual({ statusCode: 422, message: 'Own words' });
+    expect((await app.get('/lists/repository?page=x')).status).toBe(400);
   });
 
   it("leaves groups to the controller's serializer, and hides them without one", async () => {
     expect((await app.get('/staff')).body).toMatchObject({ meta: { totalItems: 1 } });
     expect((await app.get('/staff')).body.data).toEqual([{ id: 1, phone: '555' }]);
     expect((await app.get('/lists/members')).body.data).toEqual([{ id: 1 }]);
+  });
+
+  it('hides an embedded field in an array of entities that the route does not name', async () => {
+    await app.dataSource.manager.save(Wallet, { id: 1 });
+    expect((await app.get('/lists/wallets')).body.data).toEqual([{ id: 1, card: {} }]);
+    expect((await app.get('/lists/wallets?filter.card.digits=$sw:4')).status).toBe(400);
   });
 
   it('fills in OpenAPI for each route', () => {
@@ -216,6 +249,10 @@ describe('arrays, without a database', () => {
       true,
       true,
     ]);
+  });
+
+  it("documents a predicate's parameters", () => {
+    expect(app.document.paths['/matching'].get.parameters.map(({ name }) => name)).toContain('search');
   });
 
   it('documents the class and an open sortBy', () => {

@@ -24,12 +24,11 @@ export function maxComplexityOf(config: Config): number {
   return config.filterExpressionMaxComplexity ?? globalConfig.defaultFilterExpressionMaxComplexity;
 }
 
-/** The options that describe a list to OpenAPI as well. Operators are checked before the engine sees them. */
+/** The options that describe a list to OpenAPI as well. */
 export function listSettingsOf(config: Config): ListSettings {
   return {
     sortableColumns: config.sortableColumns,
     searchableColumns: config.searchableColumns,
-    filterableColumns: config.filterableColumns ?? {},
     defaultLimit: config.defaultLimit || globalConfig.defaultLimit,
     maxLimit: config.maxLimit || globalConfig.defaultMaxLimit,
     paginationType: config.paginationType,
@@ -57,6 +56,7 @@ function settingsOf({ resource, relations: joined }: EntitySource, config: Confi
     maxNesting: Math.max(limits.maxNesting, maxComplexityOf(config)),
     maxConditions: Math.max(limits.maxConditions, maxComplexityOf(config)),
     relations: [...relations, ...optional],
+    // Operators are checked before the engine sees them.
     filterableColumns: Object.fromEntries(
       Object.keys(config.filterableColumns ?? {}).map((name) => [name, true]),
     ),

@@ -1,19 +1,38 @@
 import { applyDecorators, type Type } from '@nestjs/common';
-import { ApiExtraModels, ApiOkResponse, ApiQuery, getSchemaPath } from '@nestjs/swagger';
+import {
+  ApiExtraModels,
+  ApiOkResponse,
+  ApiQuery,
+  type ApiQueryOptions,
+  getSchemaPath,
+} from '@nestjs/swagger';
 import { arrayRules } from '../../paginate/sources/array';
 import { defaultProtocol } from '../../protocols/default/protocol';
 import { PaginatedDocumented } from './documented';
 import { listSettingsOf } from './rules';
+import { FilterOperator } from './tokens';
 import { type Config, type Order, type PaginateConfig, PaginationType } from './types';
 
 type Decorator = MethodDecorator & ClassDecorator;
+type AnyConfig<T> = PaginateConfig<T> | Config;
+
+function operatorsOf({ filterableColumns = {} }: Config): Record<string, string[]> {
+  const all = [...Object.values(FilterOperator), '$not'];
+  return Object.fromEntries(
+    Object.entries(filterableColumns).map(([name, listed = []]) => [
+      name,
+      listed === true ? all : ['$eq', ...listed],
+    ]),
+  );
+}
 
 /** Documents the default protocol's parameters whose names match. */
-function documenting(names: RegExp): <T>(config: PaginateConfig<T>) => Decorator {
-  return (config) => {
-    const rules = arrayRules([], listSettingsOf(config as unknown as Config));
+function documenting(names: RegExp): <T>(config: AnyConfig<T>) => Decorator {
+  return (given) => {
+    const config = given as unknown as Config;
+    const rules = arrayRules([], { ...listSettingsOf(config), filterableColumns: operatorsOf(config) });
     const parameters = defaultProtocol.parameters('list', rules).filter(({ name = '' }) => names.test(name));
-    return applyDecorators(...parameters.map(({ name = '', ...rest }) => ApiQuery({ name, ...rest })));
+    return applyDecorators(...parameters.map((each) => ApiQuery(each as ApiQueryOptions)));
   };
 }
 
@@ -33,7 +52,7 @@ export function Page(): Decorator {
   return ApiQuery({ name: 'page', description: 'The page, from 1.', required: false, type: 'integer' });
 }
 
-export function Select<T>({ select, ignoreSelectInQueryParam }: PaginateConfig<T>): Decorator {
+export function Select<T>({ select, ignoreSelectInQueryParam }: AnyConfig<T>): Decorator {
   if (!select || ignoreSelectInQueryParam) return applyDecorators();
   return textParameter(
     'select',
@@ -42,7 +61,7 @@ export function Select<T>({ select, ignoreSelectInQueryParam }: PaginateConfig<T
 }
 
 /** Documents the query parameters that this configuration takes. */
-export function ApiPaginationQuery<T>(config: PaginateConfig<T>): Decorator {
+export function ApiPaginationQuery<T>(config: AnyConfig<T>): Decorator {
   const byCursor = config.paginationType === PaginationType.CURSOR;
   return applyDecorators(
     byCursor ? textParameter('cursor', 'From `links.next` or `links.previous` of an earlier page.') : Page(),
@@ -51,7 +70,7 @@ export function ApiPaginationQuery<T>(config: PaginateConfig<T>): Decorator {
 }
 
 /** Documents the answer as a page of `row`: a class, or the name of a schema. */
-export function ApiOkPaginatedResponse<T>(row: Type | string, _config: PaginateConfig<T>): Decorator {
+export function ApiOkPaginatedResponse<T>(row: Type | string, _config: AnyConfig<T>): Decorator {
   const data = { type: 'array', items: { $ref: getSchemaPath(row) } };
   return applyDecorators(
     ApiExtraModels(PaginatedDocumented, ...(typeof row === 'string' ? [] : [row])),
@@ -61,6 +80,6 @@ export function ApiOkPaginatedResponse<T>(row: Type | string, _config: PaginateC
   );
 }
 
-export function PaginatedSwaggerDocs<T>(row: Type | string, config: PaginateConfig<T>): Decorator {
+export function PaginatedSwaggerDocs<T>(row: Type | string, config: AnyConfig<T>): Decorator {
   return applyDecorators(ApiOkPaginatedResponse(row, config), ApiPaginationQuery(config));
 }

@@ -9,6 +9,9 @@ import type { PaginateConfig } from '../paginate.options';
 import { arrayRules } from '../sources/array';
 import { inferredParameters } from './document';
 
+/** One that is typed for an entity, or a literal, which has none to be checked against. */
+type AnyConfig<T> = PaginateConfig<T> | PaginateConfig;
+
 const DOCUMENTED_CONFIG = Symbol.for('nest-restkit:documented-pagination');
 
 /** Lists the parameters of a handler that has `@ApiPaginationQuery()`; again once the defaults are known. */
@@ -19,7 +22,7 @@ export function documentQuery(route: Pick<Route, 'controller' | 'handler'>, defa
 }
 
 /** Documents the query parameters of a handler that calls `paginate()` with this configuration. */
-export function ApiPaginationQuery<T>(config: PaginateConfig<T>): MethodDecorator {
+export function ApiPaginationQuery<T>(config: AnyConfig<T>): MethodDecorator {
   return (prototype, _, { value }) => {
     const handler = value as Handler;
     Reflect.defineMetadata(DOCUMENTED_CONFIG, config, handler);
@@ -28,10 +31,7 @@ export function ApiPaginationQuery<T>(config: PaginateConfig<T>): MethodDecorato
 }
 
 /** Documents the answer as a page of `row`: a class, or the name of a schema. */
-export function ApiOkPaginatedResponse<T>(
-  row: Type | string,
-  config: PaginateConfig<T> = {},
-): MethodDecorator {
+export function ApiOkPaginatedResponse<T>(row: Type | string, config: AnyConfig<T> = {}): MethodDecorator {
   return (prototype, name, descriptor) => {
     const components = new Components(prototype.constructor as Type);
     const item = typeof row === 'string' ? { $ref: getSchemaPath(row) } : components.model(row);
@@ -41,6 +41,6 @@ export function ApiOkPaginatedResponse<T>(
 }
 
 /** `@ApiOkPaginatedResponse()` and `@ApiPaginationQuery()` in one. */
-export function PaginatedSwaggerDocs<T>(row: Type | string, config: PaginateConfig<T>): MethodDecorator {
+export function PaginatedSwaggerDocs<T>(row: Type | string, config: AnyConfig<T>): MethodDecorator {
   return applyDecorators(ApiOkPaginatedResponse(row, config), ApiPaginationQuery(config));
 }

@@ -17,8 +17,9 @@ export interface EntityRules {
 const cache = new ConfigCache<Resource, ListRules>();
 
 function sharedRules(resource: Resource, config: ListSettings, origin: string): ListRules {
+  // Every time: a function, such as a misplaced `scope`, leaves no trace in the cache's key.
+  assertKnownOptions(origin, config, LIST_OPTIONS);
   return cache.get(resource, config, () => {
-    assertKnownOptions(origin, config, LIST_OPTIONS);
     checkListSettings(resource, config, () => origin);
     const feature = appOptionsIn(resource.catalog.services)?.featureOf(resource);
     return listRules(resource, overlay(feature, structuredClone(config)));

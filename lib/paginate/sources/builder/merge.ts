@@ -32,7 +32,9 @@ export function stubSelection(
     const stubs = stubSelection(include.relation.target, include.selection, inner);
     return stubs.includes.length > 0 ? { relation: include.relation, selection: stubs } : [];
   });
-  return { fields: resource.key, includes };
+  // A relation's filter reads its parent.
+  const isRead = includes.some(({ relation }) => relation.settings.filter);
+  return { fields: [...new Set([...resource.key, ...(isRead ? resource.loadedFields : [])])], includes };
 }
 
 /** Runs the load listeners of the whole rows among the stubs' relations. */
