@@ -3,7 +3,9 @@ import { nearest } from '../core/errors/nearest';
 import { checkListOptions, NameCheck } from '../query/check/list-options.check';
 import { followRelations } from '../query/path';
 import { lists } from './fields/access';
+import { listOptions } from './list-rules';
 import type { EntityRelation, Resource } from './model';
+import { decoratedSettings } from './options/declaration';
 import { ACCESS_OPTIONS, type ListSettings } from './options/settings';
 import { whereOf } from './where';
 
@@ -26,9 +28,13 @@ function propertyNames({ metadata }: Resource): string[] {
 }
 
 function checkAccess(resource: Resource, check: NameCheck): void {
-  const names = [...propertyNames(resource), ...Object.keys(resource.settings.computed ?? {})];
+  const { computed, queryFields } = resource.settings;
+  const names = [...propertyNames(resource), ...Object.keys({ ...computed, ...queryFields })];
+  const decorated = decoratedSettings(resource.metadata.target);
   for (const option of ACCESS_OPTIONS) {
     for (const name of resource.settings[option] ?? []) {
+      // A decorator sits on its property, so it can't misspell it.
+      if (decorated.some((settings) => settings[option]?.includes(name))) continue;
       const { hops, rest } = followRelations(resource, name);
       if (hops.length > 0 && (rest !== '' || hops.length > 1)) {
         const target = hops[0].target.label;
@@ -99,7 +105,14 @@ export function checkListSettings(
   origin: (option: string) => string,
 ): void {
   assertHasKey(resource);
-  checkListOptions(settings, new NameCheck(resource, origin));
+  // What a route leaves unsaid about filters and search is the resource's.
+  const { filters, searchableColumns } = resource.settings;
+  const own = {
+    ...settings,
+    filters: { ...filters, ...settings.filters },
+    searchableColumns: settings.searchableColumns ?? searchableColumns,
+  };
+  checkListOptions(listOptions(resource, own, origin), new NameCheck(resource, origin));
   if (settings.where) whereOf(resource, settings.where, origin('where'));
 }
 

@@ -1,8 +1,10 @@
 import type { Provider } from '@nestjs/common';
 import type { DataSource } from 'typeorm';
 import type { HttpRequest } from '../../core/context';
+import type { Schema } from '../../core/openapi/schema';
+import type { EmbeddedMetadata } from '../typeorm';
 import type { EntityType } from './paths';
-import type { Settings } from './settings';
+import { ACCESS_OPTIONS, type Settings } from './settings';
 
 /** Where two modules set one option, the later one here wins. */
 export const MODULES = ['RouteBindingModule', 'SoftDeleteModule', 'PaginateModule', 'CrudModule'] as const;
@@ -34,6 +36,7 @@ export interface Layer {
 
 const DECLARATION = Symbol.for('nest-restkit:declaration');
 const DECORATED = Symbol.for('nest-restkit:entity-settings');
+const SCHEMA = Symbol.for('nest-restkit:property-schema');
 
 /** The token of a module's `forRoot` options. A global module that exports it sets app-wide defaults. */
 export function defaultsToken(module: ModuleName): symbol {
@@ -66,9 +69,32 @@ export function decorateEntity(entity: object, settings: Settings): void {
   Reflect.defineMetadata(DECORATED, [...own, settings], entity);
 }
 
-/** What decorators said, base classes first. */
-export function decoratedSettings(entity: unknown): Settings[] {
+function inside({ parentPropertyNames }: EmbeddedMetadata, settings: Settings): Settings {
+  const pathOf = (name: string): string => [...parentPropertyNames, name].join('.');
+  const lists = [...ACCESS_OPTIONS, 'unqueryable' as const].map((option) => [
+    option,
+    settings[option]?.map(pathOf),
+  ]);
+  const fields = Object.entries(settings.queryFields ?? {}).map(([name, field]) => [pathOf(name), field]);
+  return Object.fromEntries([...lists, ['queryFields', Object.fromEntries(fields)]]) as Settings;
+}
+
+/** What decorators said, base classes first, and then those of the embedded classes. */
+export function decoratedSettings(entity: unknown, embeddeds: readonly EmbeddedMetadata[] = []): Settings[] {
   if (typeof entity !== 'function') return [];
   const own = (Reflect.getOwnMetadata(DECORATED, entity) ?? []) as Settings[];
-  return [...decoratedSettings(Object.getPrototypeOf(entity)), ...own];
+  const embedded = embeddeds.flatMap((each) =>
+    decoratedSettings(each.type).map((settings) => inside(each, settings)),
+  );
+  return [...decoratedSettings(Object.getPrototypeOf(entity)), ...own, ...embedded];
+}
+
+/** For decorators: what OpenAPI says of a property, beyond what its column shows. */
+export function describeProperty(prototype: object, property: string, schema: () => Schema): void {
+  Reflect.defineMetadata(SCHEMA, schema, prototype, property);
+}
+
+export function describedSchema(owner: unknown, property: string): Schema | undefined {
+  if (typeof owner !== 'function') return undefined;
+  return (Reflect.getMetadata(SCHEMA, owner.prototype as object, property) as (() => Schema) | undefined)?.();
 }

@@ -1,14 +1,13 @@
-import type { FindOptionsWhere } from 'typeorm';
 import type { HttpRequest } from '../../core/context';
 import type { JoinMethod } from '../../query/check/list-options';
 import type { Limits } from '../../query/limits';
 import type { CountMode, Direction, Operator, Quantifier } from '../../query/query';
+import type { FullTextOptions } from '../filters/full-text.options';
+import type { CustomFilter } from './custom-filter';
 import type { ColumnPath, RelationPath, RelationTree, SelectPath } from './paths';
+import type { Where } from './where-object';
 
-/** A TypeORM where object, or several to match any of. `null` means IS NULL; `undefined` is an error. */
-export type Where<T> = WhereObject<T> | readonly WhereObject<T>[];
-
-type WhereObject<T> = { [K in keyof FindOptionsWhere<T>]?: FindOptionsWhere<T>[K] | null };
+export type { Where };
 
 export type AllowedOperator = Exclude<Operator, '$like' | '$within'> | Quantifier | '$not' | '$and' | '$or';
 
@@ -26,10 +25,14 @@ export interface ListConfig<T> extends Partial<Limits> {
   sortableColumns?: readonly ColumnPath<T>[];
   /** Per column `true` or its operators; `$regex` must be listed. Default: as for `sortableColumns`. */
   filterableColumns?: { readonly [P in ColumnPath<T>]?: boolean | readonly AllowedOperator[] };
+  /** Filters of your own, which clients name as they name a column. Default: none. */
+  filters?: Readonly<Record<string, CustomFilter<T>>>;
   /** `'listed'`: nothing is sortable or filterable unless listed. Default: `'all'`. */
   expose?: 'all' | 'listed';
   /** What `?search=` looks through. Default: none. */
   searchableColumns?: readonly ColumnPath<T>[];
+  /** Makes `?search=` a full-text search of `searchableColumns`. PostgreSQL only. Default: false. */
+  fullText?: boolean | FullTextOptions;
   /** Each word of a search must be found, in any of the columns. Default: false. */
   multiWordSearch?: boolean;
   /** Default: the primary key. */
@@ -73,8 +76,10 @@ export const LIST_OPTIONS = [
   'select',
   'sortableColumns',
   'filterableColumns',
+  'filters',
   'expose',
   'searchableColumns',
+  'fullText',
   'multiWordSearch',
   'defaultSortBy',
   'nullSort',

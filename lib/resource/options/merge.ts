@@ -6,7 +6,8 @@ import { ACCESS_OPTIONS, type Settings } from './settings';
 type Values = Record<string, unknown>;
 
 /** Options whose entries, one for each property, gather from every layer. */
-const KEYED_OPTIONS: readonly string[] = ['computed', 'relationOptions'];
+const KEYED_OPTIONS: readonly string[] = ['computed', 'relationOptions', 'queryFields'];
+const GROWING_OPTIONS: readonly string[] = [...ACCESS_OPTIONS, 'unqueryable', 'computedRelations'];
 
 function mergeKeyed(earlier: Values = {}, later: Values): Values {
   const merged = { ...earlier };
@@ -15,22 +16,32 @@ function mergeKeyed(earlier: Values = {}, later: Values): Values {
   return merged;
 }
 
+/** A computed relation has nothing to load: listing it shows it, and otherwise it is hidden. */
+function pruned(settings: Settings): Settings {
+  const { computedRelations, relations, hidden = [] } = settings;
+  if (!computedRelations) return settings;
+  const listed = relationPaths(relations).map((path) => path.split('.')[0]);
+  return { ...settings, hidden: [...hidden, ...computedRelations.filter((name) => !listed.includes(name))] };
+}
+
 /** Later layers win, except that access lists only ever grow. */
 export function mergeSettings(layers: readonly Layer[]): Settings {
   const merged: Values = {};
   for (const { settings } of layers) {
     for (const [option, value] of Object.entries(settings) as [string, unknown][]) {
       if (value === undefined) continue;
-      if ((ACCESS_OPTIONS as readonly string[]).includes(option)) {
+      if (GROWING_OPTIONS.includes(option)) {
         merged[option] = [...((merged[option] ?? []) as string[]), ...(value as string[])];
       } else if (KEYED_OPTIONS.includes(option)) {
         merged[option] = mergeKeyed(merged[option] as Values | undefined, value as Values);
+      } else if (option === 'filters') {
+        merged.filters = { ...(merged.filters as object), ...(value as object) };
       } else {
         merged[option] = value;
       }
     }
   }
-  return Object.freeze(merged);
+  return Object.freeze(pruned(merged));
 }
 
 export function hasProperty(metadata: EntityMetadata, path: string): boolean {

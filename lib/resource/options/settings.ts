@@ -3,7 +3,10 @@ import type { Schema } from '../../core/openapi/schema';
 import type { ListOptions } from '../../query/check/list-options';
 import type { Fragment } from '../../query/predicate';
 import type { Direction } from '../../query/query';
+import type { FullTextOptions } from '../filters/full-text.options';
+import type { QueryField } from '../filters/query-field';
 import type { Entity, RelationMetadata } from '../typeorm';
+import type { CustomFilter } from './custom-filter';
 import type { ScopeContext } from './resource-config';
 import type { SoftDeleteSettings } from './soft-delete-settings';
 
@@ -20,6 +23,8 @@ export interface RelationSettings {
 
 export interface ListSettings extends ListOptions {
   readonly loadEagerRelations?: boolean;
+  readonly filters?: Readonly<Record<string, CustomFilter<Entity>>>;
+  readonly fullText?: boolean | FullTextOptions;
   readonly where?: object;
   readonly allowWithDeletedInQuery?: boolean | ((request: HttpRequest) => boolean | Promise<boolean>);
   readonly relativePath?: boolean;
@@ -34,6 +39,11 @@ export interface Settings extends ListSettings, SoftDeleteSettings {
   readonly createOnly?: readonly string[];
   readonly updateOnly?: readonly string[];
   readonly computed?: Readonly<Record<string, Schema>>;
+  /** The computed properties that are answered only when `relations` names them. */
+  readonly computedRelations?: readonly string[];
+  /** Left out of filters and sorts, unless an allow-list names them. */
+  readonly unqueryable?: readonly string[];
+  readonly queryFields?: Readonly<Record<string, QueryField>>;
   readonly key?: readonly string[];
   readonly scope?: (context: ScopeContext) => unknown;
   readonly relationOptions?: Readonly<Record<string, RelationSettings | undefined>>;
