@@ -3,11 +3,11 @@ import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { currentContext, type HttpRequest } from '../core/context';
 import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
 import { fragment } from '../query/fragment';
-import { type Fragment, ROW } from '../query/predicate';
+import { conditionOfBuilder } from '../resource/filters/builder-condition';
 import { decorateEntity } from '../resource/options/declaration';
 import type { AnyEntity, RelationConfig } from '../resource/options/resource-config';
 import type { RelationSettings } from '../resource/options/settings';
-import { dataSourceOf, type RelationMetadata } from '../resource/typeorm';
+import { dataSourceOf } from '../resource/typeorm';
 import { type Ordering, orderingOf, termsOf } from './ordering';
 
 /** Narrows, orders or limits a builder of the related entity, whose alias is the property's name. */
@@ -40,23 +40,6 @@ function assertOrdering(
   );
 }
 
-/** The builder's joins and conditions, as a test of one related row. */
-function conditionOf(
-  builder: SelectQueryBuilder<ObjectLiteral>,
-  { inverseEntityMetadata }: RelationMetadata,
-): Fragment {
-  const { expressionMap } = builder;
-  if (expressionMap.wheres.length + expressionMap.joinAttributes.length === 0) return fragment('1 = 1');
-  // Unlike `andWhere`, this puts the conditions in brackets, so an `orWhere` can't escape it.
-  expressionMap.extraAppendedAndWhereCondition = inverseEntityMetadata.primaryColumns
-    .map(({ databaseName }) => builder.escape(databaseName))
-    .map((column) => `${builder.escape(builder.alias)}.${column} = ${ROW}.${column}`)
-    .join(' AND ');
-  // Whether deleted rows show is decided around it.
-  builder.select('1').withDeleted().orderBy().limit(undefined).take(undefined);
-  return fragment(`EXISTS (${builder.getQuery()})`, builder.getParameters());
-}
-
 function settingsOf(query: RelationQuery, alias: string, origin: string): RelationSettings {
   let heard: Ordering | undefined;
   // On first use, as the condition may name entities that aren't defined yet.
@@ -77,7 +60,7 @@ function settingsOf(query: RelationQuery, alias: string, origin: string): Relati
         throw new ConfigurationError(origin, 'the condition must not be async.');
       }
       assertOrdering(builder, ordering(), origin);
-      return conditionOf(builder, metadata);
+      return conditionOfBuilder(builder, related.primaryColumns) ?? fragment('1 = 1');
     },
   };
 }

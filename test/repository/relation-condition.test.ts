@@ -15,6 +15,7 @@ import {
   type Relation,
 } from 'typeorm';
 import { CrudModule } from '../../lib/crud';
+import { paginate } from '../../lib/paginate';
 import { loadRelations, RelationCondition } from '../../lib/repository';
 import { RouteBindingModule, RouteModel } from '../../lib/route-binding';
 import { type App, startApp } from '../support/app';
@@ -76,7 +77,7 @@ class Thread {
   @many()
   own: Reply[];
 
-  @RelationCondition((query) => query.orderBy('id', 'DESC'))
+  @RelationCondition((query) => query.orderBy('id', 'DESC').limit(1))
   @OneToOne(() => Reply, (reply) => reply.thread)
   last: Relation<Reply>;
 
@@ -117,6 +118,12 @@ class Routes {
   }
   @Get('loaded') async loaded() {
     return loadRelations(await this.dataSource.manager.find(Thread, { order: { id: 'ASC' } }), relations);
+  }
+  @Get('paged/repository') pagedRepository() {
+    return paginate({}, this.dataSource.getRepository(Thread), { relations });
+  }
+  @Get('paged/builder') pagedBuilder() {
+    return paginate({}, this.dataSource.createQueryBuilder(Thread, 'thread'), { relations });
   }
   @Get('fickle/:thread') fickle(@RouteModel('thread', { relations: ['fickle'] }) thread: Thread) {
     return thread;
@@ -178,6 +185,10 @@ describe('@RelationCondition', () => {
 
   it('holds in a CRUD read', async () => {
     expect(idsIn(await get('/threads/1'))).toEqual(expected[0]);
+  });
+
+  it.each(['repository', 'builder'])("holds in paginate()'s page of a %s", async (source) => {
+    expect((await get(`/paged/${source}`)).data.map(idsIn)).toEqual(expected);
   });
 
   it('holds in a binding', async () => {

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { Controller, Get, Module, Req } from '@nestjs/common';
 import { RouterModule } from '@nestjs/core';
+import { ApiExcludeEndpoint } from '@nestjs/swagger';
 import { RouteBindingModule, RouteModel } from '../../lib/route-binding';
 import { type App, startApp } from '../support/app';
 import { platform } from '../support/http';
@@ -182,6 +183,8 @@ describe('a parent in the global prefix, and an optional segment', () => {
   it('scopes the child, which is null where the path ends early', async () => {
     @Controller()
     class Prefixed {
+      // Swagger can't read Fastify's spelling.
+      @ApiExcludeEndpoint()
       @Get(platform === 'express' ? 'cities{/:city}' : 'cities/:city?')
       read(@RouteModel('city', { optional: true }) city: City) {
         return { id: city && city.id };
