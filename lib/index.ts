@@ -11,6 +11,8 @@ export { ConfigurationError } from './core/errors/configuration.error';
 export type { ErrorBody } from './core/errors/problem';
 export type { Page } from './query/checked-query';
 export type { Comparison, Condition, Operator, Query } from './query/query';
+export type { FullTextOptions } from './resource/filters/full-text.options';
+export type { CustomFilter, FilterRow } from './resource/options/custom-filter';
 export type { ListConfig, Where } from './resource/options/list-config';
 export type { ColumnPath, EntityType, RelationPath } from './resource/options/paths';
 export type { Action, Scope, ScopeContext } from './resource/options/resource-config';

@@ -23,6 +23,13 @@ function pick(layer: Layer, options: readonly (keyof Settings)[]): Layer {
   };
 }
 
+function decoratedLayers({ name, target, allEmbeddeds }: EntityMetadata): Layer[] {
+  return decoratedSettings(target, allEmbeddeds).map((settings) => ({
+    origin: `The decorators of ${name}`,
+    settings,
+  }));
+}
+
 /** Makes each resource on first use, from the app's defaults, the entity's decorators and its declarations. */
 export class ResourceCatalog implements Catalog {
   readonly scoped: boolean;
@@ -89,16 +96,15 @@ export class ResourceCatalog implements Catalog {
       .reverse();
     return [
       ...this.defaults.map((layer) => ({ ...layer, settings: fitDefaults(layer.settings, metadata) })),
-      ...decoratedSettings(metadata.target).map((settings) => ({
-        origin: `The decorators of ${metadata.name}`,
-        settings,
-      })),
+      ...decoratedLayers(metadata),
       // One table holds a parent and its children, so what guards the rows of one guards the others'.
       ...parents.flatMap((parent) =>
         this.declaredLayers(parent, name).map((layer) => pick(layer, [...ACCESS_OPTIONS, 'scope'])),
       ),
       ...metadata.childEntityMetadatas.flatMap((child) =>
-        this.declaredLayers(child, name).map((layer) => pick(layer, ACCESS_OPTIONS)),
+        [...decoratedLayers(child), ...this.declaredLayers(child, name)].map((layer) =>
+          pick(layer, [...ACCESS_OPTIONS, 'unqueryable']),
+        ),
       ),
       ...this.declaredLayers(metadata, name),
     ];

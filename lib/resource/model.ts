@@ -5,6 +5,7 @@ import type * as checked from '../query/checked-query';
 import type { Field, Model, Relation } from '../query/model';
 import type { Path } from '../query/path';
 import type { Predicate } from '../query/predicate';
+import type { FullTextSupport } from './filters/full-text.options';
 import type { EntityType } from './options/paths';
 import type { ListSettings, RelationSettings, Settings } from './options/settings';
 import type { ColumnMetadata, Entity, RelationMetadata } from './typeorm';
@@ -104,6 +105,8 @@ export interface DatabaseTraits {
   readonly sizedTypes: boolean;
   /** The names of the column types that hold single-precision floats. */
   readonly singleFloats: readonly string[];
+  /** Absent where the database has no full-text search. */
+  readonly fullText?: FullTextSupport;
 }
 
 export type Where = Predicate<ColumnField, EntityRelation>;

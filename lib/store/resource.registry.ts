@@ -1,4 +1,11 @@
-import { Inject, Injectable, Logger, type OnApplicationShutdown, Optional } from '@nestjs/common';
+import {
+  Inject,
+  Injectable,
+  Logger,
+  type OnApplicationShutdown,
+  type OnModuleInit,
+  Optional,
+} from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
 import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
@@ -24,6 +31,7 @@ import { Concealer } from '../resource/output/concealer';
 import { checkResource, secretWarnings } from '../resource/resource.check';
 import { isTypeOrm } from '../resource/typeorm';
 import { dialectOf } from '../sql/dialects/dialect-of';
+import { prepareFullText } from '../sql/full-text/prepare';
 import { Database } from '../sql/run/database';
 import { CATALOG_SOURCE, type CatalogSource, runningApplications } from './catalogs';
 
@@ -32,7 +40,7 @@ export const PRESENTED = Symbol.for('nest-restkit:presented');
 
 /** The resources of one application, from the `forRoot` and `forFeature` options of all its modules. */
 @Injectable()
-export class ResourceRegistry implements CatalogSource, OnApplicationShutdown {
+export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicationShutdown {
   readonly declarations: readonly Declaration[];
   private readonly logger = new Logger('nest-restkit');
   private readonly defaults: Layer[];
@@ -96,6 +104,10 @@ export class ResourceRegistry implements CatalogSource, OnApplicationShutdown {
         .map((each) => this.catalog(dataSource).resource(each)),
     );
     return (this.builtConcealer = new Concealer([...this.described, ...everything]));
+  }
+
+  onModuleInit(): Promise<void> {
+    return prepareFullText(this.described);
   }
 
   onApplicationShutdown(): void {

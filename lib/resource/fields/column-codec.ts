@@ -30,7 +30,8 @@ function integerOf(bits: number, unsigned: boolean): Codec {
 function numberCodec(type: string, column: ColumnMetadata, traits: DatabaseTraits): Codec | undefined {
   const { unsigned, scale } = column;
   const bits = INTEGER_BITS.find(([pattern]) => pattern.test(type))?.[1];
-  if (bits) return integerOf(bits, unsigned);
+  // Where types aren't sized, an unsigned column is a signed one without its negative half.
+  if (bits) return unsigned && !traits.sizedTypes ? integerOf(bits - 1, true) : integerOf(bits, unsigned);
   if (/^(bigint|int8|unsigned big int)$/.test(type)) return bigintCodec(unsigned);
   if (/^(decimal|numeric|dec|fixed)$/.test(type)) {
     // A decimal without a precision is DECIMAL(10) where types are sized, and unbounded elsewhere.

@@ -1,10 +1,11 @@
 import type { Dialect } from '../dialect';
 import { PostgresDriver } from './driver';
 import { failureOf } from './failure';
+import { fullText } from './full-text';
 import { syntax } from './syntax';
 
 export const postgres: Dialect = {
-  traits: { supportsRegex: true, sizedTypes: false, singleFloats: ['real', 'float4'] },
+  traits: { fullText, supportsRegex: true, sizedTypes: false, singleFloats: ['real', 'float4'] },
   syntax,
   namesForeignKeys: true,
   createDriver: () => new PostgresDriver(),
