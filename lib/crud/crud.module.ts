@@ -7,6 +7,7 @@ import {
   type Provider,
 } from '@nestjs/common';
 import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
+import { assertDtos, withResultAccess } from '../resource/body/dto/result';
 import type { Resource } from '../resource/model';
 import { defaultsToken, nameOfEntity, originOf } from '../resource/options/declaration';
 import type { EntityType } from '../resource/options/paths';
@@ -57,6 +58,7 @@ function featureOf(entry: EntityType | CrudOptions, index: number): Feature {
   const origin = originOf({ module: 'CrudModule', entity: options.entity });
   assertKnownOptions(origin, options, FEATURE_OPTIONS);
   assertRouteNames(origin, options);
+  if (options.dto) assertDtos(origin, options.dto);
 
   const entityName = nameOfEntity(options.entity);
   const path = options.path ?? defaultPath(entityName);
@@ -70,13 +72,13 @@ function featureOf(entry: EntityType | CrudOptions, index: number): Feature {
 }
 
 function providersOf(feature: Feature): Provider[] {
-  const { entity, name, dataSource } = feature.options;
+  const { entity, name, dataSource, dto } = feature.options;
   const resource = declareResource({
     module: 'CrudModule',
     entity,
     name,
     dataSource,
-    settings: feature.options as Settings,
+    settings: withResultAccess(entity, feature.options as Settings, dto?.result),
   });
   return [
     ...resource.providers,

@@ -1,6 +1,7 @@
 import type { CanActivate, Type } from '@nestjs/common';
 import type { RouteName } from '../protocols/protocol';
 import type { ProtocolChoice } from '../protocols/protocol-of';
+import type { Dtos } from '../resource/body/dto/dto';
 import type { DataSourceChoice } from '../resource/options/declaration';
 import type { EntityType, PropertyPath } from '../resource/options/paths';
 import { type AnyEntity, RESOURCE_OPTIONS, type ResourceConfig } from '../resource/options/resource-config';
@@ -46,6 +47,8 @@ interface OwnOptions<T extends object> extends CrudConfig<T> {
   name?: string;
   /** A subclass of `CrudService`, or any class with the methods that the routes call. Default: `CrudService`. */
   service?: Type<CrudContract<T>>;
+  /** Classes or Standard Schemas for bodies and answers. Default: derived from the columns. */
+  dto?: Dtos;
   /** The unique columns that `upsert` goes by. Default: the primary key. */
   upsertKey?: readonly PropertyPath<T>[];
 }
@@ -59,6 +62,7 @@ export const FEATURE_OPTIONS: readonly string[] = [
   'path',
   'name',
   'service',
+  'dto',
   'upsertKey',
 ];
 

@@ -3,7 +3,7 @@ import { fault } from '../core/errors/fault';
 import { blame, invalidBody, invalidQuery } from '../core/errors/refusals';
 import type { Page } from '../query/checked-query';
 import { isAlways } from '../query/predicate';
-import { nameInBody } from '../resource/body/read-body';
+import { nameInBody } from '../resource/body/body-access';
 import { type Id, keyOf } from '../resource/keys';
 import type { ColumnField, Resource } from '../resource/model';
 import type { Entity } from '../resource/typeorm';

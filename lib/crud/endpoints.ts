@@ -4,6 +4,7 @@ import { assertKnownOptions, ConfigurationError, didYouMean } from '../core/erro
 import { Pipeline } from '../core/routes/pipeline';
 import { routesOf } from '../core/routes/route';
 import { protocolOf } from '../protocols/protocol-of';
+import { assertResultCoversQueries } from '../resource/body/dto/result';
 import type { ColumnField, Resource } from '../resource/model';
 import { defaultsToken, originOf } from '../resource/options/declaration';
 import { isUnique } from '../resource/resource';
@@ -80,6 +81,7 @@ export class Endpoints {
     this.hosts.set(controller, host);
     this.hooks.add(options, host, origin);
     upsertKeyOf(described, options, origin);
+    assertResultCoversQueries(described, origin);
 
     const choice = options.dataSource ?? defaults.dataSource;
     const isChosen = typeof choice === 'function';
@@ -114,9 +116,10 @@ export class Endpoints {
     // A class that `forRoot` names is made in the root module, which is where its dependencies are known.
     const appWide = enhancersOf(this.defaults);
     for (const [controller, host] of this.hosts) {
-      await instantiateEnhancers(controller, (type) => (appWide.has(type) ? this.root : host).instance(type));
+      await instantiateEnhancers(controller, (type) => (appWide.has(type) ? this.root : host));
     }
     await this.hooks.instantiate();
+    for (const host of [this.root, ...this.hosts.values()]) host.assertShared();
     registerLast(this.modules, new Set(this.hosts.keys()));
   }
 

@@ -5,3 +5,5 @@ export { getCrudToken, InjectCrud } from './inject-crud.decorator';
 export type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from './service.options';
 export { Transactional } from './transactional.decorator';
 export type { AggregateRequest, Group } from '../store/report/aggregate';
+export { createDtoOf, type DtoAccess, resultDtoOf, updateDtoOf } from '../resource/body/dto/derived';
+export type { Dto, Dtos } from '../resource/body/dto/dto';

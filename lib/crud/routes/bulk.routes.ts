@@ -1,6 +1,7 @@
 import { HttpException } from '@nestjs/common';
 import { errorSchema } from '../../core/openapi/error-schema';
 import type { Schema } from '../../core/openapi/schema';
+import { type ErrorStep, TRANSLATE_ERROR } from '../../core/routes/step';
 import { isObject } from '../../resource/body/read-body';
 import type { Entity } from '../../resource/typeorm';
 import type { Body } from './bodies';
@@ -104,7 +105,8 @@ async function importRow(call: Call, { value }: Body, index: number): Promise<Im
   } catch (error) {
     // Anything but a refusal of this one row ends the import.
     if (!(error instanceof HttpException) || error.getStatus() >= 499) throw error;
-    const body = error.getResponse();
+    const translate = call.context.services.get(TRANSLATE_ERROR) as ErrorStep | undefined;
+    const body = ((translate ? await translate(error, call.context) : error) as HttpException).getResponse();
     return {
       index,
       status: 'failed',

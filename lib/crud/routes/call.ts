@@ -1,10 +1,15 @@
 import { type HttpRequest, type RequestContext, urlOf } from '../../core/context';
+import { fault } from '../../core/errors/fault';
+import { invalidQuery } from '../../core/errors/refusals';
 import { setHeader } from '../../core/response-headers';
 import { pathOf } from '../../protocols/links';
 import type { Exchange } from '../../protocols/protocol';
 import { parseQueryString, type QueryString } from '../../protocols/query-string';
 import type { Query } from '../../query/query';
-import type { BodyMode } from '../../resource/body/read-body';
+import type { BodyMode } from '../../resource/body/body-access';
+import { dtosOf } from '../../resource/body/dto/dto';
+import { resultOf } from '../../resource/body/dto/result';
+import { isStandardSchema } from '../../resource/body/dto/standard-schema';
 import { textOfValue } from '../../resource/keys';
 import type { ColumnField, ListRules, Resource, Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
@@ -40,6 +45,7 @@ export class Call implements Exchange {
 
   static async open(endpoint: Endpoint, context: RequestContext): Promise<Call> {
     const call = new Call(endpoint, context, await endpoint.resource());
+    if (call.query.select && call.needsWholeRows) throw invalidQuery(fault('select', 'not_permitted'));
     if (!endpoint.checksQueries) await checkList(call.rules, call.query);
     call.within = await endpoint.path.within(call.resource, call.request);
     return call;
@@ -73,8 +79,11 @@ export class Call implements Exchange {
   }
 
   /** Rows that are as the query selected them, in their wire form. */
-  present<Rows>(rows: Rows): Rows {
-    return this.endpoint.registry.concealer.present(rows, this.resource);
+  present(rows: readonly Entity[]): Entity[] {
+    const { resource } = this;
+    const presented = this.endpoint.registry.concealer.present(rows as Entity[], resource);
+    const dto = dtosOf(resource)?.result;
+    return dto ? presented.map((row) => resultOf(resource, dto, row) as Entity) : presented;
   }
 
   /** Rows that may hold more than was selected, in their wire form. */
@@ -100,7 +109,8 @@ export class Call implements Exchange {
   /** A deleted row's own columns, for the protocols that answer with it. */
   presentDeleted(row: Entity | undefined): Entity | undefined {
     const fields = this.rules.standardSelection.fields ?? this.resource.loadedFields;
-    return row && this.present(copyOf(this.resource, row, fields));
+    const lacksRelations = this.needsWholeRows && this.rules.standardSelection.includes.length > 0;
+    return row && !lacksRelations ? this.present([copyOf(this.resource, row, fields)])[0] : undefined;
   }
 
   setLocation(row: Entity): void {
@@ -108,6 +118,11 @@ export class Call implements Exchange {
     if (!this.resource.key.every((field) => field.readable) || key.includes(undefined)) return;
     const segments = key.map((value) => `/${encodeURIComponent(textOfValue(value))}`);
     setHeader(this.context, 'Location', pathOf(this.request).replace(/\/$/, '') + segments.join(''));
+  }
+
+  /** A result schema refuses a part of a row. */
+  private get needsWholeRows(): boolean {
+    return isStandardSchema(dtosOf(this.resource)?.result);
   }
 
   private async selection(): Promise<Selection> {

@@ -14,16 +14,15 @@ const IF_MATCH: Parameter = {
   schema: { type: 'string' },
 };
 
-function successOf(
-  definition: RouteDefinition,
-  docs: RouteDocs,
-  { endpoint, resource }: Schemas,
-): ResponseDescription {
+function successOf(definition: RouteDefinition, docs: RouteDocs, schemas: Schemas): ResponseDescription {
   if (docs.response) return docs.response;
-  const { protocol } = endpoint;
+  const {
+    endpoint: { protocol },
+    resource,
+  } = schemas;
   const shaped =
     docs.result && !definition.final && protocol.schema
-      ? protocol.schema(definition.name, docs.result)
+      ? protocol.schema(definition.name, docs.result, schemas.result)
       : docs.result;
   const header = (description: string): { description: string; schema: { type: 'string' } } => ({
     description,
@@ -79,6 +78,6 @@ export function documentRoute(
   ];
   documentResponses(route, {
     [definition.status]: successOf(definition, docs, schemas),
-    ...errorResponses(statuses, protocol.errorSchema?.(error) ?? error),
+    ...errorResponses(statuses, protocol.errorSchema?.(error, schemas.components) ?? error),
   });
 }

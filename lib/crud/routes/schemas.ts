@@ -1,10 +1,12 @@
 import type { Type } from '@nestjs/common';
 import { Components } from '../../core/openapi/named-schema';
 import type { Schema } from '../../core/openapi/schema';
-import type { BodyMode } from '../../resource/body/read-body';
+import type { BodyMode } from '../../resource/body/body-access';
+import { dtosOf } from '../../resource/body/dto/dto';
 import { listRules } from '../../resource/list-rules';
 import type { ColumnField, Resource } from '../../resource/model';
 import { bodySchema } from '../../resource/openapi/body-schema';
+import { dtoSchema } from '../../resource/openapi/dto-schema';
 import { resultSchema } from '../../resource/openapi/result-schema';
 import type { Endpoint } from './endpoint';
 
@@ -32,12 +34,12 @@ export class Schemas {
   }
 
   get result(): Schema {
-    return this.named('Result', () => resultSchema(this.resource.rules));
+    return this.named('Result', () => this.answered(resultSchema(this.resource.rules)));
   }
 
   /** A row without its relations. */
   get deleted(): Schema {
-    return resultSchema(listRules(this.resource, { relations: [], includable: [] }));
+    return this.answered(resultSchema(listRules(this.resource, { relations: [], includable: [] })));
   }
 
   get page(): Schema {
@@ -61,5 +63,10 @@ export class Schemas {
     if (rows.maxItems === Infinity) delete rows.maxItems;
     const property = this.endpoint.protocol.bulkProperty ?? 'bulk';
     return { oneOf: [rows, { type: 'object', required: [property], properties: { [property]: rows } }] };
+  }
+
+  private answered(columns: Schema): Schema {
+    const dto = dtosOf(this.resource)?.result;
+    return dto ? dtoSchema(dto, 'output', columns) : columns;
   }
 }

@@ -7,7 +7,7 @@ import type { EmbeddedMetadata } from '../typeorm';
 export type BodyEntry =
   | { readonly kind: 'field'; readonly field: ColumnField }
   | { readonly kind: 'relation'; readonly relation: EntityRelation }
-  | { readonly kind: 'embedded'; readonly shape: BodyShape }
+  | { readonly kind: 'embedded'; readonly type: unknown; readonly shape: BodyShape }
   /** No column: a write-only property that a hook turns into one. */
   | {
       readonly kind: 'input';
@@ -43,10 +43,10 @@ function buildShape(resource: Resource): BodyShape {
 
   function add(embedded: EmbeddedMetadata | undefined, property: string, entry: BodyEntry): void {
     let shape = root;
-    for (const name of embedded?.parentPropertyNames ?? []) {
+    for (const { propertyName: name, type } of embedded?.embeddedMetadataTree ?? []) {
       const present = shape.get(name);
       const inner = present?.kind === 'embedded' ? present.shape : new Map<string, BodyEntry>();
-      shape.set(name, { kind: 'embedded', shape: inner });
+      shape.set(name, { kind: 'embedded', type, shape: inner });
       shape = inner;
     }
     // Under the name that answers give it, so that a round trip works with `@Expose({ name })`.

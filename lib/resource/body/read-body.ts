@@ -5,28 +5,14 @@ import { Invalid } from '../../query/codecs/codec';
 import { jsonCodec } from '../../query/codecs/structures';
 import type { Limits } from '../../query/limits';
 import { hashOfKey, isComplete, type Key, keyOf } from '../keys';
-import type { Access, ColumnField, EntityRelation, Resource } from '../model';
+import type { ColumnField, EntityRelation, Resource } from '../model';
 import type { Entity } from '../typeorm';
+import { type BodyOptions, fieldAccess, isRequired, nameInBody, permits } from './body-access';
 import { type BodyShape, bodyShapeOf, isLinkable, nestedBelow } from './body-shape';
+import { checkRules, hasRules, type ReadRow } from './rules/row-rules';
 
-/** `replace` and `upsert` need what `create` needs, except what a client can't read back. */
-export type BodyMode = 'create' | 'update' | 'replace' | 'upsert';
-
-export interface BodyOptions {
-  readonly mode: BodyMode;
-  /** Fields that name the row, and so are read even though they are read-only. */
-  readonly identity?: readonly ColumnField[];
-  /** Fields whose values come from elsewhere, such as the scope, and so aren't required. */
-  readonly provided?: (field: ColumnField) => boolean;
-}
-
-interface Row extends BodyOptions {
-  readonly resource: Resource;
-  readonly data: Entity;
-  readonly nestedWrites?: readonly string[];
+interface Row extends ReadRow {
   readonly depth: number;
-  /** Fields that were sent, even if with a bad value. */
-  readonly sent: Set<ColumnField>;
 }
 
 const MOST_FAULTS = 1000;
@@ -35,17 +21,19 @@ export function isObject(value: unknown): value is Entity {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-export function permits(access: Pick<Access, 'creatable' | 'updatable'>, mode: BodyMode): boolean {
-  return (
-    (mode !== 'update' && mode !== 'replace' && access.creatable) || (mode !== 'create' && access.updatable)
-  );
+/** A DTO may give a value in the entity's own form, where a client gives text. */
+function asJson({ codec }: ColumnField, given: unknown): unknown {
+  if (given instanceof Date) return codec.kind === 'date' ? given.toJSON()?.slice(0, 10) : given.toJSON();
+  return typeof given === 'bigint' ? String(given) : given;
 }
 
 /** Checks a request's bodies against the columns, and gives them as the entity's own values. */
 export class BodyReader {
   readonly faults: Fault[] = [];
-  /** The required fields that were absent, by their fault. */
+  /** The fields that were needed but absent, by their fault. */
   readonly missing = new Map<Fault, { resource: Resource; field: ColumnField }>();
+  /** The rows whose entities have class-validator rules. */
+  readonly ruled: ReadRow[] = [];
   private rows = 0;
 
   constructor(private readonly limits: Limits) {}
@@ -59,14 +47,29 @@ export class BodyReader {
     });
   }
 
-  private readRow(body: unknown, path: string, setting: Omit<Row, 'data' | 'sent'>): Entity {
+  /** After `read`, as rules may be asynchronous. A field that is already at fault isn't blamed again. */
+  async checkRules(): Promise<void> {
+    const blamed = new Set(this.faults.map(({ path }) => path));
+    for (const row of this.ruled) {
+      if (this.faults.length >= MOST_FAULTS) return;
+      await checkRules(row, (found, field) => {
+        if (blamed.has(found.path)) return;
+        this.faults.push(found);
+        if (field) this.missing.set(found, { resource: row.resource, field });
+      });
+    }
+  }
+
+  private readRow(body: unknown, path: string, setting: Omit<Row, 'data' | 'sent' | 'path'>): Entity {
     const { maxBulkRows, maxNesting } = this.limits;
     if (++this.rows > maxBulkRows)
       throw invalidBody([fault(path, 'limit_exceeded.bulk', { max: maxBulkRows })]);
     if (setting.depth > maxNesting)
       throw invalidBody([fault(path, 'limit_exceeded.nesting', { max: maxNesting })]);
-    const row: Row = { ...setting, data: {}, sent: new Set() };
-    if (this.readObject(bodyShapeOf(row.resource), body, path, row)) this.checkRequired(row, path);
+    const row: Row = { ...setting, path, data: {}, sent: new Set() };
+    if (!this.readObject(bodyShapeOf(row.resource), body, path, row)) return row.data;
+    this.checkRequired(row, path);
+    if (hasRules(row.resource)) this.ruled.push(row);
     return row.data;
   }
 
@@ -96,10 +99,14 @@ export class BodyReader {
 
   private readField(field: ColumnField, given: unknown, path: string, key: string, row: Row): void {
     const identifies = row.identity?.includes(field) && given !== null;
-    if (!identifies && !permits(field, row.mode)) return;
+    if (!identifies && !permits(fieldAccess(row.resource, field), row.mode)) return;
     row.sent.add(field);
     const value =
-      given === null ? (field.nullable ? null : new Invalid('not_nullable')) : field.codec.fromJson(given);
+      given === null
+        ? field.nullable
+          ? null
+          : new Invalid('not_nullable')
+        : field.codec.fromJson(asJson(field, given));
     if (value instanceof Invalid) this.refuse(value, joinPath(path, key));
     else field.set(row.data, value);
   }
@@ -115,7 +122,8 @@ export class BodyReader {
   }
 
   private readLink(relation: EntityRelation, value: unknown, path: string, row: Row): void {
-    const open = (field: ColumnField): boolean => permits(field, row.mode) && !row.sent.has(field);
+    const open = (field: ColumnField): boolean =>
+      permits(fieldAccess(row.resource, field), row.mode) && !row.sent.has(field);
     const fields = relation.ownFields.filter(open);
     if (fields.length === 0) return;
     for (const field of fields) row.sent.add(field);
@@ -212,23 +220,4 @@ export class BodyReader {
     this.faults.push(invalid.at(path));
     return undefined;
   }
-}
-
-/** An implicit join column goes by its relation's name. */
-export function nameInBody(field: ColumnField): string {
-  return field.implicit ? (field.column.relationMetadata?.propertyPath ?? field.name) : field.name;
-}
-
-/** Whether a plain GET shows the value, so that a client that leaves it out of a PUT means to reset it. */
-export function isShownByGet(resource: Resource, field: ColumnField): boolean {
-  const { fields, includes } = resource.rules.standardSelection;
-  if (field.implicit)
-    return includes.some(({ relation }) => relation.owning && relation.ownFields.includes(field));
-  return field.readable && (fields?.includes(field) ?? true);
-}
-
-export function isRequired(resource: Resource, field: ColumnField, { mode, provided }: BodyOptions): boolean {
-  if (!field.required || mode === 'update' || resource.fieldOf(field.column) !== field || provided?.(field))
-    return false;
-  return mode === 'create' || (field.updatable && isShownByGet(resource, field));
 }

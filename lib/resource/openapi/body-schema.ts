@@ -1,8 +1,10 @@
 import type { Schema } from '../../core/openapi/schema';
 import { type BodyShape, bodyShapeOf, isLinkable, nestedBelow } from '../body/body-shape';
-import { type BodyOptions, isRequired, permits } from '../body/read-body';
+import { type BodyOptions, fieldAccess, isRequired, permits } from '../body/body-access';
+import { dtoFor } from '../body/dto/parse';
 import type { ColumnField, EntityRelation, Resource } from '../model';
-import { addProperty, declaredSchema, fieldSchema, orNull } from './property';
+import { dtoSchema } from './dto-schema';
+import { addProperty, declaredSchema, fieldSchema, isDemanded, orNull } from './property';
 
 interface Row extends BodyOptions {
   readonly resource: Resource;
@@ -54,10 +56,19 @@ function objectSchema(shape: BodyShape, row: Row): Schema {
   const needs = (field: ColumnField): boolean => isRequired(resource, field, row);
   const schema: Schema = { type: 'object', properties: {} };
   for (const [name, entry] of shape) {
-    if (entry.kind === 'field' && (permits(entry.field, mode) || row.identity?.includes(entry.field))) {
+    if (
+      entry.kind === 'field' &&
+      (permits(fieldAccess(resource, entry.field), mode) || row.identity?.includes(entry.field))
+    ) {
       addProperty(schema, [], name, fieldSchema(resource, entry.field), needs(entry.field));
     } else if (entry.kind === 'input' && permits(entry.access, mode)) {
-      addProperty(schema, [], name, declaredSchema(resource.metadata.target, name), false);
+      addProperty(
+        schema,
+        [],
+        name,
+        declaredSchema(resource.metadata.target, name),
+        mode === 'create' && isDemanded(resource.metadata.target, name),
+      );
     } else if (entry.kind === 'embedded') {
       const inner = objectSchema(entry.shape, row);
       if (Object.keys(inner.properties ?? {}).length > 0)
@@ -84,5 +95,12 @@ function rowSchema(row: Row): Schema {
 
 /** What a body may hold, by the same shape that checks it. */
 export function bodySchema(resource: Resource, options: BodyOptions): Schema {
-  return rowSchema({ ...options, resource, nestedWrites: resource.settings.nestedWrites });
+  const columns = rowSchema({ ...options, resource, nestedWrites: resource.settings.nestedWrites });
+  const dto = dtoFor(resource, options.mode);
+  if (!dto) return columns;
+  const schema = dtoSchema(dto, 'input', columns);
+  if (options.mode === 'update' && !('~standard' in dto)) delete schema.required;
+  for (const field of schema.properties ? (options.identity ?? []) : [])
+    if (!field.implicit) addProperty(schema, [], field.name, fieldSchema(resource, field), false);
+  return schema;
 }

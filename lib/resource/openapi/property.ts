@@ -1,6 +1,11 @@
-import { DECORATORS } from '@nestjs/swagger';
+import type { Type } from '@nestjs/common';
 import type { Schema } from '../../core/openapi/schema';
+import { apiProperty, nestedTypeOf, propertiesOf } from '../body/dto/class-outline';
+import { CONDITIONAL, NESTED, rulesOf } from '../body/rules/rule-storage';
+import { serializationOf } from '../fields/serialization';
 import type { ColumnField, Resource } from '../model';
+import { describedSchema } from '../options/declaration';
+import { withRules } from './rule-schema';
 
 /** What `@ApiProperty()` may add to a column's schema. The type itself always follows the column. */
 const ANNOTATIONS = [
@@ -23,12 +28,6 @@ const TYPES = new Map<unknown, Schema>([
   [Date, { type: 'string', format: 'date-time' }],
 ]);
 
-function apiProperty(owner: unknown, property: string): Record<string, unknown> {
-  if (typeof owner !== 'function') return {};
-  return (Reflect.getMetadata(DECORATORS.API_MODEL_PROPERTIES, owner.prototype as object, property) ??
-    {}) as Record<string, unknown>;
-}
-
 export function annotationsOf(owner: unknown, property: string): Schema {
   return Object.fromEntries(
     Object.entries(apiProperty(owner, property)).filter(
@@ -38,19 +37,65 @@ export function annotationsOf(owner: unknown, property: string): Schema {
 }
 
 /** The schema of a property that no column describes, as far as its decorators tell. */
-export function declaredSchema(owner: unknown, property: string, { reflected = true } = {}): Schema {
-  const { type, isArray, nullable } = apiProperty(owner, property);
+export function declaredSchema(
+  owner: unknown,
+  property: string,
+  { reflected = true, around = [] as readonly Type[] } = {},
+): Schema {
+  const { type, isArray, nullable, enum: values, items } = apiProperty(owner, property);
   const designed: unknown =
     reflected && typeof owner === 'function'
       ? Reflect.getMetadata('design:type', owner.prototype as object, property)
       : undefined;
   const named = typeof type === 'string' && type !== 'array' ? ({ type } as Schema) : undefined;
-  const base = named ?? TYPES.get(type ?? designed) ?? {};
+  const nested = reflected ? nestedTypeOf(owner, property) : undefined;
+  const single = named ?? TYPES.get(type ?? designed) ?? (nested ? classSchema(nested, around) : {});
+  const base = Array.isArray(values) ? { ...single, enum: values } : single;
+  const isList = isArray || type === 'array' || designed === Array;
+  const shape: Schema = isList ? { type: 'array', items: (items as Schema | undefined) ?? base } : base;
   const schema = {
-    ...(isArray ? { type: 'array' as const, items: base } : base),
+    ...(reflected ? withRules(shape, owner, property) : shape),
     ...annotationsOf(owner, property),
   };
   return nullable ? orNull(schema) : schema;
+}
+
+/** Whether a property's rules or its `@ApiProperty()` insist on a value. */
+export function isDemanded(owner: unknown, property: string): boolean {
+  const rules = rulesOf(owner).get(property) ?? [];
+  const described = apiProperty(owner, property);
+  if (described.required === false || rules.some(({ type }) => type === CONDITIONAL)) return false;
+  return rules.some(({ constraintCls }) => constraintCls) || Object.keys(described).length > 0;
+}
+
+/** @param around The classes that hold this one. One that holds itself is described as any object. */
+export function classSchema(type: Type, around: readonly Type[] = []): Schema {
+  const schema: Schema = { type: 'object' };
+  const blank = new type() as Record<string, unknown>;
+  for (const property of around.includes(type) ? [] : propertiesOf(type)) {
+    const own = declaredSchema(type, property, { around: [...around, type] });
+    const hasDefault = Object.hasOwn(blank, property) && blank[property] !== undefined;
+    addProperty(
+      schema,
+      [],
+      serializationOf(type, property).name,
+      own,
+      isDemanded(type, property) && !hasDefault,
+    );
+  }
+  return schema;
+}
+
+/** A column's schema, with what its property's decorators add. */
+export function describedBy(owner: unknown, property: string, stored: Schema): Schema {
+  const column: Schema = { ...stored, ...describedSchema(owner, property) };
+  const isTyped =
+    !column.type &&
+    rulesOf(owner)
+      .get(property)
+      ?.some(({ type }) => type === NESTED);
+  if (isTyped) return declaredSchema(owner, property);
+  return { ...withRules(column, owner, property), ...annotationsOf(owner, property) };
 }
 
 /** OpenAPI 3.0 allows `nullable` only beside a `type`, and an `enum` must list null itself. */
@@ -58,7 +103,7 @@ export function orNull(schema: Schema): Schema {
   return {
     ...schema,
     ...(schema.type ? { nullable: true } : {}),
-    ...(schema.enum ? { enum: [...schema.enum, null] } : {}),
+    ...(schema.enum && !schema.enum.includes(null) ? { enum: [...schema.enum, null] } : {}),
   };
 }
 
@@ -68,11 +113,8 @@ export function ownerOf({ metadata }: Resource, { column }: ColumnField): unknow
 
 export function fieldSchema(resource: Resource, field: ColumnField): Schema {
   const { comment, propertyName } = field.column;
-  const schema = {
-    ...field.codec.schema,
-    ...(comment ? { description: comment } : {}),
-    ...annotationsOf(ownerOf(resource, field), propertyName),
-  };
+  const column = { ...field.codec.schema, ...(comment ? { description: comment } : {}) };
+  const schema = describedBy(ownerOf(resource, field), propertyName, column);
   return field.nullable ? orNull(schema) : schema;
 }
 

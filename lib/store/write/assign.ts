@@ -6,7 +6,7 @@ import type { Entity } from '../../resource/typeorm';
 
 const mappedNames = new WeakMap<Resource, Set<string>>();
 
-function isMapped(resource: Resource, property: string): boolean {
+export function isMapped(resource: Resource, property: string): boolean {
   let names = mappedNames.get(resource);
   if (!names) {
     const paths = [...resource.columns.map((field) => field.name), ...resource.relations.keys()];
@@ -16,8 +16,14 @@ function isMapped(resource: Resource, property: string): boolean {
 }
 
 /** Copies the properties that are neither columns nor relations: a hook's input, a listener's output. */
-export function copyUnmapped(resource: Resource, from: Entity, to: Entity): void {
+export function copyUnmapped(
+  resource: Resource,
+  from: Entity,
+  to: Entity,
+  skips?: (property: string) => boolean,
+): void {
   for (const property of Object.keys(from)) {
+    if (skips?.(property)) continue;
     if (!isMapped(resource, property) && from[property] !== undefined && !(property in Object.prototype))
       to[property] = from[property];
   }

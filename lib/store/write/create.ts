@@ -124,7 +124,10 @@ class Creation {
   }
 
   private async after(row: NewRow, result: Entity, runner: QueryRunner): Promise<void> {
-    copyUnmapped(this.resource, row.entity, result);
+    // What a hook computed belongs to the answer; what a DTO gave it to work on, such as a password, doesn't.
+    const isInput = (property: string): boolean =>
+      Object.hasOwn(row.data, property) && !this.resource.settings.writeOnly?.includes(property);
+    copyUnmapped(this.resource, row.entity, result, isInput);
     const context = this.context(row, result, runner);
     await this.logic.call(result, 'afterCreate', context);
     await this.logic.run('afterCreate', context);

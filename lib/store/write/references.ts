@@ -1,7 +1,7 @@
 import { fault, type Fault, joinPath } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
-import { nameInBody } from '../../resource/body/read-body';
+import { nameInBody } from '../../resource/body/body-access';
 import { hashOfKey, isComplete, type Key, keyOf } from '../../resource/keys';
 import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';

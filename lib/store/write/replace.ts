@@ -1,6 +1,6 @@
 import { fault } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
-import { isShownByGet, nameInBody } from '../../resource/body/read-body';
+import { isReset, nameInBody } from '../../resource/body/body-access';
 import { blankEntity } from '../../resource/fields/column-field';
 import { isComplete, keyOf } from '../../resource/keys';
 import type { ColumnField, Resource } from '../../resource/model';
@@ -36,10 +36,9 @@ export function resetOmitted(
   const omitted = resource.columns.filter(
     (field) =>
       resource.fieldOf(field.column) === field &&
-      field.updatable &&
       field.get(given) === undefined &&
       !kept.has(field) &&
-      isShownByGet(resource, field),
+      isReset(resource, field),
   );
   const missing = omitted.filter((field) => field.required);
   if (missing.length > 0) throw invalidBody(missing.map((field) => fault(nameInBody(field), 'required')));

@@ -1,7 +1,7 @@
 import type { EntityManager, EntityTarget, ObjectLiteral } from 'typeorm';
 import { fault } from '../../core/errors/fault';
 import { duplicate, invalidBody } from '../../core/errors/refusals';
-import { nameInBody } from '../../resource/body/read-body';
+import { nameInBody } from '../../resource/body/body-access';
 import { isComplete, keyOf, whereKeys } from '../../resource/keys';
 import type { ColumnField, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';

@@ -2,6 +2,7 @@ import { fault } from '../../core/errors/fault';
 import { problemOf } from '../../core/errors/problem';
 import { blame, invalidBody, notFound } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
+import { fieldAccess } from '../../resource/body/body-access';
 import { describeId, hashOfKey, isComplete, keyOf } from '../../resource/keys';
 import type { ColumnField, Resource } from '../../resource/model';
 import { plainValuesOf } from '../../resource/scope';
@@ -40,6 +41,10 @@ async function attempt(
   const existing = new Map(named.map((key, index) => [key, rows[index]]));
 
   const [changes, additions]: [(Change & { index: number })[], (Input & { index: number })[]] = [[], []];
+  const isOnlyFor = (use: 'creatable' | 'updatable', field: ColumnField): boolean => {
+    const access = fieldAccess(resource, field);
+    return access[use] && access.creatable !== access.updatable && !fields.includes(field);
+  };
   const seen = new Set<string>();
   inputs.forEach(({ data, path }, index) => {
     const [key, row] = [keys[index], existing.get(keys[index])];
@@ -50,7 +55,7 @@ async function attempt(
         index,
         path,
         key: keyOf(resource.key, row),
-        data: without(resource, data, (field) => field.creatable && !field.updatable),
+        data: without(resource, data, (field) => isOnlyFor('creatable', field)),
       });
     } else if (isComplete(key) && fields.some((field) => field.column.isGenerated)) {
       // Clients don't get to choose a generated key.
@@ -59,7 +64,7 @@ async function attempt(
       additions.push({
         index,
         path,
-        data: without(resource, data, (field) => field.updatable && !field.creatable),
+        data: without(resource, data, (field) => isOnlyFor('updatable', field)),
       });
     }
   });

@@ -2,7 +2,7 @@ import { ConfigurationError } from '../../core/errors/configuration.error';
 import { fault, type Fault } from '../../core/errors/fault';
 import type { MessageKey } from '../../core/errors/messages';
 import { duplicate, invalidBody, refusal } from '../../core/errors/refusals';
-import { nameInBody } from '../../resource/body/read-body';
+import { nameInBody } from '../../resource/body/body-access';
 import type { ColumnField, Resource } from '../../resource/model';
 import type { Failure } from '../../sql/dialects/dialect';
 import type { Database } from '../../sql/run/database';

@@ -1,0 +1,70 @@
+import type { Access, ColumnField, Resource } from '../model';
+import { dtosOf, outputOutline } from './dto/dto';
+import { offers } from './dto/outline';
+import { serializationOf } from '../fields/serialization';
+
+/** `replace` and `upsert` need what `create` needs, except what a client can't read back. */
+export type BodyMode = 'create' | 'update' | 'replace' | 'upsert';
+
+export interface BodyOptions {
+  readonly mode: BodyMode;
+  /** Fields that name the row, and so are read even though they are read-only. */
+  readonly identity?: readonly ColumnField[];
+  /** Fields whose values come from elsewhere, such as the scope, and so aren't required. */
+  readonly provided?: (field: ColumnField) => boolean;
+}
+
+type WriteAccess = Pick<Access, 'creatable' | 'updatable'>;
+
+const narrowed = new WeakMap<ColumnField, WriteAccess>();
+
+export function permits(access: WriteAccess, mode: BodyMode): boolean {
+  return (
+    (mode !== 'update' && mode !== 'replace' && access.creatable) || (mode !== 'create' && access.updatable)
+  );
+}
+
+/** An implicit join column goes by its relation's name. */
+export function nameInBody(field: ColumnField): string {
+  return field.implicit ? (field.column.relationMetadata?.propertyPath ?? field.name) : field.name;
+}
+
+/** A field that a DTO leaves out is closed on every way in: a PUT's reset, an upsert, a nested write. */
+export function fieldAccess(resource: Resource, field: ColumnField): WriteAccess {
+  const dtos = dtosOf(resource);
+  if (!dtos) return field;
+  let access = narrowed.get(field);
+  if (!access) {
+    const links = [...resource.relations.values()].filter(
+      (each) => each.owning && each.ownFields.includes(field),
+    );
+    const names = [
+      field.name,
+      serializationOf(resource.metadata.target, field.name).name,
+      ...links.map(({ name }) => name),
+    ];
+    const isOffered = (use: 'create' | 'update'): boolean =>
+      names.some((name) => offers(outputOutline(dtos[use]), name));
+    access = {
+      creatable: field.creatable && isOffered('create'),
+      updatable: field.updatable && isOffered('update'),
+    };
+    narrowed.set(field, access);
+  }
+  return access;
+}
+
+/** Whether a plain GET shows a field that a client may change, so that to leave it out of a PUT is to reset it. */
+export function isReset(resource: Resource, field: ColumnField): boolean {
+  if (!fieldAccess(resource, field).updatable) return false;
+  const { fields, includes } = resource.rules.standardSelection;
+  if (field.implicit)
+    return includes.some(({ relation }) => relation.owning && relation.ownFields.includes(field));
+  return field.readable && (fields?.includes(field) ?? true);
+}
+
+export function isRequired(resource: Resource, field: ColumnField, { mode, provided }: BodyOptions): boolean {
+  if (!field.required || mode === 'update' || resource.fieldOf(field.column) !== field || provided?.(field))
+    return false;
+  return mode === 'create' ? fieldAccess(resource, field).creatable : isReset(resource, field);
+}

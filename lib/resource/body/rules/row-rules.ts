@@ -1,0 +1,145 @@
+import { type Fault, fault, joinPath } from '../../../core/errors/fault';
+import type { ColumnField, Resource } from '../../model';
+import type { Entity } from '../../typeorm';
+import { type BodyOptions, fieldAccess, isReset, permits } from '../body-access';
+import { type BodyEntry, type BodyShape, bodyShapeOf, isLinkable, nestedBelow } from '../body-shape';
+import { instanceOf, nestedTypeOf, outlineOf } from '../dto/class-outline';
+import { straysIn } from '../dto/outline';
+import { NESTED, type Rule, rulesBeyondColumn, rulesOf } from './rule-storage';
+import { checkProperty, type Subject } from './run-rules';
+
+/** A row of a body, once its columns have been checked. */
+export interface ReadRow extends BodyOptions {
+  readonly resource: Resource;
+  readonly data: Entity;
+  readonly path: string;
+  readonly nestedWrites?: readonly string[];
+  /** Fields that were sent, even if with a bad value. */
+  readonly sent: Set<ColumnField>;
+}
+
+/** Takes each broken rule, and the field if it was broken by the field's absence. */
+type Report = (fault: Fault, absent?: ColumnField) => void;
+
+const NUMBER_RULE = /^(isInt|isNumber|min|max|isPositive|isNegative|isDivisibleBy)$/;
+const DATE_RULE = /^(isDate|minDate|maxDate)$/;
+const DATE_TEXT_RULE = /^(isDateString|isIso8601|isRFC3339|isString)$/;
+
+const ruled = new WeakMap<Resource, boolean>();
+
+export function hasRules(resource: Resource): boolean {
+  let has = ruled.get(resource);
+  if (has === undefined) {
+    const { target, allEmbeddeds } = resource.metadata;
+    has = [target, ...allEmbeddeds.map(({ type }) => type)].some((owner) =>
+      [...rulesOf(owner).keys()].some((property) => rulesBeyondColumn(owner, property).length > 0),
+    );
+    ruled.set(resource, has);
+  }
+  return has;
+}
+
+/** A decimal is held as text and a timestamp as a `Date`, whichever the rule's author had in mind. */
+function formFor(rule = '', { codec: { kind } }: ColumnField, value: unknown): unknown {
+  if (value instanceof Date) return DATE_TEXT_RULE.test(rule) ? value.toJSON() : value;
+  if (typeof value !== 'string') return value;
+  if ((kind === 'decimal' || kind === 'bigint') && NUMBER_RULE.test(rule)) return Number(value);
+  return kind === 'date' && DATE_RULE.test(rule) ? new Date(value) : value;
+}
+
+/** Whether the row is left without a value. A required field that is absent is already a fault. */
+function staysEmpty(field: ColumnField, row: ReadRow): boolean {
+  if (row.sent.has(field) || row.provided?.(field) || !field.nullable) return false;
+  const isOpen = row.mode === 'create' || (row.mode !== 'update' && isReset(row.resource, field));
+  return isOpen && (field.column.default ?? null) === null;
+}
+
+function isDue(entry: BodyEntry, value: unknown, row: ReadRow): boolean {
+  const isGiven = value !== undefined;
+  const isNew = row.mode === 'create';
+  switch (entry.kind) {
+    case 'field':
+      return (
+        permits(fieldAccess(row.resource, entry.field), row.mode) && (isGiven || staysEmpty(entry.field, row))
+      );
+    case 'input':
+      return permits(entry.access, row.mode) && (isGiven || isNew);
+    case 'relation': {
+      const { relation } = entry;
+      const isList = isLinkable(relation) || nestedBelow(row.nestedWrites, relation) !== undefined;
+      return permits(relation, row.mode) && (isGiven || (isNew && isList));
+    }
+    default:
+      return entry.kind === 'embedded' && (isGiven || isNew);
+  }
+}
+
+function propertyOf(entry: BodyEntry, key: string): string {
+  if (entry.kind === 'field') return entry.field.column.propertyName;
+  return entry.kind === 'relation' ? entry.relation.metadata.propertyName : key;
+}
+
+/** JSON is stored as it was sent; only its rules see it as the class that `@Type()` names. */
+async function checkField(field: ColumnField, rules: readonly Rule[], subject: Subject): Promise<Fault[]> {
+  const { object, property, value, path } = subject;
+  const type = rules.some((rule) => rule.type === NESTED) && nestedTypeOf(object.constructor, property);
+  if (!type || typeof value !== 'object' || value === null)
+    return checkProperty(rules, { ...subject, formFor: (rule) => formFor(rule, field, value) });
+  const instance = instanceOf(type, value);
+  if (!instance) return [fault(path, 'invalid_value')];
+  return straysIn(outlineOf(type), value, path).concat(
+    await checkProperty(rules, { ...subject, value: instance }),
+  );
+}
+
+async function checkObject(
+  shape: BodyShape,
+  object: Entity,
+  data: Entity,
+  path: string,
+  row: ReadRow,
+  report: Report,
+): Promise<void> {
+  for (const [key, entry] of shape) {
+    const property = propertyOf(entry, key);
+    // No column stands behind an input, so all its rules count.
+    const rules =
+      entry.kind === 'input'
+        ? (rulesOf(object.constructor).get(property) ?? [])
+        : rulesBeyondColumn(object.constructor, property);
+    if (rules.length === 0 && entry.kind !== 'embedded') continue;
+    const value = entry.kind === 'relation' ? entry.relation.get(row.data) : data[property];
+    if (!isDue(entry, value, row)) continue;
+
+    const subject = { object, property, value, path: joinPath(path, key) };
+    if (entry.kind === 'field') {
+      const absent = value === undefined ? entry.field : undefined;
+      for (const found of await checkField(entry.field, rules, subject)) report(found, absent);
+      continue;
+    }
+    // An embedded object's columns and a child's row are checked as such, with or without `@ValidateNested()`.
+    const own = entry.kind === 'input' ? rules : rules.filter(({ type }) => type !== NESTED);
+    for (const found of await checkProperty(own, subject)) report(found);
+    if (entry.kind === 'embedded' && value)
+      await checkObject(
+        entry.shape,
+        viewOf(entry.type, value as Entity),
+        value as Entity,
+        subject.path,
+        row,
+        report,
+      );
+  }
+}
+
+/** The values as an instance, for rules that look at other properties. No constructor or setter runs. */
+function viewOf(owner: unknown, data: Entity): Entity {
+  const prototype = (typeof owner === 'function' ? owner : Object).prototype as object;
+  return Object.create(prototype, Object.getOwnPropertyDescriptors(data)) as Entity;
+}
+
+/** Runs an entity's class-validator rules on what a client may write of a row. */
+export function checkRules(row: ReadRow, report: Report): Promise<void> {
+  const { resource, data, path } = row;
+  return checkObject(bodyShapeOf(resource), viewOf(resource.metadata.target, data), data, path, row, report);
+}
