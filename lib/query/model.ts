@@ -42,5 +42,7 @@ export type AllowedOperators = true | readonly string[];
 export interface Exposure {
   readonly sortableColumns?: readonly string[];
   readonly filterableColumns?: Readonly<Record<string, AllowedOperators | false | undefined>>;
+  /** Left out of filters and sorts, unless a list names them. */
+  readonly unqueryable?: readonly string[];
   readonly expose?: 'all' | 'listed';
 }

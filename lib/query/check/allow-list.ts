@@ -30,6 +30,14 @@ function listsSort(exposure: Exposure, names: readonly string[]): boolean {
   return exposure.sortableColumns?.some((listed) => names.includes(normalizePath(listed))) ?? false;
 }
 
+/** Whether no model on the way has closed its part of the path. */
+function isQueryable(root: Model, { hops, field }: Path): boolean {
+  return [...hops, field].every(({ name }, at) => {
+    const { exposure } = at === 0 ? root : hops[at - 1].target;
+    return !exposure?.unqueryable?.some((closed) => `${name}.`.startsWith(`${closed}.`));
+  });
+}
+
 /** Which paths clients may name. Nothing hidden is ever among them. */
 export class AllowList {
   /** The relation paths that are loaded by default, each after its parents. */
@@ -107,12 +115,12 @@ export class AllowList {
     const restricts = (exposure: Exposure): boolean =>
       exposure[list] !== undefined || exposure.expose === 'listed';
     if (restricts(this.options)) return { exposure: this.options, names: namesOf(path.name, path) };
-    if (path.hops.length === 0) return true;
+    if (path.hops.length === 0) return isQueryable(this.model, path);
 
     const prefix = nameOfHops(path.hops);
     if (!this.relations.has(prefix)) return false;
     const { exposure } = path.hops[path.hops.length - 1].target;
-    if (!exposure || !restricts(exposure)) return true;
+    if (!exposure || !restricts(exposure)) return isQueryable(this.model, path);
     return { exposure, names: namesOf(path.name.slice(prefix.length + 1), path) };
   }
 

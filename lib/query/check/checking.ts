@@ -1,6 +1,7 @@
 import { fault, type Fault } from '../../core/errors/fault';
 import type { MessageKey } from '../../core/errors/messages';
 import { invalidQuery } from '../../core/errors/refusals';
+import type { SortTerm } from '../checked-query';
 import { isNumeric } from '../codecs/codec';
 import type { Limits } from '../limits';
 import type { Path } from '../path';
@@ -17,6 +18,8 @@ export interface Rules {
 /** The check of one query: it gathers every fault, so that a client learns of all at once. */
 export class Checking {
   readonly faults: Fault[];
+  /** What named filters sort by, unless the client sorts. */
+  readonly order: SortTerm[] = [];
   private conditions = 0;
 
   constructor(

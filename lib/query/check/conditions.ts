@@ -50,7 +50,7 @@ function checkComparison(comparison: Comparison, checking: Checking): Predicate 
   const named =
     (comparison.declared && options.declaredFilters?.get(name)) || options.namedFilters?.get(name);
   if (named) {
-    const predicate = named.toPredicate(comparison);
+    const predicate = named.toPredicate(comparison, checking);
     return predicate instanceof Invalid ? checking.refuse(predicate.at(source)) : predicate;
   }
 

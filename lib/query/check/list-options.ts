@@ -3,7 +3,7 @@ import type { Invalid } from '../codecs/codec';
 import type { Limits } from '../limits';
 import type { Exposure } from '../model';
 import type { Predicate } from '../predicate';
-import type { Comparison, CountMode, Direction } from '../query';
+import type { Comparison, CountMode, Direction, Query } from '../query';
 import type { Schema } from '../../core/openapi/schema';
 
 export type JoinMethod = 'leftJoinAndSelect' | 'innerJoinAndSelect';
@@ -17,7 +17,10 @@ export interface NamedFilter {
   readonly description?: string;
   readonly schema: Schema;
   /** Gives nothing to filter nothing, or an `Invalid` to refuse the value. */
-  toPredicate(comparison: Comparison): Predicate | Invalid | undefined;
+  toPredicate(
+    comparison: Comparison,
+    context: { readonly query: Query; readonly order: SortTerm[] },
+  ): Predicate | Invalid | undefined;
 }
 
 /** What a list allows and assumes, with paths as plain text. `ListConfig` is its typed, documented form. */

@@ -62,7 +62,7 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
     const byCursor = usesCursor(checking);
     const key = byCursor ? cursorKey(checking) : this.model.key;
     const sortBy = asked.length > 0 ? asked : this.defaultOrder;
-    const relevance = asked.length > 0 ? [] : (search?.order ?? []);
+    const relevance = asked.length > 0 ? [] : [...checking.order, ...(search?.order ?? [])];
     const order = endingInKey([...(permissions.leadingOrder ?? []), ...relevance, ...sortBy], key);
     const paging = byCursor ? checkCursorPaging(checking, order) : checkOffsetPaging(checking);
     this.settle(checking, permissions);
