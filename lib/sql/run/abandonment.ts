@@ -21,6 +21,7 @@ export function closeIfAbandoned(
   driver.beforeCancellable?.(connection);
 
   async function close(): Promise<void> {
+    if (!runner.isTransactionActive) return;
     // A server notices a closed connection only between statements.
     const cancellation = driver.cancel?.(connection).catch(() => {});
     driver.discard?.(connection);

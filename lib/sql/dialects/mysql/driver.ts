@@ -112,6 +112,7 @@ export class MysqlDriver implements Driver {
 
   discard(connection: unknown): void {
     const pooled = connection as Connection;
+    pooled.on('error', () => {});
     pooled.destroy();
     // `destroy` alone waits for the server, and may never settle a statement that is under way.
     pooled.stream.destroy(new Error('The connection was discarded.'));
