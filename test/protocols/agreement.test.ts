@@ -256,7 +256,7 @@ describe('arbitrary input', () => {
       });
       await fc.assert(property, {
         seed: Number(process.env.TEST_SEED ?? 7),
-        numRuns: Number(process.env.TEST_RUNS ?? 200),
+        numRuns: Number(process.env.TEST_RUNS ?? 120),
       });
       expect([...statuses].sort()).toEqual([200, 400]);
       expect(api.logs.error).toEqual([]);

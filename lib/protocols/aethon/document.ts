@@ -1,5 +1,6 @@
 import type { Components } from '../../core/openapi/named-schema';
 import type { Parameter, Schema } from '../../core/openapi/schema';
+import { defaultProtocol } from '../default/protocol';
 import {
   code,
   describeFilterNames,
@@ -50,20 +51,8 @@ const META: Schema = {
   },
 };
 
-const LINKS: Schema = {
-  type: 'object',
-  required: ['current'],
-  properties: { first: TEXT, previous: TEXT, current: TEXT, next: TEXT, last: TEXT },
-};
-
-export function pageSchema(row: Schema, _rules: ProtocolRules, components: Components): Schema {
-  return {
-    type: 'object',
-    required: ['meta', 'data', 'links'],
-    properties: {
-      meta: components.ref('AethonMeta', () => META),
-      data: { type: 'array', items: row },
-      links: components.ref('AethonLinks', () => LINKS),
-    },
-  };
+/** The default protocol's page, with another `meta`. */
+export function pageSchema(row: Schema, rules: ProtocolRules, components: Components): Schema {
+  const page = defaultProtocol.pageSchema(row, rules, components);
+  return { ...page, properties: { ...page.properties, meta: components.ref('AethonMeta', () => META) } };
 }

@@ -52,6 +52,8 @@ export class GenericReturnMessageDto<T> extends BlankReturnMessageDto {
 
 /** The envelope around an offset page. */
 export class GenericPaginatedReturnMessageDto<T> extends GenericReturnMessageDto<T[]> {
+  declare data: T[];
+
   @ApiProperty({ type: 'integer', description: 'The rows on all pages.' })
   total: number;
 
@@ -75,6 +77,8 @@ export class GenericPaginatedReturnMessageDto<T> extends GenericReturnMessageDto
 
 /** The envelope around a cursor page. */
 export class GenericCursorPaginationReturnMessageDto<T> extends GenericReturnMessageDto<T[]> {
+  declare data: T[];
+
   @ApiPropertyOptional({ type: String, description: 'Absent on the last page.' })
   nextCursor?: string;
 
