@@ -1,0 +1,9 @@
+import suite from '../../jest.config.mjs';
+
+export default {
+  ...suite,
+  rootDir: '../..',
+  testMatch: ['<rootDir>/test/cluster/*.cluster.ts'],
+  maxWorkers: 2,
+  testTimeout: 600_000,
+};
