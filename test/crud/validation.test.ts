@@ -259,6 +259,20 @@ describe.each([
   });
 });
 
+describe('a class DTO', () => {
+  class NewTag extends createDtoOf(blog.Tag) {
+    @Expose({ name: 'label' }) @IsString() override name: string;
+  }
+  const api = useApp({
+    entities: blog.blog,
+    imports: [CrudModule.forFeature([{ entity: blog.Tag, dto: { create: NewTag } }])],
+  });
+
+  it('may extend a derived one, and take a column under another name', async () => {
+    expect((await api.post('/tags', { label: 'x' })).body).toEqual({ id: 1, name: 'x' });
+  });
+});
+
 describe('a DTO that cannot work', () => {
   it('is refused at start-up', async () => {
     expect(() => CrudModule.forFeature([{ entity: Account, dto: { create: class {} } }])).toThrow(

@@ -1,5 +1,5 @@
 import type { Access, ColumnField, Resource } from '../model';
-import { dtosOf, outputOutline } from './dto/dto';
+import { dtosOf, settableBy } from './dto/dto';
 import { offers } from './dto/outline';
 import { serializationOf } from '../fields/serialization';
 
@@ -44,7 +44,7 @@ export function fieldAccess(resource: Resource, field: ColumnField): WriteAccess
       ...links.map(({ name }) => name),
     ];
     const isOffered = (use: 'create' | 'update'): boolean =>
-      names.some((name) => offers(outputOutline(dtos[use]), name));
+      names.some((name) => offers(settableBy(dtos[use]), name));
     access = {
       creatable: field.creatable && isOffered('create'),
       updatable: field.updatable && isOffered('update'),

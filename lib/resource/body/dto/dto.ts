@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
+import { serializationOf } from '../../fields/serialization';
 import type { Resource } from '../../model';
-import { outlineOf } from './class-outline';
+import { outlineOf, propertiesOf } from './class-outline';
 import type { Outline } from './outline';
 import { isStandardSchema, jsonSchemaOf, outlineOfSchema, type StandardSchema } from './standard-schema';
 
@@ -34,7 +35,13 @@ export function outlinesOf(dto: Dto): Record<'input' | 'output', Outline> {
   return found;
 }
 
-/** The fields that come out of a DTO. A schema that transforms the whole object may give any. */
-export function outputOutline(dto: Dto | undefined): Outline {
-  return dto && outlinesOf(dto).output;
+/** A class's outline by its properties' own names, which are the entity's, whatever `@Expose()` calls them. */
+export function byProperty(type: Type, properties = propertiesOf(type)): Outline {
+  const outline = outlineOf(type);
+  return outline && new Map(properties.map((name) => [name, outline.get(serializationOf(type, name).name)]));
+}
+
+/** The fields that a body can set through a DTO. A schema that transforms the whole body may set any. */
+export function settableBy(dto: Dto | undefined): Outline {
+  return dto && (isStandardSchema(dto) ? outlinesOf(dto).output : byProperty(dto));
 }

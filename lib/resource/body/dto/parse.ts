@@ -9,7 +9,7 @@ import type { BodyMode, BodyOptions } from '../body-access';
 import { type BodyEntry, bodyShapeOf } from '../body-shape';
 import { checkInstance } from '../rules/run-rules';
 import { instanceOf } from './class-outline';
-import { type Dto, dtosOf, outlinesOf, outputOutline } from './dto';
+import { type Dto, dtosOf, outlinesOf } from './dto';
 import { straysIn } from './outline';
 import { faultOfIssue, isStandardSchema, type StandardSchema } from './standard-schema';
 
@@ -69,13 +69,14 @@ export async function parseBody(
   if (flaw instanceof Invalid) return { faults: [flaw.at(path)] };
 
   const [shape, { input }] = [bodyShapeOf(resource), outlinesOf(dto)];
-  const result = outputOutline(dtosOf(resource)?.result);
+  const { result } = dtosOf(resource) ?? {};
+  const answered = result && outlinesOf(result).output;
   const [own, naming, unknown]: Entity[] = [{}, {}, {}];
   for (const [key, value] of Object.entries(body)) {
     const entry = shape.get(key);
     if (!input || input.has(key)) own[key] = value;
     else if (entry?.kind === 'field' && identity.includes(entry.field)) naming[key] = value;
-    else if (!isAnswered(entry) && !result?.has(key)) unknown[key] = value;
+    else if (!isAnswered(entry) && !answered?.has(key)) unknown[key] = value;
   }
   const strays = straysIn(input, { ...own, ...unknown }, path);
   const { value, faults } = await (isStandardSchema(dto)

@@ -9,16 +9,15 @@ import type { Settings } from '../../options/settings';
 import type { Entity } from '../../typeorm';
 import { propertiesOf } from './class-outline';
 import { allDeclaredColumns } from './declared-columns';
-import { type Dto, type Dtos, dtosOf, outlinesOf } from './dto';
+import { byProperty, type Dto, type Dtos, dtosOf, outlinesOf } from './dto';
 import { offers, type Outline, projected } from './outline';
 import { faultOfIssue, isStandardSchema, type StandardSchema, type Verdict } from './standard-schema';
 
 /** The entity's fields that a result DTO reads. */
 function sourceOutline(dto: Dto): Outline {
-  const { input } = outlinesOf(dto);
-  if (isStandardSchema(dto) || !input) return input;
+  if (isStandardSchema(dto)) return outlinesOf(dto).input;
   const shown = propertiesOf(dto).filter((name) => serializationOf(dto, name).shown);
-  return new Map(shown.map((name) => [name, input.get(serializationOf(dto, name).name)]));
+  return byProperty(dto, shown);
 }
 
 export function assertDtos(origin: string, dtos: Dtos): void {
