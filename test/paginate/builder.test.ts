@@ -125,6 +125,11 @@ describe('paging a query builder', () => {
   });
 
   const ORDERS: [string, () => SelectQueryBuilder<Post>, number[]][] = [
+    [
+      'the greatest of many',
+      () => posts().leftJoin('post.comments', 'c').orderBy('COALESCE(c.id, 0)', 'DESC'),
+      [3, 1, 5, 2, 4],
+    ],
     ['its own column', () => posts().orderBy('post.views', 'DESC'), [1, 3, 4, 2, 5]],
     [
       'a joined column',
@@ -162,6 +167,15 @@ describe('paging a query builder', () => {
       await fc.assert(fc.asyncProperty(fc.integer({ min: 1, max: 6 }), check), { seed: 1, numRuns: 4 });
     },
   );
+
+  it("keeps the order that it gives a row's children", async () => {
+    const builder = posts()
+      .leftJoinAndSelect('post.comments', 'c')
+      .orderBy('post.id')
+      .addOrderBy('c.body', 'DESC');
+    const [first] = (await paginate({ limit: 1 }, builder)).data;
+    expect(first.comments.map(({ body }) => body)).toEqual(['c', 'b', 'a']);
+  });
 
   it('keeps HAVING and common table expressions', async () => {
     const grouped = posts()

@@ -281,6 +281,10 @@ describe('mistakes in the set-up', () => {
       /Did you mean "nestjsx"/,
       () => ({ imports: [PaginateModule], controllers: routeWith({ protocol: 'nestjs' }) }),
     ],
+    [
+      /an array can't have it/,
+      () => ({ imports: [PaginateModule], controllers: routeWith({ fullText: true }) }),
+    ],
     [/import PaginateModule/, () => ({ controllers: routeWith(Post) })],
     [/forRoot\(\).*"maxLimit" must be/, () => ({ imports: [PaginateModule.forRoot({ maxLimit: 0 })] })],
     [

@@ -1,5 +1,5 @@
 import { currentContext } from '../../core/context';
-import { assertKnownOptions } from '../../core/errors/configuration.error';
+import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
 import { checkListOptions, NameCheck } from '../../query/check/list-options.check';
 import { QueryRules } from '../../query/check/query-rules';
 import type { CheckedQuery } from '../../query/checked-query';
@@ -19,6 +19,9 @@ const checkedConfigs = new ConfigCache<object, true>();
 /** What can be checked without items: everything but the names. */
 export function checkArrayConfig(config: ListSettings, origin: string): void {
   assertKnownOptions(origin, config, LIST_OPTIONS);
+  const option = (['filters', 'fullText'] as const).find((name) => config[name]);
+  if (option)
+    throw new ConfigurationError(origin, `"${option}" is written in SQL, so an array can't have it.`);
   checkedConfigs.get(checkedConfigs, { ...config, where: undefined }, () => {
     checkListOptions(config, new NameCheck(modelOfArray([], config), () => origin));
     return true;

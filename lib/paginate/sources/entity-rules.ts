@@ -14,15 +14,22 @@ export interface EntityRules {
   readonly where?: Where;
 }
 
-const cache = new ConfigCache<Resource, ListRules>();
+const NO_FILTERS = {};
+
+// Custom filters are functions, so only the very same object is known to mean the same.
+const caches = new WeakMap<object, ConfigCache<Resource, ListRules>>();
 
 function sharedRules(resource: Resource, config: ListSettings, origin: string): ListRules {
   // Every time: a function, such as a misplaced `scope`, leaves no trace in the cache's key.
   assertKnownOptions(origin, config, LIST_OPTIONS);
-  return cache.get(resource, config, () => {
+  const { filters, ...data } = config;
+  const cache = caches.get(filters ?? NO_FILTERS) ?? new ConfigCache<Resource, ListRules>();
+  caches.set(filters ?? NO_FILTERS, cache);
+  return cache.get(resource, data, () => {
     checkListSettings(resource, config, () => origin);
     const feature = appOptionsIn(resource.catalog.services)?.featureOf(resource);
-    return listRules(resource, overlay(feature, structuredClone(config)));
+    const own = { ...structuredClone(data), filters: { ...feature?.filters, ...filters } };
+    return listRules(resource, overlay<ListSettings>(feature, own));
   });
 }
 

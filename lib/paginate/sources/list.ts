@@ -4,7 +4,7 @@ import type { ProtocolRules } from '../../protocols/protocol';
 import type { Page } from '../../query/checked-query';
 import { pageOfArray } from '../../query/memory';
 import type { Query } from '../../query/query';
-import type { Resource } from '../../resource/model';
+import type { ListRules, Resource } from '../../resource/model';
 import type { ListSettings } from '../../resource/options/settings';
 import { isTypeOrm } from '../../resource/typeorm';
 import { checkList } from '../../store/list';
@@ -57,7 +57,16 @@ function rulesOfSource(
   );
 }
 
-function listOfEntities(items: readonly object[], resource: Resource, { rules, where }: EntityRules): List {
+function listOfEntities(items: readonly object[], resource: Resource, own: EntityRules): List {
+  // Custom filters and full-text search are SQL. Here their names are unknown, and a search is a plain one.
+  const options = {
+    ...own.rules.options,
+    namedFilters: undefined,
+    declaredFilters: undefined,
+    customSearch: undefined,
+  };
+  const rules = Object.assign(Object.create(own.rules) as ListRules, { options });
+  const { where } = own;
   async function page(query: Query): Promise<Page> {
     const checked = await checkList(rules, query, where);
     const visible = await new Reader(resource).restrict(checked, 'list');

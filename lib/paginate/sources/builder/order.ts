@@ -1,5 +1,5 @@
-import { pathTo } from '../../../query/path';
-import type { Resource, SortTerm } from '../../../resource/model';
+import { type Path, resolvePath } from '../../../query/path';
+import type { FieldPath, Resource, SortTerm } from '../../../resource/model';
 import type { Builder } from './builder';
 import type { Subquery } from './subquery';
 
@@ -19,15 +19,33 @@ function expressionsOf(builder: Builder): (Pick<SortTerm, 'direction' | 'nulls'>
   });
 }
 
-/** The builder's own order. One of the entity's columns stays a column, so that its index serves. */
+/** The path of `alias.property`, if it is the entity's or lies behind to-one joins without conditions. */
+function pathOf(builder: Builder, resource: Resource, expression: string): Path | undefined {
+  const [first, ...names] = expression.split('.');
+  for (let alias = first; alias !== builder.alias;) {
+    const join = builder.expressionMap.joinAttributes.find((each) => each.alias.name === alias);
+    if (!join?.parentAlias || !join.relationPropertyPath || join.condition) return undefined;
+    names.unshift(join.relationPropertyPath);
+    alias = join.parentAlias;
+  }
+  const path = resolvePath(resource, names.join('.'));
+  return path && !path.json && !path.hops.some((hop) => hop.many) ? path : undefined;
+}
+
+/** The builder's own order. A column stays a column, so that its index serves; the rest costs a subquery for each row. */
 export function orderOf(builder: Builder, resource: Resource, subquery: Subquery): SortTerm[] {
-  const prefix = `${builder.alias}.`;
-  return expressionsOf(builder).map(({ expression, ...how }) => {
-    const field = expression.startsWith(prefix) && resource.fields.get(expression.slice(prefix.length));
-    return field
-      ? { ...how, name: field.name, paths: [pathTo(field)] }
-      : { ...how, name: expression, paths: [], sql: subquery.value(expression, how.direction) };
-  }) as SortTerm[];
+  const terms: SortTerm[] = [];
+  for (const { expression, ...how } of expressionsOf(builder)) {
+    // What follows the key can only order a row's children.
+    if (resource.key.every((field) => terms.some(({ name }) => name === field.name))) break;
+    const path = pathOf(builder, resource, expression) as FieldPath | undefined;
+    terms.push(
+      path
+        ? { ...how, name: path.name, paths: [path] }
+        : { ...how, name: expression, paths: [], sql: subquery.value(expression, how.direction) },
+    );
+  }
+  return terms;
 }
 
 /** Whether the builder's order names a hidden column, whose values a cursor would spell out. */
