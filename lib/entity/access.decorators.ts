@@ -3,6 +3,7 @@ import { Exclude, Expose, Transform } from 'class-transformer';
 import { IsOptional } from 'class-validator';
 import type { Schema } from '../core/openapi/schema';
 import { declaredSchema } from '../resource/openapi/property';
+import { describedSchema, describeProperty } from '../resource/options/declaration';
 import { AS_COLUMN } from './columns/column';
 import { composed, setting } from './property';
 import { annotated, schemaOfClass } from './schema';
@@ -64,7 +65,11 @@ export function NotColumn(options: PropertyOptions = {}): PropertyDecorator {
   return composed(({ prototype, name }) => [
     annotated({ ...options, required: false }),
     ignoredInDto(),
-    computedAs(() => ({ ...declaredSchema(prototype.constructor, name), ...options, readOnly: true })),
+    computedAs(() => ({
+      ...(describedSchema(prototype.constructor, name) ?? declaredSchema(prototype.constructor, name)),
+      ...options,
+      readOnly: true,
+    })),
   ]);
 }
 
@@ -75,20 +80,19 @@ export function NotColumn(options: PropertyOptions = {}): PropertyDecorator {
 export function RelationComputed(
   typeOf: () => abstract new (...args: never[]) => unknown,
 ): PropertyDecorator {
-  return composed(({ designType }) => [
-    setting((name) => ({ computedRelations: [name] })),
-    // Sends answers through class-transformer, which knows the secrets of classes that no resource leads to.
-    Expose({ toPlainOnly: true }),
-    ApiProperty({
-      type: () => typeOf() as new () => unknown,
-      isArray: designType === Array,
-      required: false,
-    }),
-    ignoredInDto(),
-    computedAs(() =>
-      designType === Array ? { type: 'array', items: schemaOfClass(typeOf()) } : schemaOfClass(typeOf()),
-    ),
-  ]);
+  return composed(({ prototype, name, designType }) => {
+    const isArray = designType === Array;
+    const schemaOf = (): Schema => schemaOfClass(typeOf(), isArray);
+    describeProperty(prototype, name, schemaOf);
+    return [
+      setting(() => ({ computedRelations: [name] })),
+      // Sends answers through class-transformer, which knows the secrets of classes that no resource leads to.
+      Expose({ toPlainOnly: true }),
+      ApiProperty({ type: () => typeOf() as new () => unknown, isArray, required: false }),
+      ignoredInDto(),
+      computedAs(schemaOf),
+    ];
+  });
 }
 
 /** No column: a filter by this name in every protocol, which a `@Query…` decorator gives its meaning. */

@@ -6,6 +6,8 @@ interface ColumnDialect {
   readonly types: Readonly<Record<string, ColumnType | undefined>>;
   /** The digits after the second that keep a JavaScript date whole, where the database must be told. */
   readonly timestampPrecision?: number;
+  /** The only type that can auto-increment, where there is just one. */
+  readonly counterType?: ColumnType;
   readonly literal: (text: string) => string;
   /** For JSON and text columns. Default: `literal`. */
   readonly largeLiteral?: (text: string) => string;
@@ -28,7 +30,8 @@ const mariadb: ColumnDialect = {
 const mysql: ColumnDialect = { ...mariadb, largeLiteral: (text) => `(${mariadb.literal(text)})` };
 
 const sqlite: ColumnDialect = {
-  types: { jsonb: 'json', timestamp: 'datetime', enum: 'simple-enum' },
+  types: { jsonb: 'json', timestamp: 'datetime', enum: 'simple-enum', tinyint: 'smallint', mediumint: 'int' },
+  counterType: 'integer',
   literal: quoted,
 };
 
@@ -61,10 +64,11 @@ function defaultOf(
 }
 
 /** Changes a declared column into the nearest one that the data source's database has. */
-export function fitColumn(column: ColumnMetadata, { options }: DataSource): void {
+export function fitColumn(column: ColumnMetadata, { options }: DataSource, increments: boolean): void {
   const dialect = DIALECTS[options.type];
   if (!dialect) return;
   if (column.type === 'timestamp') column.precision ??= dialect.timestampPrecision;
   column.type = dialect.types[String(column.type)] ?? column.type;
+  if (increments) column.type = dialect.counterType ?? column.type;
   column.default = defaultOf(column, dialect);
 }

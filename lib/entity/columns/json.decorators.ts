@@ -51,10 +51,7 @@ function documentColumn(
       column: { type },
       api: { type: item as new () => unknown, isArray },
       rules: [isArray && IsArray(), ...rulesOf(item, isArray)],
-      schema() {
-        const schema = item === Object ? { type: 'object' as const } : schemaOfClass(item);
-        return isArray ? { type: 'array', items: schema } : schema;
-      },
+      schema: () => schemaOfClass(item, isArray),
     };
   });
 }

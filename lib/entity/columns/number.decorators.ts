@@ -43,7 +43,9 @@ export function IntColumn(type: IntType = 'int', options: NumberColumnOptions = 
     const half = 2 ** (BITS[type] - 1);
     const minimum = unsigned ? 0 : Math.max(-half, Number.MIN_SAFE_INTEGER);
     const maximum = Math.min((unsigned ? 2 * half : half) - 1, Number.MAX_SAFE_INTEGER);
-    const rules = [IsInt(AS_COLUMN), Min(minimum, AS_COLUMN), Max(maximum, AS_COLUMN)];
+    // Only MySQL has these two sizes. Elsewhere the column is larger, and its own check too lenient.
+    const range = type === 'tinyint' || type === 'mediumint' ? {} : AS_COLUMN;
+    const rules = [IsInt(AS_COLUMN), Min(minimum, range), Max(maximum, range)];
     if (type !== 'bigint')
       return { ...kind, api: { type: 'integer', minimum: unsigned ? 0 : undefined }, rules };
     const schema = { type: 'integer', format: 'int64', minimum, maximum } as const;

@@ -1,4 +1,4 @@
-import type { DataSource } from 'typeorm';
+import { type DataSource, getMetadataArgsStorage } from 'typeorm';
 import { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata.js';
 import { fitColumn } from './dialects';
 
@@ -22,7 +22,8 @@ function fitOnBuild(): void {
       Reflect.hasOwnMetadata(PORTABLE, target.prototype as object, propertyName);
     if (isMarked && !(FITTED in this)) {
       Object.defineProperty(this, FITTED, { value: true });
-      fitColumn(this, dataSource);
+      const generation = getMetadataArgsStorage().findGenerated(target, propertyName);
+      fitColumn(this, dataSource, generation?.strategy === 'increment');
     }
     return build.call(this, dataSource);
   };

@@ -14,34 +14,61 @@ type Names<T> = {
       : K;
 }[keyof T & string];
 
-// Three segments are checked by the compiler, the rest at start-up. That bound is what keeps
-// entities that refer to each other from slowing the compiler.
-type Deeper = [never, 0, 1, 2];
+type Links<T> = { [K in Names<T>]: Item<T[K]> extends Scalar ? never : K }[Names<T>];
+
+/** One member of a union: of a function's overloads, inference sees the last. */
+type OneOf<U> = (U extends unknown ? (overload: () => U) => void : never) extends (all: infer All) => void
+  ? All extends () => infer Last
+    ? Last
+    : never
+  : never;
+
+type AreMany<U, Counted extends unknown[] = []> = [U] extends [never]
+  ? false
+  : Counted['length'] extends 8
+    ? true
+    : AreMany<Exclude<U, OneOf<U>>, [...Counted, unknown]>;
+
+// The compiler checks three segments, or two where an entity has more than eight relations, and
+// start-up checks the rest. The number of paths is the relations to the power of that bound.
+type Next<T, Depth extends number> = Depth extends 1
+  ? 0
+  : AreMany<Links<T>> extends true
+    ? [0, 0, 0, 1][Depth]
+    : [0, 0, 1, 2][Depth];
 
 type Below<V, Depth extends number, Leaves> = unknown extends V
   ? string
-  : Depth extends 0
+  : string extends keyof V
     ? string
-    : string extends keyof V
-      ? string
-      : Paths<V, Depth, Leaves>;
+    : Paths<V, Depth, Leaves>;
 
-type Paths<T, Depth extends number, Leaves> = {
-  [K in Names<T>]: unknown extends T[K]
-    ? K | `${K}.${string}`
-    : Item<T[K]> extends Scalar
-      ? Leaves extends true
-        ? K
-        : never
-      : K | `${K}.${Below<Item<T[K]>, Deeper[Depth], Leaves>}`;
-}[Names<T>];
+// One pattern stands for all that is deeper: the compiler tests each name of a union against each of its patterns.
+type Unchecked<T, Depth extends number, Rest extends number> = [Links<T>] extends [never]
+  ? never
+  : Rest extends 1
+    ? `${string}.${string}.${string}`
+    : [Depth, Rest] extends [2, 0]
+      ? `${string}.${string}`
+      : never;
+
+type Paths<T, Depth extends number, Leaves, Rest extends number = Next<T, Depth>> =
+  | Unchecked<T, Depth, Rest>
+  | {
+      [K in Names<T>]: unknown extends T[K]
+        ? K | `${K}.${string}`
+        : Item<T[K]> extends Scalar
+          ? Leaves extends true
+            ? K
+            : never
+          : K | (Rest extends 0 ? never : `${K}.${Below<Item<T[K]>, Rest, Leaves>}`);
+    }[Names<T>];
 
 /** A property of the entity itself, or of one of its embedded objects. */
 export type PropertyPath<T> = Paths<T, 2, true>;
 
 /** `title`, `author.name`, `address.city`, `toys.(size.height)` or `nickname~name`. */
-export type ColumnPath<T> =
-  Paths<T, 3, true> | `${Names<T>}${string}(${string})` | `${Names<T>}${string}~${string}`;
+export type ColumnPath<T> = Paths<T, 3, true> | `${string}(${string})` | `${string}~${string}`;
 
 /** `author` or `comments.author`. */
 export type RelationPath<T> = Paths<T, 3, false>;
