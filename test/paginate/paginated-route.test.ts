@@ -98,7 +98,14 @@ describe('@PaginatedRoute on entities', () => {
       entities: [...blog, Member, Wallet],
       controllers: [ListsController, StaffController],
       imports: [
-        PaginateModule.forFeature([{ entity: Post, defaultLimit: 3, searchableColumns: ['title'] }]),
+        PaginateModule.forFeature([
+          {
+            entity: Post,
+            defaultLimit: 3,
+            searchableColumns: ['title'],
+            filters: { above: { type: 'integer', sql: (row) => `${row.column('views')} > :value` } },
+          },
+        ]),
         PaginateModule.forFeature([{ entity: Wallet, hidden: ['card.digits'] }]),
         CrudModule.forFeature([
           { entity: Post, defaultLimit: 2, hidden: ['note'], scope: () => [{ views: 20 }, { authorId: 1 }] },
@@ -136,6 +143,11 @@ describe('@PaginatedRoute on entities', () => {
     const { body } = await app.get('/lists/builder?page=3');
     expect([ids(body), body.data[0].tags, body.meta.totalItems]).toEqual([[4], [{ id: 1, name: 'x' }], 3]);
     expect(ids((await app.get('/lists/ended')).body)).toEqual([1, 2, 3]);
+  });
+
+  it('applies a filter in SQL to a repository, and refuses it for an array', async () => {
+    expect(ids((await app.get('/lists/repository?filter.above=20')).body)).toEqual([1]);
+    expect((await app.get('/lists/array?filter.above=20')).status).toBe(400);
   });
 
   it('speaks another protocol', async () => {
