@@ -4,6 +4,7 @@ import {
   Controller,
   Get,
   HttpException,
+  Param,
   SerializeOptions,
   UseInterceptors,
 } from '@nestjs/common';
@@ -75,6 +76,14 @@ class ListsController {
     return this.posts;
   }
 
+  @Get('custom/:source')
+  @PaginatedRoute(Post, {
+    filters: { above: { type: 'integer', sql: (row) => `${row.column('views')} > :value` } },
+  })
+  custom(@Param('source') source: string) {
+    return source === 'array' ? this.posts.find() : this.posts;
+  }
+
   @Get('members') @PaginatedRoute(Member) members() {
     return this.dataSource.getRepository(Member);
   }
@@ -98,14 +107,7 @@ describe('@PaginatedRoute on entities', () => {
       entities: [...blog, Member, Wallet],
       controllers: [ListsController, StaffController],
       imports: [
-        PaginateModule.forFeature([
-          {
-            entity: Post,
-            defaultLimit: 3,
-            searchableColumns: ['title'],
-            filters: { above: { type: 'integer', sql: (row) => `${row.column('views')} > :value` } },
-          },
-        ]),
+        PaginateModule.forFeature([{ entity: Post, defaultLimit: 3, searchableColumns: ['title'] }]),
         PaginateModule.forFeature([{ entity: Wallet, hidden: ['card.digits'] }]),
         CrudModule.forFeature([
           { entity: Post, defaultLimit: 2, hidden: ['note'], scope: () => [{ views: 20 }, { authorId: 1 }] },
@@ -146,8 +148,8 @@ describe('@PaginatedRoute on entities', () => {
   });
 
   it('applies a filter in SQL to a repository, and refuses it for an array', async () => {
-    expect(ids((await app.get('/lists/repository?filter.above=20')).body)).toEqual([1]);
-    expect((await app.get('/lists/array?filter.above=20')).status).toBe(400);
+    expect(ids((await app.get('/lists/custom/repository?filter.above=20')).body)).toEqual([1]);
+    expect((await app.get('/lists/custom/array?filter.above=20')).status).toBe(400);
   });
 
   it('speaks another protocol', async () => {
