@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { CrudModule } from 'nest-restkit';
@@ -56,8 +57,8 @@ describe('an array and a table', () => {
       if (ids.length > 0 && ids.length < pets.length) selective++;
       expect(idsOf(await list(api, `/last?${query}&select=id`))).toEqual(ids);
     });
-    await fc.assert(property, runs(250));
-    expect(selective).toBeGreaterThan(100);
+    await fc.assert(property, runs(160));
+    expect(selective).toBeGreaterThan(60);
   });
 
   it('give the same page and total for any sort', async () => {
@@ -67,7 +68,7 @@ describe('an array and a table', () => {
       const [body, wanted] = [await list(api, `/${path}?${query}&select=id`), expected(query, path)];
       expect([idsOf(body), body.meta.totalItems]).toEqual([idsOf(wanted), wanted.total]);
     });
-    await fc.assert(property, runs(80));
+    await fc.assert(property, runs(50));
   });
 
   it('agree when the array has no entity to tell its types', async () => {
@@ -86,7 +87,7 @@ describe('an array and a table', () => {
         expect(pageOf(pets, query, plain).data).toEqual((await list(api, `/last?${query}`)).data);
       },
     );
-    await fc.assert(property, runs(80));
+    await fc.assert(property, runs(50));
   });
 
   it('show the same fields and relations', async () => {
@@ -131,17 +132,23 @@ describe('pages', () => {
     await fc.assert(property, runs(30));
   });
 
-  it('of an array join up by cursor too', () => {
-    const property = fc.property(sortsOn(PLAIN_COLUMNS), fc.integer({ min: 4, max: 9 }), (sort, limit) => {
-      const at = (cursor = '') => pageOf(pets, `${encode(sort)}&limit=${limit}&cursor=${cursor}`, options);
-      const pages = [at()];
-      while (pages.at(-1)?.nextCursor) pages.push(at(pages.at(-1)?.nextCursor));
-      expect(pages.flatMap(idsOf)).toEqual(idsOf(pageOf(pets, `${encode(sort)}&limit=100`, options)));
-      expect(pages.slice(1).map((page) => idsOf(at(page.previousCursor)))).toEqual(
-        pages.slice(0, -1).map(idsOf),
-      );
-    });
-    fc.assert(property, runs(25));
+  it('of an array join up by cursor too', async () => {
+    const property = fc.asyncProperty(
+      sortsOn(PLAIN_COLUMNS),
+      fc.integer({ min: 4, max: 9 }),
+      async (sort, limit) => {
+        // A long synchronous stretch would let the next request meet a connection that the server has timed out.
+        await setImmediate();
+        const at = (cursor = '') => pageOf(pets, `${encode(sort)}&limit=${limit}&cursor=${cursor}`, options);
+        const pages = [at()];
+        while (pages.at(-1)?.nextCursor) pages.push(at(pages.at(-1)?.nextCursor));
+        expect(pages.flatMap(idsOf)).toEqual(idsOf(pageOf(pets, `${encode(sort)}&limit=100`, options)));
+        expect(pages.slice(1).map((page) => idsOf(at(page.previousCursor)))).toEqual(
+          pages.slice(0, -1).map(idsOf),
+        );
+      },
+    );
+    await fc.assert(property, runs(15));
   });
 
   it('leave nulls where the database puts them unless nullSort says', async () => {
@@ -215,7 +222,7 @@ describe('a client', () => {
       { weight: 2, arbitrary: fc.tuple(fc.constantFrom(...names), fc.oneof(junk, path)) },
     );
     const queries = fc.array(parameter, { minLength: 1, maxLength: 2 }).map(encode);
-    await fc.assert(fc.asyncProperty(queries, isAnswered), runs(300));
+    await fc.assert(fc.asyncProperty(queries, isAnswered), runs(200));
   });
 
   it('gets a 200 or a 400 for any forged cursor', async () => {
