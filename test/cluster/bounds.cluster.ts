@@ -1,16 +1,11 @@
-import { connect } from 'node:net';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { until } from '../abortable/support';
 import { sleepersSql, times } from '../sql/run/shop';
 import { basketOf } from './app';
+import { BATCH, connectTo, growthOver, MOST_GROWTH, TOTAL } from './child/growth';
 import { type Child, compile, launch } from './child/launch';
 import { MariaDb } from './servers/mariadb';
 import { Postgres } from './servers/postgres';
-
-const TOTAL = 100_000;
-const BATCH = 500;
-/** Under 25 bytes for each request after the warm-up, so that not one object of each can stay. */
-const MOST_GROWTH = 2_000_000;
 
 let entry: string;
 let postgres: Postgres;
@@ -19,27 +14,6 @@ beforeAll(async () => {
   postgres = await Postgres.create();
 });
 afterAll(() => postgres?.stop());
-
-/** Each digit picks an operator, so no two numbers below 100,000 give the same SQL. */
-function shapeOf(number: number) {
-  const operators = ['$eq:', '$gt:', '$gte:', '$lt:', '$lte:'].flatMap((each) => [
-    `size=${each}1`,
-    `id=${each}1`,
-  ]);
-  const digits = [...String(number).padStart(5, '0')];
-  return `/baskets?filter=${digits.map((digit) => operators[digit]).join('+AND+')}`;
-}
-
-const connectTo = (url: string) => connect(Number(new URL(url).port), '127.0.0.1');
-
-/** Sends requests down one connection without waiting, and counts the answers by status. */
-async function pipeline(url: string, requests: string[], statuses: Record<string, number>) {
-  const socket = connectTo(url).setEncoding('latin1');
-  socket.write(`${requests.join('\r\n\r\n')}\r\nConnection: close\r\n\r\n`);
-  const text = (await socket.toArray()).join('');
-  for (const [, status] of text.matchAll(/HTTP\/1\.1 (\d{3})/g))
-    statuses[status] = (statuses[status] ?? 0) + 1;
-}
 
 describe.each([
   ['PostgreSQL', Postgres],
@@ -75,7 +49,7 @@ describe('a long-running instance', () => {
   let app: Child;
   beforeAll(async () => {
     app = await launch(entry, {
-      connection: { ...postgres.connection, poolSize: 1 },
+      connection: postgres.connection,
       crud: { maxLimit: 1000 },
     });
   });
@@ -104,33 +78,8 @@ describe('a long-running instance', () => {
     expect(least[1000] / least[100]).toBeLessThan(12);
   });
 
-  /** How much the live heap grows after the first fifth of the load, which fills the caches. */
-  async function growthOver(send: (first: number) => Promise<void>) {
-    let warm: number;
-    for (let first = 0; first < TOTAL; first += BATCH) {
-      if (first === TOTAL / 5) warm = await app.ask('heap');
-      await send(first);
-    }
-    expect(await app.ask('errors')).toEqual([]);
-    return (await app.ask('heap')) - warm;
-  }
-
-  it('stays bounded over 100,000 distinct query shapes', async () => {
-    await postgres.query('TRUNCATE basket, item');
-    const statuses = {};
-    const growth = await growthOver((first) => {
-      const requests = times(BATCH, (index) => `GET ${shapeOf(first + index)} HTTP/1.1\r\nHost: test`);
-      // A statement is prepared at its second run.
-      return pipeline(app.url, [...requests, ...requests.slice(-5)], statuses);
-    });
-    expect(statuses).toEqual({ 200: TOTAL + (TOTAL / BATCH) * 5 });
-    expect(growth).toBeLessThan(MOST_GROWTH);
-    expect(await app.ask('plans')).toBeLessThanOrEqual(1000);
-    expect(await app.ask('prepared')).toBe(100);
-  });
-
   it('stays bounded over 100,000 aborted requests, each in a locale of its own', async () => {
-    const growth = await growthOver(async (first) => {
+    const growth = await growthOver(app, async (first) => {
       const all = (count: string) => async () => (await app.ask('counts'))[count] === first + BATCH;
       const request = (index: number) =>
         `GET /parked HTTP/1.1\r\nHost: test\r\nAccept-Language: de-v${TOTAL + first + index},en;q=0.5\r\n\r\n`;

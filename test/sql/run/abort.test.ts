@@ -10,7 +10,6 @@ import {
   Deadline,
   InjectCrud,
   takeUntilAbort,
-  transaction,
   Transactional,
   withoutAbort,
 } from 'nest-restkit';
@@ -21,7 +20,7 @@ import { aborted, leave, until } from '../../abortable/support';
 import { type App, startApp } from '../../support/app';
 import { dialect } from '../../support/database';
 import { Basket, Item, napEntity, napsSql, sleepSql, times } from './shop';
-import { abandon, expectNoStrayCancel, observe, type Observer, queryLog } from './support';
+import { abandon, expectNoStrayCancel, holdConnections, observe, type Observer, queryLog } from './support';
 
 const POOL = 2;
 const LONG = sleepSql(dialect, 30_000);
@@ -157,21 +156,8 @@ beforeAll(async () => {
 });
 afterAll(() => api.close());
 
-/** Resolves only if every connection of the pool can be had at once. */
-async function wholePool(work: () => unknown = () => {}) {
-  const size = dialect === 'sqlite' ? 1 : POOL;
-  let held = 0;
-  let finish: () => void;
-  const finished = new Promise<void>((resolve) => (finish = resolve));
-  const holders = times(size, () => transaction(() => (held++, finished), { dataSource: api.dataSource }));
-  try {
-    await until(() => held === size);
-    await work();
-  } finally {
-    finish();
-  }
-  await Promise.all(holders);
-}
+const wholePool = (work?: () => unknown) =>
+  holdConnections(api.dataSource, dialect === 'sqlite' ? 1 : POOL, work);
 
 beforeEach(async () => {
   for (const table of ['item', 'basket']) await api.dataSource.query(`DELETE FROM ${table}`);

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from '@jest/globals';
+import { transaction } from 'nest-restkit';
 import { DataSource } from 'typeorm';
 import { leave, until } from '../../abortable/support';
 import { type Dialect, sleepersSql, times } from './shop';
@@ -66,4 +67,19 @@ export async function expectNoStrayCancel(api, rounds: number) {
   leaving = false;
   await Promise.all(bystanders);
   expect(new Set(answers)).toEqual(new Set(['200 0']));
+}
+
+/** Resolves only if so many connections can be had at once. */
+export async function holdConnections(dataSource: DataSource, size: number, work: () => unknown = () => {}) {
+  let held = 0;
+  let finish: () => void;
+  const finished = new Promise<void>((resolve) => (finish = resolve));
+  const holders = times(size, () => transaction(() => (held++, finished), { dataSource }));
+  try {
+    await until(() => held === size);
+    await work();
+  } finally {
+    finish();
+  }
+  await Promise.all(holders);
 }
