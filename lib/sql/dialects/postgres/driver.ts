@@ -18,11 +18,16 @@ const BEHIND_POOLER = /^(26000|42P05)$/;
 // After a migration, a statement's result or parameter types may no longer be the table's.
 const MAYBE_STALE = /^(0A000|42804|42883|22003|22P02)$/;
 
+const CLOSED_BY_CLIENT = 'Connection terminated';
+
 function send(client: Client, { text, values }: BoundStatement, name?: string): Promise<Result> {
   return new Promise((resolve, reject) => {
-    client.query({ text, values, name, rowMode: 'array' }, (error, result) =>
-      error ? reject(error) : resolve({ rows: result.rows, affected: result.rowCount ?? 0 }),
-    );
+    client.query({ text, values, name, rowMode: 'array' }, (error, result) => {
+      if (!error) return resolve({ rows: result.rows, affected: result.rowCount ?? 0 });
+      // At shutdown the pool closes busy connections, which the server notices only after the statement.
+      if (error.message === CLOSED_BY_CLIENT) cancelBackend(client).catch(() => {});
+      reject(error);
+    });
   });
 }
 
