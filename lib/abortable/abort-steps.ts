@@ -64,6 +64,18 @@ export class AbortSteps {
         // The clock stops with the handler: a stream that it returned may flow for as long as it likes.
         return timed ? results.pipe(tap({ complete: () => this.deadlines.stop(context) })) : results;
       },
+      aroundPromise: (next, context) =>
+        new Promise((resolve, reject) => {
+          const state = context.abort as AbortState;
+          const unsubscribe = state.subscribe(reject);
+          if (state.reason) return;
+          const settle = (finish: (outcome: unknown) => void) => (outcome: unknown) => {
+            unsubscribe();
+            if (timed) this.deadlines.stop(context);
+            finish(outcome);
+          };
+          next().then(settle(resolve), settle(reject));
+        }),
     };
   }
 

@@ -1,3 +1,4 @@
+import { DEFAULT_LIMIT } from '../query/check/paging';
 import type { Page } from '../query/checked-query';
 import { impliedTotal, toPage, type Total } from '../query/page';
 import { and } from '../query/predicate';
@@ -38,17 +39,17 @@ export class Reader {
     const { paging } = query;
     const select = await this.selectOf(query);
     const loader = new Loader(this.session.database, query);
-    const window =
-      paging.kind === 'offset' ? { offset: paging.offset } : { cursor: { position: paging.position } };
-    const found =
-      paging.limit === 0 ? NOTHING : await loader.page({ ...select, ...window, limit: paging.limit });
+    const { limit } = paging;
+    const offset = paging.kind === 'offset' ? paging.offset : undefined;
+    const cursor = paging.kind === 'cursor' ? { position: paging.position } : undefined;
+    const fixedLimit = limit === (this.resource.settings.defaultLimit ?? DEFAULT_LIMIT);
+    const found = limit === 0 ? NOTHING : await loader.page({ limit, fixedLimit, offset, cursor, ...select });
     if (announce) await announceLoad(this.session.database, this.resource, query.selection, found.items);
     if (query.count === 'none') return toPage(query, found);
 
     const implied = impliedTotal(query, found);
     if (implied !== undefined) return toPage(query, found, { total: implied });
-    const seen =
-      found.items.length === 0 ? 0 : (window.offset ?? 0) + found.items.length + Number(found.more);
+    const seen = found.items.length === 0 ? 0 : (offset ?? 0) + found.items.length + Number(found.more);
     return toPage(query, found, await this.total(loader, query, select.where, select.visibility, seen));
   }
 

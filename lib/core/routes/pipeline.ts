@@ -8,6 +8,7 @@ import {
   type HttpRequest,
   type RequestContext,
 } from '../context';
+import { attachOwnSteps, OWN_CHAINS, type OwnChains } from './own-steps';
 import { discoverRoutes, type Route, routesOf } from './route';
 import { SharedFilter } from './shared.filter';
 import { attachSteps, CHAINS, type Chains } from './shared.interceptor';
@@ -95,11 +96,12 @@ export class Pipeline {
 
   private installSteps(): void {
     const chains: Chains = new Map();
-    this.services.set(CHAINS, chains);
+    const ownChains: OwnChains = new Map();
+    this.services.set(CHAINS, chains).set(OWN_CHAINS, ownChains);
     const factories = byStage(this.factories);
     for (const route of this.routes) {
       const steps = factories.flatMap(({ create }) => create(route) ?? []);
-      if (steps.length > 0) attachSteps(chains, route, steps);
+      if (steps.length > 0 && !attachOwnSteps(ownChains, route, steps)) attachSteps(chains, route, steps);
     }
   }
 

@@ -22,6 +22,8 @@ export interface Step {
   before?(context: RequestContext): Promise<unknown>;
   /** Wraps everything further in. */
   around?(next: () => Observable<unknown>, context: RequestContext): Observable<unknown>;
+  /** The same as `around`, for a handler that is known to give one promise. */
+  aroundPromise?(next: () => Promise<unknown>, context: RequestContext): Promise<unknown>;
   /** Replaces each result. Returns a promise only when it has to wait. */
   after?(result: unknown, context: RequestContext): unknown;
 }

@@ -17,6 +17,7 @@ import {
   type HttpRequest,
   type RequestContext,
 } from '../../core/context';
+import { runOwnSteps, RUNS_OWN_STEPS } from '../../core/routes/own-steps';
 import type { Handler } from '../../core/routes/route';
 import { verbatim } from '../../core/verbatim';
 import { PRESENTED } from '../../store/resource.registry';
@@ -41,6 +42,7 @@ export function createController(
   @Controller(path)
   @ApiTags(title)
   @SetMetadata(PRESENTED, true)
+  @SetMetadata(RUNS_OWN_STEPS, true)
   class Generated {
     constructor(@Inject(endpointToken) readonly endpoint: Endpoint) {}
   }
@@ -76,9 +78,9 @@ export function addRoute(
   const { [route.name]: handler } = {
     [route.name](this: GeneratedController, request: HttpRequest): Promise<unknown> {
       const context = contextOf(request) as RequestContext;
-      return currentContext() === context
-        ? serve(route, this.endpoint, context)
-        : enterContext(context, () => serve(route, this.endpoint, context));
+      const run = (): Promise<unknown> =>
+        runOwnSteps(context, controller, route.name, () => serve(route, this.endpoint, context));
+      return currentContext() === context ? run() : enterContext(context, run);
     },
   };
   Reflect.defineMetadata('design:paramtypes', [Object], prototype, route.name);

@@ -4,6 +4,7 @@ import { digitsOf, formatDigits } from '../../query/codecs/numbers';
 import type { ColumnField, DatabaseTraits } from '../model';
 import type { ColumnMetadata } from '../typeorm';
 import { columnCodec } from './column-codec';
+import { withQuickJson } from './quick-json';
 import { propertyTypeOf, transformerCodec, transformOf } from './transformer-codec';
 
 export type Conversion = Pick<ColumnField, 'codec' | 'toDatabase' | 'fromDatabase'>;
@@ -29,7 +30,8 @@ function driverConversion(
       typeof raw === 'string' && Math.abs(Number(raw)) <= Number.MAX_SAFE_INTEGER ? Number(raw) : raw;
     return [(value) => value, asNumber];
   }
-  if (codec.kind === 'timestamp') return [to, (raw) => (raw instanceof Date ? raw : from(raw))];
+  if (codec.kind === 'timestamp')
+    return [to, (raw) => (raw === null ? raw : withQuickJson(raw instanceof Date ? raw : from(raw)))];
   if (codec.kind === 'decimal' && traits.decimalDigits) {
     const asText: Convert = (raw) => {
       const digits = typeof raw === 'number' ? digitsOf(String(raw)) : undefined;

@@ -81,6 +81,7 @@ export class Loader {
       const second = await this.run({
         ...select,
         limit: upTo(limit - rows.length),
+        fixedLimit: false,
         cursor: { ...cursor, secondStretch: true },
       });
       rows = [...rows, ...second.rows];
@@ -166,7 +167,8 @@ export class Loader {
       selection,
       visibility,
       order: orderOfRelation(relation),
-      limit: this.max === Infinity ? undefined : this.max - this.included + 1,
+      limit: this.max === Infinity ? undefined : this.max + 1,
+      fixedLimit: true,
       parents: { relation, keys: some.map((family) => family.key) },
     });
 

@@ -19,6 +19,8 @@ export interface Select {
   readonly visibility: Visibility;
   readonly order?: readonly SortTerm[];
   readonly limit?: number;
+  /** The limit is the application's, not a client's, so it may stand in the text. With it as a parameter, PostgreSQL plans every run afresh. */
+  readonly fixedLimit?: boolean;
   readonly offset?: number;
   /** Also selects each row's sort values, and starts at the position if there is one. */
   readonly cursor?: { readonly position?: Position; readonly secondStretch?: boolean };
@@ -48,12 +50,15 @@ export class SelectShape extends Shape {
     visibility,
     order = [],
     limit,
+    fixedLimit,
     offset,
     cursor,
     lock,
     parents,
   }: Select) {
-    super(`select${resource.id}${lock ?? ''}${limit === undefined ? '' : 'L'}${offset ? 'O' : ''};`);
+    super(
+      `select${resource.id}${lock ?? ''}${limit === undefined ? '' : fixedLimit ? `L${limit}` : 'L'}${offset ? 'O' : ''};`,
+    );
     this.window = { values: [limit, offset] };
     this.hold(this.window).where(where).order(order).selection(selection).visibility(visibility);
     if (cursor) this.add(cursor.secondStretch ? 'second' : 'first');
@@ -98,9 +103,14 @@ function ofParents(
   return joinWith('OR', rows);
 }
 
-function windowClause(writer: Writer, { limit, offset }: Select, window: Holder): string {
+function windowClause(writer: Writer, { limit, fixedLimit, offset }: Select, window: Holder): string {
   if (limit === undefined && !offset) return '';
-  const most = limit === undefined ? writer.syntax.noLimit : writer.parameter(window, valueAt(0));
+  const most =
+    limit === undefined
+      ? writer.syntax.noLimit
+      : fixedLimit
+        ? Number(limit)
+        : writer.parameter(window, valueAt(0));
   return ` LIMIT ${most}${offset ? ` OFFSET ${writer.parameter(window, valueAt(1))}` : ''}`;
 }
 

@@ -69,8 +69,8 @@ export async function writeRelated(
   for (const relation of resource.relations.values()) {
     if (relation.owning || !isWritten(resource, relation, options)) continue;
     const parents = rows
-      .map((row) => ({ ...row, given: relation.get(row.entity) }))
-      .filter(({ given }) => given !== undefined);
+      .filter(({ entity }) => relation.get(entity) !== undefined)
+      .map(({ entity, path }) => ({ entity, path, given: relation.get(entity) }));
     if (parents.length === 0) continue;
     if (relation.junction) {
       await setLinks(writes.session, relation, parents, areNew);

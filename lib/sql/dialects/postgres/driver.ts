@@ -1,10 +1,11 @@
 import type { QueryRunner } from 'typeorm';
 import type { BoundStatement, Driver, Result, Row } from '../dialect';
 import { type Backend, cancelBackend } from './cancel';
+import { type TypeParsers, withQuickTimestamps } from './timestamps';
 
-interface Client extends Backend {
+interface Client extends Backend, TypeParsers {
   query(
-    config: { text: string; values: readonly unknown[]; name?: string; rowMode: 'array' },
+    config: { text: string; values: readonly unknown[]; name?: string; rowMode: 'array'; types: TypeParsers },
     callback: (error: Error | null, result: { rows: Row[]; rowCount: number | null }) => void,
   ): void;
   end(): Promise<void>;
@@ -22,12 +23,15 @@ const CLOSED_BY_CLIENT = 'Connection terminated';
 
 function send(client: Client, { text, values }: BoundStatement, name?: string): Promise<Result> {
   return new Promise((resolve, reject) => {
-    client.query({ text, values, name, rowMode: 'array' }, (error, result) => {
-      if (!error) return resolve({ rows: result.rows, affected: result.rowCount ?? 0 });
-      // At shutdown the pool closes busy connections, which the server notices only after the statement.
-      if (error.message === CLOSED_BY_CLIENT) cancelBackend(client).catch(() => {});
-      reject(error);
-    });
+    client.query(
+      { text, values, name, rowMode: 'array', types: withQuickTimestamps(client) },
+      (error, result) => {
+        if (!error) return resolve({ rows: result.rows, affected: result.rowCount ?? 0 });
+        // At shutdown the pool closes busy connections, which the server notices only after the statement.
+        if (error.message === CLOSED_BY_CLIENT) cancelBackend(client).catch(() => {});
+        reject(error);
+      },
+    );
   });
 }
 

@@ -1,0 +1,49 @@
+import type { RequestContext } from '../context';
+import type { Route } from './route';
+import type { Step } from './step';
+
+/**
+ * Marks a controller whose handlers each give one promise and call `runOwnSteps`. Nest's interceptor
+ * machinery, which costs a tenth of a small read, is then left out.
+ */
+export const RUNS_OWN_STEPS = Symbol.for('nest-restkit:runs-own-steps');
+export const OWN_CHAINS = Symbol.for('nest-restkit:own-chains');
+
+type Chain = (handle: () => Promise<unknown>, context: RequestContext) => Promise<unknown>;
+
+/** One application's chains, by controller and method. */
+export type OwnChains = Map<unknown, Map<string, Chain>>;
+
+function wrap(inner: Chain, { after, aroundPromise }: Step): Chain {
+  const finished: Chain = after
+    ? (handle, context) => inner(handle, context).then((result) => after(result, context))
+    : inner;
+  return aroundPromise
+    ? (handle, context) => aroundPromise(() => finished(handle, context), context)
+    : finished;
+}
+
+/** False if the route needs the shared interceptor after all. */
+export function attachOwnSteps(
+  chains: OwnChains,
+  { controller, methodName }: Route,
+  steps: readonly Step[],
+): boolean {
+  const needsObservables = steps.some(
+    ({ before, around, aroundPromise }) => before ?? (around && !aroundPromise),
+  );
+  if (needsObservables || !Reflect.hasMetadata(RUNS_OWN_STEPS, controller)) return false;
+  const chain = steps.reduceRight<Chain>(wrap, (handle) => handle());
+  chains.set(controller, (chains.get(controller) ?? new Map<string, Chain>()).set(methodName, chain));
+  return true;
+}
+
+export function runOwnSteps(
+  context: RequestContext,
+  controller: unknown,
+  methodName: string,
+  handle: () => Promise<unknown>,
+): Promise<unknown> {
+  const chain = (context.services.get(OWN_CHAINS) as OwnChains).get(controller)?.get(methodName);
+  return chain ? chain(handle, context) : handle();
+}
