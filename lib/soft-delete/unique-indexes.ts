@@ -1,6 +1,6 @@
 import { type DataSource, type EntityMetadata, Table } from 'typeorm';
 import type { ColumnMetadata } from '../resource/typeorm';
-import { hasPartialIndexes } from '../sql/dialects/partial-indexes';
+import { dialectOf } from '../sql/dialects/dialect-of';
 
 /** The tables as the database has them, since migrations make indexes that entities don't declare. */
 async function loadTables(dataSource: DataSource, entities: readonly EntityMetadata[]): Promise<Table[]> {
@@ -47,7 +47,7 @@ function warningFor(dataSource: DataSource, metadata: EntityMetadata, columns: r
   });
   const list = (names: readonly string[]): string => `[${names.map((name) => `'${name}'`).join(', ')}]`;
   const marker = `${deletedAt}_live`;
-  const remedy = hasPartialIndexes(dataSource)
+  const remedy = dialectOf(dataSource).hasPartialIndexes
     ? `@Index(${list(properties)}, { unique: true, where: '${isLive}' })`
     : `@Index(${list([...properties, marker])}, { unique: true }) and the property ` +
       `@Column({ type: 'tinyint', nullable: true, select: false, insert: false, update: false, asExpression: 'IF(${isLive}, 1, NULL)' }) ${marker}`;
@@ -70,7 +70,7 @@ export async function uniqueIndexWarnings(
   const tables = await loadTables(dataSource, entities);
   return entities.flatMap((metadata) => {
     const table = tables.find((each) => pathOf(each) === pathOf(metadata)) ?? Table.create(metadata, driver);
-    const blocked = blockedIndexes(table, metadata, hasPartialIndexes(dataSource));
+    const blocked = blockedIndexes(table, metadata, dialectOf(dataSource).hasPartialIndexes);
     return blocked.map((columns) => warningFor(dataSource, metadata, columns));
   });
 }

@@ -145,6 +145,8 @@ export interface Dialect {
   readonly syntax: Syntax;
   /** Whether a foreign key's failure says which one it was. */
   readonly namesForeignKeys: boolean;
+  /** Whether an index can leave rows out. Where it can't, TypeORM drops an index's `where` without a word. */
+  readonly hasPartialIndexes: boolean;
   createDriver(dataSource: DataSource): Driver;
   failureOf(driverError: unknown): Failure | undefined;
 }

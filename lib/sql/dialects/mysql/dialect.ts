@@ -7,6 +7,7 @@ export const mysql: Dialect = {
   traits: { supportsRegex: true, sizedTypes: true, singleFloats: ['float'] },
   syntax,
   namesForeignKeys: true,
+  hasPartialIndexes: false,
   createDriver: (dataSource) => new MysqlDriver(dataSource),
   failureOf,
 };

@@ -8,6 +8,7 @@ export const postgres: Dialect = {
   traits: { fullText, supportsRegex: true, sizedTypes: false, singleFloats: ['real', 'float4'] },
   syntax,
   namesForeignKeys: true,
+  hasPartialIndexes: true,
   createDriver: () => new PostgresDriver(),
   failureOf,
 };

@@ -26,6 +26,7 @@ export const sqlite: Dialect = {
   traits: { supportsRegex: false, sizedTypes: false, singleFloats: [], decimalDigits: 15 },
   syntax,
   namesForeignKeys: false,
+  hasPartialIndexes: true,
   createDriver: () => driver,
   failureOf,
 };
