@@ -2,7 +2,7 @@ import { DEFAULT_LIMIT } from '../query/check/paging';
 import type { Page } from '../query/checked-query';
 import { impliedTotal, toPage, type Total } from '../query/page';
 import { and } from '../query/predicate';
-import type { CheckedQuery, Resource, Selection, Where } from '../resource/model';
+import type { CheckedQuery, Resource, Selection, SortTerm, Where } from '../resource/model';
 import type { Action } from '../resource/options/resource-config';
 import type { Entity } from '../resource/typeorm';
 import type { Visibility } from '../sql/compile/shape';
@@ -71,11 +71,17 @@ export class Reader {
   }
 
   /** @param limit Default: every row that matches, so leave it out only where that is one. */
-  async find(criteria: Criteria, selection: Selection, limit?: number): Promise<Entity[]> {
+  async find(
+    criteria: Criteria,
+    selection: Selection,
+    limit?: number,
+    order?: readonly SortTerm[],
+  ): Promise<Entity[]> {
     const { resource, session } = this;
     const where = await this.restrict(criteria, 'read');
     const visibility = await session.visibility(resource, {
       where,
+      order,
       selection,
       deletedRelations: resource.settings.withDeleted,
     });
@@ -83,6 +89,7 @@ export class Reader {
       resource,
       where,
       selection,
+      order,
       visibility,
       limit,
     });
