@@ -70,7 +70,9 @@ export class SelectShape extends Shape {
     }
     if (parents) {
       const { relation, keys } = parents;
-      this.parentKeys = { values: keys.flat() };
+      this.parentKeys = {
+        values: relation.ownFields.length === 1 ? keys.map(([value]) => value) : keys.flat(),
+      };
       this.add(
         `${relation.source.id}.${relation.name}:${relation.ownFields.length > 1 ? keys.length : ''}`,
       ).hold(this.parentKeys);

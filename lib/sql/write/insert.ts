@@ -102,16 +102,21 @@ export class Inserter {
   }
 
   private async insertBatch(rows: readonly Values[]): Promise<[Result, InsertPlan]> {
-    const given = this.fields.flatMap((_, at) => (rows.some((row) => row[at] !== undefined) ? at : []));
+    const given = [...this.fields.keys()].filter((at) => rows.some((row) => row[at] !== undefined));
     const asArrays =
       rows.length > 1 &&
       given.length > 0 &&
       given.every((at) => this.arrayTypes[at] && rows.every((row) => row[at] !== undefined));
-    const holder: Holder = { values: asArrays ? given.map((at) => rows.map((row) => row[at])) : rows.flat() };
-    const pattern = asArrays
-      ? `arrays${given.join()}`
-      : rows.map((row) => row.map((value) => (value === undefined ? 0 : 1)).join('')).join();
-    const shape = new Shape(`insert${this.resource.id};${pattern}`).hold(holder);
+    const holder: Holder = {
+      values: asArrays ? given.map((at) => rows.map((row) => row[at])) : ([] as unknown[]).concat(...rows),
+    };
+    const shape = new Shape(`insert${this.resource.id};${given.join()};`).hold(holder);
+    if (rows.length > 1)
+      shape.add(
+        asArrays
+          ? 'arrays'
+          : rows.map((row) => given.map((at) => (row[at] === undefined ? 0 : 1)).join('')).join(),
+      );
     const plan = this.database.plan(shape, ALL_LIVE_ROWS, (writer) =>
       this.plan(
         writer,

@@ -5,7 +5,12 @@ export interface TypeParsers {
 }
 
 const TIMESTAMPTZ = 1184;
-const ORDINARY = /^[1-9]\d{3}-.*[+-]\d\d(:\d\d)?$/;
+
+/** A year of four digits and an offset of whole hours; not `infinity`, and nothing BC. */
+function isOrdinary(text: string): boolean {
+  const sign = text[text.length - 3];
+  return (sign === '+' || sign === '-') && text[4] === '-' && text[0] !== '0';
+}
 
 /** A client's parsers, with `Date`'s own for ordinary timestamps: it is three times as fast as `pg`'s. */
 export function withQuickTimestamps(client: TypeParsers): TypeParsers {
@@ -14,7 +19,7 @@ export function withQuickTimestamps(client: TypeParsers): TypeParsers {
       const parser = client.getTypeParser(type, format);
       // Any other name is a parser that the application has set.
       if (type !== TIMESTAMPTZ || parser.name !== 'parseDate') return parser;
-      return (text) => (ORDINARY.test(text) ? new Date(text) : parser(text));
+      return (text) => (isOrdinary(text) ? new Date(text) : parser(text));
     },
   };
 }
