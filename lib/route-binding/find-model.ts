@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { and, exists, isAlways, NEVER } from '../query/predicate';
 import { isComplete, keyOf, readKey, whereKeys } from '../resource/keys';
-import type { EntityRelation, Where } from '../resource/model';
+import type { EntityRelation, Resource, SortTerm, Where } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
 import { whereOf } from '../resource/where';
 import { Reader } from '../store/read';
@@ -24,8 +24,9 @@ function belongsTo(relation: EntityRelation, parent: Entity): Where {
   if (owning && isComplete(referenced)) return whereKeys(ownFields, [referenced]);
   const key = keyOf(target.key, parent);
   if (!isComplete(key)) return NEVER;
-  // The parent has met its scope already. A deleted one is asked again, as `unscoped` would hide it.
-  const unscoped = !target.deletedAt?.get(parent);
+  // The parent has met its scope already. One that may be deleted is asked again, as `unscoped` would hide it.
+  const { deletedAt } = target;
+  const unscoped = !deletedAt || (deletedAt.column.isSelect && !deletedAt.get(parent));
   return { ...exists([relation], whereKeys(target.key, [key])), unscoped } as Where;
 }
 
@@ -61,6 +62,13 @@ async function identify(
   return and(whereKeys(key, [values]), whereOf(resource, rest, origin));
 }
 
+/** A slug can be used again after a delete. It then means the live row, or else the one deleted last. */
+function newestFirst({ deletedAt: field }: Resource): SortTerm[] | undefined {
+  if (!field) return undefined;
+  const { name } = field;
+  return [{ name, paths: [{ name, hops: [], field }], direction: 'DESC', nulls: 'first' }];
+}
+
 /** The row that a binding's parameters name, by one query, or by none where no row could match. */
 export async function findModel(
   binding: Binding,
@@ -78,7 +86,12 @@ export async function findModel(
   const { withDeleted } = binding.options;
   const showsDeleted = typeof withDeleted === 'function' ? await withDeleted(context.req) : withDeleted;
   const deleted = showsDeleted === true ? 'with' : undefined;
-  const found = await new Reader(resource).find({ where, deleted }, selection, 1);
+  const found = await new Reader(resource).find(
+    { where, deleted },
+    selection,
+    1,
+    deleted && newestFirst(resource),
+  );
   noteProvenance(resource.dataSource.manager, resource, found, selection);
   return found[0];
 }
