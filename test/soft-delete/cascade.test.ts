@@ -227,6 +227,18 @@ describe('marks', () => {
     expect(await marks()).toEqual([1, 0, 1, 0].map((second) => `2030-01-01T00:00:0${second}.000Z`));
   });
 
+  it.each([
+    ['a chain, from its end', (id: number) => id - 1],
+    ['one parent, after its children', () => 0],
+  ])('stay within a second of the clock when one second sees 40 deletes of %s', async (_, parentOf) => {
+    jest.spyOn(Date, 'now').mockReturnValue(Date.parse('2030-01-01T00:00:00.900Z'));
+    const ids = [...Array(40).keys()];
+    await setTasks(ids.map((id) => (id === 0 ? [] : [parentOf(id)])));
+    for (const id of ids.toReversed()) await softDelete(of(Task), id);
+    for (const action of [restore, softDelete, restore, softDelete]) await action(of(Task), 0);
+    expect(new Set(await marks())).toEqual(new Set(['2030-01-01T00:00:00.000Z', '2030-01-01T00:00:01.000Z']));
+  });
+
   it('keep out a child that plain TypeORM deleted an instant earlier', async () => {
     await setTasks([[], [0], [0]]);
     await of(Task).softDelete(1);

@@ -15,6 +15,10 @@ interface Node {
   referrers: number;
 }
 
+function isOptional({ ownFields }: EntityRelation): boolean {
+  return ownFields.some((field) => field.nullable);
+}
+
 async function graphOf(database: Database, taken: RowSet): Promise<Set<Node>> {
   const nodes = new Map<string, Node>();
   for (const [resource, keys] of taken)
@@ -25,8 +29,10 @@ async function graphOf(database: Database, taken: RowSet): Promise<Set<Node>> {
       if (!relation.owning || ![...taken].some(([each]) => sharesTable(each, relation.target))) continue;
       for (const { source, target } of await findPairs(database, { relation, by: 'source', keys })) {
         const node = nodes.get(identify(relation.target, target.key));
-        if (!node) continue;
-        nodes.get(identify(resource, source.key))?.refersTo.push({ relation, node });
+        const holder = nodes.get(identify(resource, source.key));
+        // No order frees a row from its required key to itself, and waiting would hold its parents back.
+        if (!node || (node === holder && !isOptional(relation))) continue;
+        holder?.refersTo.push({ relation, node });
         node.referrers++;
       }
     }
@@ -39,7 +45,7 @@ async function unlink(database: Database, nodes: ReadonlySet<Node>): Promise<voi
   const holders = new Map<EntityRelation, Key[]>();
   for (const holder of nodes) {
     holder.refersTo = holder.refersTo.filter(({ relation, node }) => {
-      if (!relation.ownFields.some((field) => field.nullable)) return true;
+      if (!isOptional(relation)) return true;
       if (!holders.get(relation)?.push(holder.key)) holders.set(relation, [holder.key]);
       node.referrers--;
       return false;
