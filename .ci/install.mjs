@@ -1,5 +1,5 @@
 // Installs dependencies (and with --build, builds the library) only when that is missing or stale,
-// so that `npm start` and `npm test` work on a fresh clone.
+// so that `npm start`, `npm test` and an install from a git URL work on a fresh clone.
 import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,7 +12,9 @@ if (modified('node_modules/.package-lock.json') + 5000 < modified('package-lock.
 }
 
 if (process.argv.includes('--build')) {
-  const built = modified('dist/index.js');
-  const sources = readdirSync('lib', { recursive: true });
-  if (sources.some((file) => modified(join('lib', file)) > built)) run('npm run build');
+  // The build writes this file last, so one that failed halfway doesn't count.
+  const built = modified('dist/index.d.cts');
+  const sources = readdirSync('lib', { recursive: true }).map((file) => join('lib', file));
+  const inputs = ['lib', ...sources, 'package.json', 'rollup.config.mjs', 'tsconfig.json'];
+  if (inputs.some((path) => modified(path) > built)) run('npm run build');
 }
