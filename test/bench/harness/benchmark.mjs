@@ -31,7 +31,8 @@ async function runWorkload(context, name, apps) {
     throughput(app, requests, { ...options, seconds }).finally(tidy);
 
   await assertAgreement(workload, entrants, database).finally(tidy);
-  for (const entrant of entrants) await turn(entrant, Math.min(1, options.seconds));
+  // A turn that doesn't count, long enough for V8 to optimise each contender's code.
+  for (const entrant of entrants) await turn(entrant, options.seconds * 2);
   const turns = entrants.map((entrant) => [entrant.name, () => turn(entrant, options.seconds)]);
   const throughputs = await interleave(options.rounds, Object.fromEntries(turns));
   if (options.profile && entrants.length > 0) {
