@@ -8,6 +8,7 @@ import {
   ManyToMany,
   ManyToOne,
   OneToMany,
+  PrimaryColumn,
   PrimaryGeneratedColumn,
   type Relation,
   VersionColumn,
@@ -55,4 +56,18 @@ export class Comment {
   @ManyToOne(() => Post, (post) => post.comments) post!: Relation<Post>;
   @CreateDateColumn() createdAt!: Date;
   @DeleteDateColumn() deletedAt!: Date | null;
+}
+
+@Entity()
+export class Country {
+  @PrimaryColumn({ length: 2 }) code!: string;
+  @Column() name!: string;
+}
+
+@Entity()
+export class City {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() name!: string;
+  @Column() population!: number;
+  @ManyToOne(() => Country) country!: Country;
 }
