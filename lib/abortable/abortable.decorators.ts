@@ -2,34 +2,17 @@ import {
   createParamDecorator,
   type ExecutionContext,
   Inject,
-  Injectable,
   type InjectionToken,
-  Optional,
   SetMetadata,
 } from '@nestjs/common';
 import { contextOf } from '../core/context';
-import { ConfigurationError } from '../core/errors/configuration.error';
-import { declaredToken, type InjectDecorator } from '../params/injected-token';
-import { atStartUp, classOf, StartUpHook } from '../params/start-up';
+import { declaredToken, type InjectDecorator, placeOf } from '../core/decorators';
+import { RequiresModule } from '../core/start-up';
 import { ABORT_SIGNAL, ABORTABLE_PRESENT, assertTimeout } from './abortable.options';
 import { abortableToken } from './abortable.provider';
 import { DEADLINE } from './deadlines';
 
-/** Without the module a deadline would be ignored and a signal missing, both in silence. */
-function requireModule(origin: string, target: object): void {
-  @Injectable()
-  class AbortableModuleCheck extends StartUpHook {
-    constructor(@Optional() @Inject(ABORTABLE_PRESENT) present?: unknown) {
-      super();
-      if (!present) throw new ConfigurationError(origin, 'import AbortableModule.forRoot().');
-    }
-  }
-  atStartUp(classOf(target), AbortableModuleCheck);
-}
-
-function placeOf(target: object, methodName: string | symbol | undefined): string {
-  return classOf(target).name + (methodName ? `.${String(methodName)}` : '');
-}
+const FOR_ROOT = 'AbortableModule.forRoot()';
 
 /** Gives a route or a controller a deadline of its own, in milliseconds, or none with `false`. */
 export function Deadline(timeoutMs: number | false): ClassDecorator & MethodDecorator {
@@ -37,7 +20,8 @@ export function Deadline(timeoutMs: number | false): ClassDecorator & MethodDeco
     const origin = `@Deadline() on ${placeOf(target, methodName)}`;
     assertTimeout(origin, timeoutMs);
     SetMetadata(DEADLINE, timeoutMs)(target, methodName as string, descriptor as PropertyDescriptor);
-    if (timeoutMs !== false) requireModule(origin, target);
+    if (timeoutMs !== false)
+      RequiresModule(origin, ABORTABLE_PRESENT, FOR_ROOT)(target, methodName, descriptor);
   };
 }
 
@@ -49,7 +33,7 @@ const signalParameter = createParamDecorator(
 export function RequestSignal(): ParameterDecorator {
   return (target, methodName, index) => {
     signalParameter()(target, methodName, index);
-    requireModule(`@RequestSignal() on ${placeOf(target, methodName)}`, target);
+    RequiresModule(`@RequestSignal() on ${placeOf(target, methodName)}`, ABORTABLE_PRESENT, FOR_ROOT)(target);
   };
 }
 

@@ -1,5 +1,6 @@
 import { ConfigurableModuleBuilder, type Scope } from '@nestjs/common';
 import { ConfigurationError } from '../core/errors/configuration.error';
+import { LONGEST_TIMER } from '../core/timer';
 
 export interface AbortableModuleOptions {
   /** How long a route may take before it is aborted with a 504. Default: `false`, no deadline. */
@@ -29,15 +30,12 @@ export const { ConfigurableModuleClass } = new ConfigurableModuleBuilder<Abortab
   .setExtras({}, (definition) => ({ ...definition, global: true, exports: [ABORTABLE_OPTIONS] }))
   .build();
 
-// Node fires a longer timer at once.
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
-
 export function assertTimeout(origin: string, timeoutMs: unknown): void {
   if (timeoutMs === false) return;
-  if (typeof timeoutMs === 'number' && timeoutMs >= 1 && timeoutMs <= LONGEST_TIMEOUT) return;
+  if (typeof timeoutMs === 'number' && timeoutMs >= 1 && timeoutMs <= LONGEST_TIMER) return;
   const given = typeof timeoutMs === 'string' ? `the text "${timeoutMs}"` : String(timeoutMs);
   throw new ConfigurationError(
     origin,
-    `"timeoutMs" must be a number from 1 to ${LONGEST_TIMEOUT}, or false for no deadline, not ${given}.`,
+    `"timeoutMs" must be a number from 1 to ${LONGEST_TIMER}, or false for no deadline, not ${given}.`,
   );
 }

@@ -9,6 +9,7 @@ import {
 import { contextOf, type RequestContext } from '../core/context';
 import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
 import { refusal } from '../core/errors/refusals';
+import { NEST } from '../core/routes/nest-metadata';
 import { type Route, routeMetadata } from '../core/routes/route';
 import { ABORTABLE_OPTIONS, type AbortableModuleOptions, assertTimeout } from './abortable.options';
 import type { AbortState } from './request-abort';
@@ -16,7 +17,7 @@ import type { AbortState } from './request-abort';
 export const DEADLINE = Symbol.for('nest-restkit:abortable:deadline');
 
 export function sendsEvents({ handler }: Route): boolean {
-  return Reflect.hasMetadata('__sse__', handler);
+  return Reflect.hasMetadata(NEST.sse, handler);
 }
 
 /** The clocks of one application's requests. A guard, as that is the first to know a request's route. */

@@ -42,7 +42,7 @@ export interface RequestContext {
   abort?: RequestAbort;
   /** Set by `I18nModule` once it is needed. */
   locale?: string;
-  /** The handler that the request was routed to. Set only after `Pipeline.trackRoutes()`. */
+  /** The handler that the request was routed to. Known to guards only after `Pipeline.trackRoutes()`. */
   target?: { readonly controller: object; readonly handler: object };
 }
 
@@ -81,7 +81,15 @@ export function createContext(
   services: AppServices,
 ): RequestContext {
   const raw = (response as { raw?: ServerResponse }).raw ?? (response as ServerResponse);
-  const context: RequestContext = { request, response, raw, services, abort: undefined, locale: undefined };
+  const context: RequestContext = {
+    request,
+    response,
+    raw,
+    services,
+    abort: undefined,
+    locale: undefined,
+    target: undefined,
+  };
   (request as { [CONTEXT]?: RequestContext })[CONTEXT] = context;
   return context;
 }

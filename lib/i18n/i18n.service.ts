@@ -11,6 +11,7 @@ export class I18nService {
   readonly locales: readonly string[];
   readonly defaultLocale: string;
 
+  /** @internal */
   constructor(
     @Inject(SETTINGS) settings: Settings,
     private readonly translator: Translator,

@@ -1,23 +1,25 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { catchError, type Observable } from 'rxjs';
 import type { RequestContext } from '../core/context';
 import { documentParameters } from '../core/openapi/patch';
 import type { Parameter } from '../core/openapi/schema';
+import { LOCALE_PARAMETERS } from '../core/routes/known-parameters';
+import { PRESENTED } from '../core/routes/marks';
+import { NEST } from '../core/routes/nest-metadata';
 import { Pipeline } from '../core/routes/pipeline';
 import { type Route, routeMetadata } from '../core/routes/route';
 import { type Step, TRANSLATE_ERROR } from '../core/routes/step';
+import { after } from './awaitable';
 import { ErrorTranslator } from './errors/error-translator';
 import { USE_I18N } from './i18n.decorators';
+import { addLocaleToTag } from './response/etag';
 import { SETTINGS, type Settings } from './settings';
 import { TRANSLATOR } from './translatable';
 import { type Placeholders, Translator } from './translator';
 
-const FILTERS_METADATA = '__exceptionFilters__';
-const ARGUMENTS_METADATA = '__routeArguments__';
 const RESPONSE_ARGUMENT = '1:';
 
 function takesResponse({ controller, methodName }: Route): boolean {
-  const parameters = (Reflect.getMetadata(ARGUMENTS_METADATA, controller, methodName) ?? {}) as object;
+  const parameters = (Reflect.getMetadata(NEST.arguments, controller, methodName) ?? {}) as object;
   return Object.keys(parameters).some((key) => key.startsWith(RESPONSE_ARGUMENT));
 }
 
@@ -43,11 +45,13 @@ export class I18nSteps {
   constructor(
     @Inject(SETTINGS) private readonly settings: Settings,
     private readonly translator: Translator,
-    private readonly errors: ErrorTranslator,
+    errors: ErrorTranslator,
     pipeline: Pipeline,
   ) {
     this.usual = settings.placeholders ? 'everywhere' : 'columns';
-    pipeline.services.set(TRANSLATOR, translator);
+    const parameters = parametersOf(settings);
+    const inQuery = parameters.filter((each) => each.in === 'query').map(({ name }) => name);
+    pipeline.services.set(TRANSLATOR, translator).set(LOCALE_PARAMETERS, inQuery);
     pipeline.services.set(TRANSLATE_ERROR, (exception: unknown, context: RequestContext) =>
       errors.translate(exception, this.usual, context),
     );
@@ -56,22 +60,27 @@ export class I18nSteps {
       errors.translate(exception, this.marked.get(context) ?? this.usual, context),
     );
     pipeline.eachRoute((route) => {
-      if (routeMetadata(route, USE_I18N)) documentParameters(route, parametersOf(settings));
+      if (routeMetadata(route, USE_I18N)) documentParameters(route, parameters);
     });
   }
 
   private stepFor(route: Route): Step {
     const mark = routeMetadata<boolean>(route, USE_I18N);
     const placeholders = mark === undefined ? this.usual : mark ? 'everywhere' : 'nowhere';
+    const isGenerated = routeMetadata(route, PRESENTED) !== undefined;
     const step: Step = {
-      after: (result, context) => this.translator.translate(result, placeholders, context),
+      after: (result, context) => {
+        const translated = this.translator.translate(result, placeholders, context);
+        // A hand-written route's tag is the application's, which may compare it as it is.
+        if (translated === result || !isGenerated) return translated;
+        return after(translated, (ready) => {
+          if (ready !== result) addLocaleToTag(context);
+          return ready;
+        });
+      },
     };
-
-    // A route's own filter is called instead of the error steps.
-    if (routeMetadata(route, FILTERS_METADATA)) {
-      step.around = (next, context) => this.translatingErrors(next(), placeholders, context);
-    } else if (placeholders !== this.usual) {
-      step.around = (next, context) => {
+    if (placeholders !== this.usual) {
+      step.around = step.aroundPromise = <T>(next: () => T, context: RequestContext): T => {
         this.marked.set(context, placeholders);
         return next();
       };
@@ -81,18 +90,5 @@ export class I18nSteps {
       step.before = async (context) => await this.translator.locales.of(context);
     }
     return step;
-  }
-
-  private translatingErrors(
-    results: Observable<unknown>,
-    placeholders: Placeholders,
-    context: RequestContext,
-  ): Observable<unknown> {
-    this.marked.set(context, placeholders);
-    return results.pipe(
-      catchError(async (exception: unknown) => {
-        throw await this.errors.translate(exception, placeholders, context);
-      }),
-    );
   }
 }

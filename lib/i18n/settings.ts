@@ -1,4 +1,5 @@
 import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
+import { LONGEST_TIMER } from '../core/timer';
 import { type Bundle, readBundles } from './catalogue/bundles';
 import { FEATURE_OPTIONS, type I18nOptions } from './i18n.options';
 import { BUILT_IN_LOCALES } from './languages';
@@ -24,7 +25,6 @@ export interface Settings {
 
 const OPTIONS = ['locales', 'defaultLocale', 'resolver', 'vary', 'placeholders', 'lookupTimeoutMs'];
 const ACCEPT_LANGUAGE: LocaleResolver = { paramType: 'header', paramName: 'Accept-Language' };
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 function tagOf(option: string, text: string): string {
   const tag = canonicalTag(String(text));

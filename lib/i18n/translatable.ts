@@ -4,6 +4,10 @@ import type { Arguments } from './catalogue/format';
 
 const BRAND = Symbol.for('nest-restkit:translatable');
 
+// Shared through the global object, as the ESM and CommonJS builds may both be loaded.
+const USAGE = Symbol.for('nest-restkit:translatable:usage');
+const usage = ((globalThis as { [USAGE]?: { made: boolean } })[USAGE] ??= { made: false });
+
 /** Names, among an application's services, what translates for callers that can't wait. */
 export const TRANSLATOR = Symbol.for('nest-restkit:i18n:translator');
 
@@ -21,6 +25,7 @@ export class Translatable {
   constructor(key: string, args?: Arguments) {
     this.key = key;
     this.args = args;
+    usage.made = true;
   }
 
   /** The text in the current request's language, from the messages in memory. Outside a request, the key. */
@@ -41,6 +46,11 @@ export class Translatable {
   toJSON(): string {
     return this.toString();
   }
+}
+
+/** False until the first `t()`: an application that has only its errors translated never makes one. */
+export function translatablesExist(): boolean {
+  return usage.made;
 }
 
 export function isTranslatable(value: unknown): value is Translatable {

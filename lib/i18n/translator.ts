@@ -10,7 +10,7 @@ import { fillPlaceholders, sentBy } from './response/placeholders';
 import type { Scan } from './response/scan';
 import { StoredText } from './response/stored-text';
 import { Survey } from './response/survey';
-import type { ImmediateTranslator, Translatable } from './translatable';
+import { type ImmediateTranslator, type Translatable, translatablesExist } from './translatable';
 
 /** Which strings are scanned: the application's own and listed columns, only those columns, or none. */
 export type Placeholders = 'everywhere' | 'columns' | 'nowhere';
@@ -31,6 +31,7 @@ export class Translator implements ImmediateTranslator {
   translate(value: unknown, placeholders: Placeholders, context?: RequestContext, locale?: string): unknown {
     const scan: Scan = placeholders === 'everywhere' ? 'own' : 'none';
     const rule = placeholders === 'nowhere' ? undefined : this.storedText.ruleFor(scan);
+    if (!rule && !translatablesExist()) return value;
     if (!mayNeedTranslation(value, scan, rule)) return value;
     return this.rewrite(value, new Survey(value, scan, rule), context, locale);
   }

@@ -1,8 +1,7 @@
 import { type ForwardReference, Inject, type InjectionToken } from '@nestjs/common';
-import { declaredToken, type InjectDecorator } from './injected-token';
+import { classOf, declaredToken, type InjectDecorator } from '../core/decorators';
 import { type ParamResolverInput, toResolver } from './param.resolver';
 import { recordUse } from './resolver-documenter';
-import { classOf } from './start-up';
 
 /** Documents what a resolver reads, on one route or on all of a controller's. */
 export function ApiFromResolver(input: ParamResolverInput): ClassDecorator & MethodDecorator {

@@ -10,11 +10,11 @@ import {
 } from '@nestjs/common';
 import { ModuleRef, REQUEST } from '@nestjs/core';
 import type { HttpRequest } from '../core/context';
-import { type Documentation, type ExtraDecorator, guardsOf, mergeDocumentation } from './documentation';
-import type { InjectDecorator } from './injected-token';
+import { classOf, type InjectDecorator } from '../core/decorators';
+import { guardsOf } from '../core/routes/nest-metadata';
+import { type Documentation, type ExtraDecorator, mergeDocumentation } from './documentation';
 import { ModuleRefGuard, moduleRefOf } from './module-ref.guard';
 import { markProvided, recordUse } from './resolver-documenter';
-import { classOf } from './start-up';
 
 /** A resolver's value as something to inject. */
 export interface ResolverProvider<T> {

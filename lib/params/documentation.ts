@@ -1,6 +1,7 @@
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { documentParameters } from '../core/openapi/patch';
 import type { Parameter } from '../core/openapi/schema';
+import { guardsOf } from '../core/routes/nest-metadata';
 import type { Route } from '../core/routes/route';
 
 /** Makes an OpenAPI decorator, such as `() => ApiBearerAuth()`. */
@@ -26,10 +27,6 @@ export function mergeDocumentation(parts: readonly Documentation[]): Documentati
     parameters: [...parameters.values()],
     decorators: [...new Set(parts.flatMap((part) => part.decorators))],
   };
-}
-
-export function guardsOf(target: object): unknown[] {
-  return (Reflect.getMetadata('__guards__', target) ?? []) as unknown[];
 }
 
 export function applyDocumentation(route: Route, { parameters, decorators }: Documentation): void {

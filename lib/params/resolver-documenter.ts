@@ -1,10 +1,11 @@
 import { Inject, Injectable, type Type } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { documentResponses } from '../core/openapi/patch';
-import { routesOf } from '../core/routes/route';
+import { setDocumenter } from '../core/routes/documenter';
+import { type Route, routesOf } from '../core/routes/route';
+import { atStartUp, StartUpHook } from '../core/start-up';
 import { applyDocumentation, type Documentation, mergeDocumentation } from './documentation';
 import { type Dependency, type NestModuleNode, providersBehind } from './provider-graph';
-import { atStartUp, StartUpHook } from './start-up';
 
 interface Documented {
   documentation(): Documentation;
@@ -22,6 +23,17 @@ function usesOf(controller: Type): Use[] {
   return (Reflect.getMetadata(USES, controller) ?? []) as Use[];
 }
 
+function documentRoute(route: Route, injected: readonly Documented[] = []): void {
+  const direct = usesOf(route.controller).flatMap((use) =>
+    'resolver' in use && (use.methodName ?? route.methodName) === route.methodName ? [use.resolver] : [],
+  );
+  const documentation = mergeDocumentation([...direct, ...injected].map((each) => each.documentation()));
+  applyDocumentation(route, documentation);
+  if (documentation.parameters.some(({ required }) => required)) {
+    documentResponses(route, { 400: { description: 'The request is not valid.' } });
+  }
+}
+
 function documentController(controller: Type, module: NestModuleNode): void {
   const uses = usesOf(controller);
   if (uses.length === 0) return;
@@ -29,16 +41,7 @@ function documentController(controller: Type, module: NestModuleNode): void {
   const injected = providersBehind(dependencies, module).flatMap(
     (factory) => (Reflect.getMetadata(PROVIDED, factory) as Documented | undefined) ?? [],
   );
-  for (const route of routesOf(controller)) {
-    const direct = uses.flatMap((use) =>
-      'resolver' in use && (use.methodName ?? route.methodName) === route.methodName ? [use.resolver] : [],
-    );
-    const documentation = mergeDocumentation([...direct, ...injected].map((each) => each.documentation()));
-    applyDocumentation(route, documentation);
-    if (documentation.parameters.some(({ required }) => required)) {
-      documentResponses(route, { 400: { description: 'The request is not valid.' } });
-    }
-  }
+  for (const route of routesOf(controller)) documentRoute(route, injected);
 }
 
 /** Waits for start-up, when the provider graph is known and the user's own decorators have all run. */
@@ -61,6 +64,7 @@ class ResolverDocumenter extends StartUpHook {
 export function recordUse(controller: Type, use: Use): void {
   Reflect.defineMetadata(USES, [...usesOf(controller), use], controller);
   atStartUp(controller, ResolverDocumenter);
+  setDocumenter(controller, documentRoute);
 }
 
 /** Lets `@ApiInject` recognise a resolver's provider in the graph. */

@@ -2,11 +2,12 @@ import type { Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import { MESSAGES } from '../core/errors/messages';
 import { documentResponses } from '../core/openapi/patch';
+import { guardsOf } from '../core/routes/nest-metadata';
 import { type Route, routesOf } from '../core/routes/route';
-import { applyDocumentation, guardsOf } from './documentation';
+import { applyDocumentation } from './documentation';
 import { requirementsOf } from './token-requirement';
 
-function documentRoute(route: Route): void {
+export function documentToken(route: Route): void {
   for (const { resolver, errorCode, allowUnset } of requirementsOf(route.controller, route.handler)) {
     const { parameters, decorators } = resolver.documentation();
     // Of several parameters, any one may be the one that carries the token.
@@ -27,6 +28,6 @@ export function documentTokens(container: ModulesContainer, guard: Type): void {
     .some(({ subtype, metatype }) => subtype === 'guard' && metatype === guard);
   const controllers = modules.flatMap((module) => [...module.controllers.values()]);
   for (const route of controllers.flatMap(({ metatype }) => routesOf(metatype as Type))) {
-    if (isGlobal || [route.controller, route.handler].flatMap(guardsOf).includes(guard)) documentRoute(route);
+    if (isGlobal || [route.controller, route.handler].flatMap(guardsOf).includes(guard)) documentToken(route);
   }
 }

@@ -11,8 +11,9 @@ import { ModuleRef, ModulesContainer } from '@nestjs/core';
 import type { HttpRequest } from '../core/context';
 import { problemOf } from '../core/errors/problem';
 import { refusal } from '../core/errors/refusals';
+import { setDocumenter } from '../core/routes/documenter';
 import { settingsOf } from './settings';
-import { documentTokens } from './token-documentation';
+import { documentToken, documentTokens } from './token-documentation';
 import { requirementsOf, type TokenRequirement } from './token-requirement';
 
 /** Compares digests, so that the time taken shows neither the secret's content nor its length. */
@@ -27,6 +28,10 @@ function matches(token: string, secret: string): boolean {
  */
 @Injectable()
 export class TokenGuard implements CanActivate {
+  static {
+    setDocumenter(this, documentToken);
+  }
+
   private readonly setting: (key: string) => unknown;
   private readonly admitted = new WeakSet<ExecutionContext>();
   private readonly reportedKeys = new Set<string>();

@@ -21,6 +21,11 @@ export function formatQueryString(parameters: QueryString): string {
   return parameters.map(([name, value]) => `${encode(name)}=${encode(value)}`).join('&');
 }
 
+/** HTTP clients write a list as `sortBy[]=` or `sortBy[0]=`. */
+export function withoutIndex(name: string): string {
+  return name.endsWith(']') ? name.replace(/\[\d*\]$/, '') : name;
+}
+
 /** Reads a query string's parameters, and gathers what is wrong with them. */
 export class ParameterReader {
   readonly faults: Fault[] = [];
@@ -28,8 +33,7 @@ export class ParameterReader {
 
   constructor(parameters: QueryString) {
     for (const [given, value] of parameters) {
-      // HTTP clients write a list as `sortBy[]=` or `sortBy[0]=`.
-      const name = given.endsWith(']') ? given.replace(/\[\d*\]$/, '') : given;
+      const name = withoutIndex(given);
       const values = this.byName.get(name);
       if (values) values.push(value);
       else this.byName.set(name, [value]);

@@ -9,7 +9,9 @@ import {
   Post,
   UseGuards,
 } from '@nestjs/common';
-import { HttpAdapterHost } from '@nestjs/core';
+import * as constants from '@nestjs/common/constants.js';
+import { ExternalContextCreator, HttpAdapterHost } from '@nestjs/core';
+import { NEST } from '../../lib/core/routes/nest-metadata';
 import { currentContext } from '../../lib/core/context';
 import { RestkitCoreModule } from '../../lib/core/core.module';
 import { Pipeline } from '../../lib/core/routes/pipeline';
@@ -25,6 +27,10 @@ class Things {
   @Get('closed')
   @UseGuards({ canActivate: () => false })
   closed() {}
+
+  resolver() {
+    throw new Error('a bug in a resolver');
+  }
 }
 
 @Injectable()
@@ -70,6 +76,29 @@ it("hands a guard's error, after the error steps, to the application's own filte
 it("leaves other errors to Nest's default answer", async () => {
   expect((await api.post('/echo', '{')).status).toBe(400);
   expect((await api.get('/nowhere')).status).toBe(404);
+});
+
+it('logs and rethrows an unexpected error outside HTTP, as Nest does under GraphQL', async () => {
+  const things = api.app.get(Things);
+  const resolve = api.app
+    .get(ExternalContextCreator)
+    .create(
+      things,
+      things.resolver,
+      'resolver',
+      undefined,
+      undefined,
+      undefined,
+      undefined,
+      undefined,
+      'graphql',
+    );
+  await expect(resolve()).rejects.toThrow('a bug in a resolver');
+  expect(api.logs.error).toEqual([expect.stringContaining('a bug in a resolver')]);
+});
+
+it("spells Nest's metadata keys as Nest does", () => {
+  expect(Object.values(constants)).toEqual(expect.arrayContaining(Object.values(NEST)));
 });
 
 it('keeps the steps of two applications apart', async () => {

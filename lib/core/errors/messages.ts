@@ -24,6 +24,8 @@ export const MESSAGES = {
   repeated_parameter: '{field} can be given only once.',
   conflicting_parameters: '{field} cannot be combined with {other}.',
   not_permitted: '{field} is not permitted here.',
+  'not_permitted.idle': '{field} would have no effect on which rows are deleted.',
+  'not_permitted.blank': '{field} holds an empty condition.',
   value_count: '{field} needs exactly {count} values.',
   invalid_quantifier: '{field} does not go through a to-many relation, so it takes no quantifier.',
   incompatible_fields: 'The fields of "{name}" must be single values of one type.',

@@ -76,13 +76,9 @@ export function errorBody(problem: Problem, wording: Wording = ENGLISH): ErrorBo
   };
 }
 
-export function toException(
-  problem: Problem,
-  options: { cause?: unknown; wording?: Wording } = {},
-): HttpException {
-  const body = errorBody(problem, options.wording);
+export function toException(problem: Problem, { cause }: { cause?: unknown } = {}): HttpException {
+  const body = errorBody(problem);
   const Exception = EXCEPTIONS[problem.status];
-  const { cause } = options;
   const exception = Exception
     ? new Exception(body, { cause })
     : new HttpException(body, problem.status, { cause });

@@ -3,7 +3,7 @@ import { excerpt, type Fault, faultsUnder } from './fault';
 import { codeOf, type MessageArguments, type MessageKey } from './messages';
 import { problemOf, toException } from './problem';
 
-const REPORTED_FAULTS = 1000;
+export const REPORTED_FAULTS = 1000;
 
 function withFaults(status: number, code: string, faults: readonly Fault[], cause?: unknown): HttpException {
   return toException({ status, code, faults: faults.slice(0, REPORTED_FAULTS) }, { cause });

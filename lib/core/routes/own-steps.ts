@@ -1,3 +1,4 @@
+import type { Type } from '@nestjs/common';
 import type { RequestContext } from '../context';
 import type { Route } from './route';
 import type { Step } from './step';
@@ -40,10 +41,14 @@ export function attachOwnSteps(
 
 export function runOwnSteps(
   context: RequestContext,
-  controller: unknown,
+  controller: Type,
   methodName: string,
   handle: () => Promise<unknown>,
 ): Promise<unknown> {
+  context.target ??= {
+    controller,
+    handler: Reflect.get(controller.prototype as object, methodName) as object,
+  };
   const chain = (context.services.get(OWN_CHAINS) as OwnChains).get(controller)?.get(methodName);
   return chain ? chain(handle, context) : handle();
 }

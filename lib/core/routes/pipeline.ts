@@ -8,9 +8,12 @@ import {
   type HttpRequest,
   type RequestContext,
 } from '../context';
+import { runDocumenters } from './documenter';
+import { filtersOf, guardsOf } from './nest-metadata';
+import { putStepsBefore } from './own-filters';
 import { attachOwnSteps, OWN_CHAINS, type OwnChains } from './own-steps';
 import { discoverRoutes, type Route, routesOf } from './route';
-import { SharedFilter } from './shared.filter';
+import { SHARED_FILTER, SharedFilter } from './shared.filter';
 import { attachSteps, CHAINS, type Chains } from './shared.interceptor';
 import { type ErrorStep, type Stage, STAGES, type StepFactory } from './step';
 
@@ -49,7 +52,13 @@ export class Pipeline {
 
   /** Tells the visitors of a controller that has only now been given its routes. */
   announce(controller: Type): void {
-    for (const route of routesOf(controller)) for (const visitor of this.visitors) visitor(route);
+    const appGuards = this.discovery
+      .getProviders()
+      .flatMap(({ subtype, metatype }) => (subtype === 'guard' && metatype ? [metatype] : []));
+    for (const route of routesOf(controller)) {
+      runDocumenters(route, [...appGuards, ...guardsOf(route.handler)]);
+      for (const visitor of this.visitors) visitor(route);
+    }
   }
 
   /** Makes `context.target` known before the application's guards run, for error steps that go by route. */
@@ -109,7 +118,16 @@ export class Pipeline {
     if (this.errorSteps.length === 0) return;
     const steps = byStage(this.errorSteps).reverse();
     const others = [...this.config.getGlobalFilters()];
-    this.config.addGlobalFilter(new SharedFilter(steps, others, this.services, adapter));
+    const shared = new SharedFilter(steps, others, this.services, adapter);
+    this.services.set(SHARED_FILTER, shared);
+    this.config.addGlobalFilter(shared);
+
+    if (steps.every(({ stage }) => stage === 'present')) return;
+    const bound = this.routes.flatMap(({ controller, handler }) => [controller, handler].flatMap(filtersOf));
+    const scoped = this.config
+      .getGlobalRequestFilters()
+      .flatMap(({ metatype, inject }) => (inject ? [] : (metatype ?? [])));
+    for (const filter of [...bound, ...scoped]) putStepsBefore(filter);
   }
 }
 

@@ -3,16 +3,24 @@ import {
   type ExceptionFilter,
   HttpException,
   type HttpServer,
+  IntrinsicException,
+  Logger,
   type Type,
 } from '@nestjs/common';
 import { BaseExceptionFilter } from '@nestjs/core';
 import { type AppServices, contextOf, createContext, enterContext, type HttpRequest } from '../context';
+import { NEST } from './nest-metadata';
 import type { ErrorStep, Stage } from './step';
 
-const CATCH_METADATA = '__filterCatchExceptions__';
+export const SHARED_FILTER = Symbol.for('nest-restkit:shared-filter');
+
+type Handle = (prepared: unknown) => unknown;
 
 function catches(filter: ExceptionFilter, exception: unknown): boolean {
-  const types = (Reflect.getMetadata(CATCH_METADATA, filter.constructor) ?? []) as Type[];
+  // Nest 12 looks at the prototype first, as a mixin may have replaced its constructor.
+  const types = (Reflect.getMetadata(NEST.catches, filter) ??
+    Reflect.getMetadata(NEST.catches, filter.constructor) ??
+    []) as Type[];
   return types.length === 0 || types.some((type) => exception instanceof type);
 }
 
@@ -22,6 +30,8 @@ function catches(filter: ExceptionFilter, exception: unknown): boolean {
  */
 export class SharedFilter implements ExceptionFilter {
   private readonly fallback: BaseExceptionFilter;
+  /** One filter may be bound twice, or call another. Nest makes a host for each exception. */
+  private readonly prepared = new WeakSet<ArgumentsHost>();
 
   constructor(
     private readonly steps: readonly { stage: Stage; step: ErrorStep }[],
@@ -33,29 +43,57 @@ export class SharedFilter implements ExceptionFilter {
   }
 
   catch(exception: unknown, host: ArgumentsHost): unknown {
-    if (host.getType() !== 'http') {
-      const filter = this.filterFor(exception);
-      if (filter) return filter.catch(exception, host);
-      throw exception;
-    }
+    if (host.getType() !== 'http') return this.passOn(exception, host);
+    return this.run(
+      exception,
+      host,
+      // An unexpected error that one of the application's filters wants is that filter's to present.
+      (error) => error instanceof HttpException || !this.filterFor(error),
+      (error) => (this.filterFor(error) ?? this.fallback).catch(error, host),
+    );
+  }
+
+  /** Runs the steps for a filter that Nest has already chosen, and that presents the error itself. */
+  prepareFor(filter: ExceptionFilter, exception: unknown, host: ArgumentsHost, handle: Handle): unknown {
+    if (this.prepared.has(host)) return handle(exception);
+    return this.run(
+      exception,
+      host,
+      () => false,
+      (error) => handle(catches(filter, error) ? error : exception),
+    );
+  }
+
+  private run(
+    exception: unknown,
+    host: ArgumentsHost,
+    presents: (error: unknown) => boolean,
+    handle: Handle,
+  ): Promise<unknown> {
+    this.prepared.add(host);
     const request = host.getArgByIndex<HttpRequest>(0);
     // The body parser fails before a context is opened.
     const context = contextOf(request) ?? createContext(request, host.getArgByIndex(1), this.services);
     return enterContext(context, async () => {
       try {
-        let prepared = exception;
-        for (const { stage, step } of this.steps) {
-          // An unexpected error that one of the application's filters wants is that filter's to present.
-          if (stage === 'present' && !(prepared instanceof HttpException) && this.filterFor(prepared))
-            continue;
-          prepared = await step(prepared, context);
-        }
-        return (await (this.filterFor(prepared) ?? this.fallback).catch(prepared, host)) as unknown;
+        let error = exception;
+        for (const { stage, step } of this.steps)
+          if (stage !== 'present' || presents(error)) error = await step(error, context);
+        return await handle(error);
       } catch (failure) {
         // Nest doesn't await a filter: a rejection here would end the process.
         return this.fallback.catch(failure, host);
       }
     });
+  }
+
+  /** Does what Nest would do under GraphQL, had there been no global filter of ours. */
+  private passOn(exception: unknown, host: ArgumentsHost): unknown {
+    const filter = this.filterFor(exception);
+    if (filter) return filter.catch(exception, host);
+    if (exception instanceof Error && !(exception instanceof IntrinsicException))
+      new Logger('ExceptionsHandler').error(exception);
+    throw exception;
   }
 
   private filterFor(exception: unknown): ExceptionFilter | undefined {

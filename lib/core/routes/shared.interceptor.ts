@@ -1,6 +1,7 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { concatMap, from, mergeMap, type Observable, of } from 'rxjs';
 import { contextOf, currentContext, enterContext, type RequestContext } from '../context';
+import { interceptorsOf, NEST } from './nest-metadata';
 import type { Handler, Route } from './route';
 import type { Step } from './step';
 
@@ -11,7 +12,6 @@ type After = NonNullable<Step['after']>;
 export type Chains = Map<Handler, Map<unknown, Chain>>;
 
 export const CHAINS = Symbol.for('nest-restkit:chains');
-const INTERCEPTORS_METADATA = '__interceptors__';
 
 /** Applies the steps without leaving the current tick unless one of them has to wait. */
 function applyAfters(
@@ -80,8 +80,8 @@ export function attachSteps(chains: Chains, route: Route, steps: readonly Step[]
   const byController = chains.get(route.handler) ?? new Map<unknown, Chain>();
   chains.set(route.handler, byController.set(route.controller, chainOf(steps)));
 
-  const interceptors = (Reflect.getMetadata(INTERCEPTORS_METADATA, route.handler) ?? []) as unknown[];
+  const interceptors = interceptorsOf(route.handler);
   if (!interceptors.includes(sharedInterceptor)) {
-    Reflect.defineMetadata(INTERCEPTORS_METADATA, [...interceptors, sharedInterceptor], route.handler);
+    Reflect.defineMetadata(NEST.interceptors, [...interceptors, sharedInterceptor], route.handler);
   }
 }

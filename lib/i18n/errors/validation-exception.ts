@@ -1,7 +1,7 @@
 import type { HttpException } from '@nestjs/common';
 import { currentContext } from '../../core/context';
 import { type Fault, joinPath } from '../../core/errors/fault';
-import { invalidBody, invalidQuery } from '../../core/errors/refusals';
+import { invalidBody, invalidQuery, REPORTED_FAULTS } from '../../core/errors/refusals';
 import { EACH } from './rule-sentences';
 
 /** What is needed of class-validator's `ValidationError`. */
@@ -10,8 +10,6 @@ interface ValidationError {
   readonly constraints?: Readonly<Record<string, string>>;
   readonly children?: readonly ValidationError[];
 }
-
-const REPORTED_FAULTS = 1000;
 
 function collect(errors: readonly ValidationError[], parent: string, faults: Fault[]): Fault[] {
   for (const { property = '', constraints = {}, children = [] } of errors) {

@@ -25,12 +25,13 @@ export class LocalWording implements Wording {
     return this.book.text(`errors.${key}`, { ...args, entity }) ?? key;
   }
 
-  fault({ path, message, rule }: Fault): string {
+  fault({ path, code, message, rule }: Fault): string {
     if (isTranslatable(message)) return this.book.say(message);
     if (typeof message !== 'string') {
-      const named = message.args?.field;
-      const field =
-        this.labelOf(String(named ?? path)) ?? named ?? (path || (this.book.text('fields.body') ?? 'body'));
+      const name = String(message.args?.field ?? path);
+      // An unknown name has no label, and looking for one would let a client choose the keys of lookups.
+      const label = code === 'unknown_field' ? undefined : this.labelOf(name);
+      const field = label ?? (name || (this.book.text('request.body') ?? 'body'));
       return this.message({ key: message.key, args: { ...message.args, field } });
     }
     if (!rule) return message;

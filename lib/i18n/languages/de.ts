@@ -17,6 +17,8 @@ export const de: Language = {
     repeated_parameter: '{field} darf nur einmal angegeben werden.',
     conflicting_parameters: '{field} kann nicht mit {other} kombiniert werden.',
     not_permitted: '{field} ist hier nicht erlaubt.',
+    'not_permitted.idle': '{field} hätte keinen Einfluss darauf, welche Zeilen gelöscht werden.',
+    'not_permitted.blank': '{field} enthält eine leere Bedingung.',
     value_count: '{field} braucht genau {count} Werte.',
     invalid_quantifier: '{field} führt über keine Zu-n-Relation und nimmt daher keinen Quantor an.',
     incompatible_fields: 'Die Felder von „{name}“ müssen Einzelwerte desselben Typs sein.',

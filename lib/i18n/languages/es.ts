@@ -17,6 +17,8 @@ export const es: Language = {
     repeated_parameter: '{field} solo puede indicarse una vez.',
     conflicting_parameters: '{field} no puede combinarse con {other}.',
     not_permitted: '{field} no se permite aquí.',
+    'not_permitted.idle': '{field} no influiría en qué filas se eliminan.',
+    'not_permitted.blank': '{field} contiene una condición vacía.',
     value_count: '{field} necesita exactamente {count} valores.',
     invalid_quantifier: '{field} no pasa por una relación a muchos, por lo que no admite cuantificador.',
     incompatible_fields: 'Los campos de «{name}» deben ser valores simples de un mismo tipo.',

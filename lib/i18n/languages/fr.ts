@@ -18,6 +18,8 @@ export const fr: Language = {
     repeated_parameter: '{field} ne peut figurer qu’une fois.',
     conflicting_parameters: '{field} est incompatible avec {other}.',
     not_permitted: '{field} ne peut pas figurer ici.',
+    'not_permitted.idle': '{field} n’aurait aucun effet sur le choix des lignes à supprimer.',
+    'not_permitted.blank': '{field} contient une condition vide.',
     value_count: '{field} demande exactement {count} valeurs.',
     invalid_quantifier:
       '{field} ne passe pas par une relation à plusieurs et n’accepte donc pas de quantificateur.',

@@ -20,7 +20,7 @@ function keyed(
     errors,
     validation: { ...validation, ...formats },
     http,
-    fields: { body },
+    request: { body },
   };
   return new Map(
     Object.entries(groups).flatMap(([group, texts]) =>

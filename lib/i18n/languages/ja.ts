@@ -17,6 +17,8 @@ export const ja: Language = {
     repeated_parameter: '{field}は1回しか指定できません。',
     conflicting_parameters: '{field}と{other}は同時に指定できません。',
     not_permitted: '{field}はここでは指定できません。',
+    'not_permitted.idle': '{field}は削除する行の絞り込みに使われません。',
+    'not_permitted.blank': '{field}に空の条件が含まれています。',
     value_count: '{field}にはちょうど{count}個の値が必要です。',
     invalid_quantifier: '{field}は対多リレーションを経由しないため、量化子を指定できません。',
     incompatible_fields: '「{name}」のフィールドは同じ型の単一の値でなければなりません。',

@@ -17,6 +17,8 @@ export const zhCN: Language = {
     repeated_parameter: '{field}只能指定一次。',
     conflicting_parameters: '{field}不能与{other}同时使用。',
     not_permitted: '此处不允许使用{field}。',
+    'not_permitted.idle': '{field}不会影响要删除哪些行。',
+    'not_permitted.blank': '{field}包含空条件。',
     value_count: '{field}需要恰好{count}个值。',
     invalid_quantifier: '{field}不经过对多关联，因此不能使用量词。',
     incompatible_fields: '“{name}”的各字段必须是同一类型的单个值。',

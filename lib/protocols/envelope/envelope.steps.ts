@@ -1,14 +1,15 @@
 import { Inject, Injectable, StreamableFile } from '@nestjs/common';
-import { DECORATORS } from '@nestjs/swagger';
 import type { RequestContext } from '../../core/context';
 import { assertKnownOptions } from '../../core/errors/configuration.error';
 import { Components } from '../../core/openapi/named-schema';
-import { documentResponses } from '../../core/openapi/patch';
+import { documentErrorBody, documentResponses } from '../../core/openapi/patch';
+import { DECORATORS } from '../../core/openapi/swagger-keys';
 import { getHeader } from '../../core/response-headers';
+import { PAGINATED_ROUTE, PRESENTED } from '../../core/routes/marks';
+import { NEST } from '../../core/routes/nest-metadata';
 import { Pipeline } from '../../core/routes/pipeline';
 import { type Route, routeMetadata } from '../../core/routes/route';
-import { PRESENTED } from '../../store/resource.registry';
-import { envelopeError } from './errors';
+import { envelopeError, envelopeErrorSchema } from './errors';
 import { BlankReturnMessageDto, GenericReturnMessageDto, isEnvelope } from './return-message.dto';
 import { ENVELOPE_OPTIONS, USE_ENVELOPE } from './use-envelope.decorator';
 
@@ -17,11 +18,11 @@ export interface EnvelopeOptions {
   everywhere?: boolean;
 }
 
-/** A protocol shapes what these routes answer. By name, as the modules don't depend on each other. */
-const PROTOCOL_METADATA = [PRESENTED, Symbol.for('nest-restkit:paginated-route')];
+/** A protocol shapes what these routes answer. */
+const PROTOCOL_METADATA = [PRESENTED, PAGINATED_ROUTE];
 
 /** What these routes return is read by Nest, not sent. */
-const NO_BODY_METADATA = ['__sse__', '__redirect__', '__renderTemplate__'];
+const NO_BODY_METADATA = [NEST.sse, NEST.redirect, NEST.render];
 
 function isJson(result: unknown, context: RequestContext): boolean {
   if (result instanceof StreamableFile || ArrayBuffer.isView(result)) return false;
@@ -40,7 +41,7 @@ function wrap(result: unknown, context: RequestContext): unknown {
 
 function document(route: Route): void {
   const documented = routeMetadata<object>(route, DECORATORS.API_RESPONSE) ?? {};
-  const status = routeMetadata<number>(route, '__httpCode__') ?? (route.method === 'POST' ? 201 : 200);
+  const status = routeMetadata<number>(route, NEST.httpCode) ?? (route.method === 'POST' ? 201 : 200);
   if (status === 204 || Object.keys(documented).some((each) => Number(each) < 400)) return;
   const envelope = new Components(route.controller).model(BlankReturnMessageDto);
   const schema = { allOf: [envelope, { type: 'object' as const, properties: { data: {} } }] };
@@ -61,6 +62,7 @@ export class EnvelopeSteps {
       (target ? this.isOn(target as Route) : this.everywhere) ? envelopeError(error) : error,
     );
     pipeline.eachRoute((route) => {
+      if (this.isOn(route)) documentErrorBody(route, envelopeErrorSchema);
       if (this.wraps(route)) document(route);
     });
   }

@@ -1,31 +1,13 @@
-import {
-  applyDecorators,
-  type CanActivate,
-  Inject,
-  Injectable,
-  Optional,
-  SetMetadata,
-  UseGuards,
-} from '@nestjs/common';
-import { ConfigurationError } from '../../core/errors/configuration.error';
+import { applyDecorators, SetMetadata } from '@nestjs/common';
+import { RequiresModule } from '../../core/start-up';
 
 export const USE_ENVELOPE = Symbol.for('nest-restkit:use-envelope');
 export const ENVELOPE_OPTIONS = Symbol.for('nest-restkit:envelope-options');
 
-/** Nest builds a route's guards at start-up, which is when a missing module should show. */
-@Injectable()
-class ModuleCheck implements CanActivate {
-  constructor(@Optional() @Inject(ENVELOPE_OPTIONS) options?: object) {
-    if (!options)
-      throw new ConfigurationError('@UseEnvelope()', 'import EnvelopeModule.forRoot({ everywhere: false }).');
-  }
-
-  canActivate(): boolean {
-    return true;
-  }
-}
+const FOR_ROOT = 'EnvelopeModule.forRoot({ everywhere: false })';
 
 /** Puts the answers and errors of a controller or route into the envelope, or with `false` keeps them out. */
 export function UseEnvelope(enabled = true): MethodDecorator & ClassDecorator {
-  return applyDecorators(SetMetadata(USE_ENVELOPE, enabled), ...(enabled ? [UseGuards(ModuleCheck)] : []));
+  const checks = enabled ? [RequiresModule('@UseEnvelope()', ENVELOPE_OPTIONS, FOR_ROOT)] : [];
+  return applyDecorators(SetMetadata(USE_ENVELOPE, enabled), ...checks);
 }

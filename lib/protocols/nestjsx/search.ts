@@ -7,6 +7,9 @@ import { comparisonOf } from './operators';
 
 const SOURCE = 's';
 
+/** Kept in the query, so that a bulk delete can refuse it. */
+const BLANK: Condition = { kind: 'and', conditions: [] };
+
 function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -25,24 +28,24 @@ export class SearchReader {
 
   private condition(value: unknown, depth: number): Condition | undefined {
     if (!isObject(value)) return this.expected('{"field": {"$operator": value}}');
-    return allOf(Object.entries(value).map(([key, inner]) => this.entry(key, inner, depth)));
+    return allOf(Object.entries(value).map(([key, inner]) => this.entry(key, inner, depth))) ?? BLANK;
   }
 
   private entry(key: string, value: unknown, depth: number): Condition | undefined {
     if (key !== '$and' && key !== '$or' && key !== '$not')
-      return allOf(this.operators(key, isObject(value) ? value : { $eq: value }, depth));
+      return allOf(this.operators(key, isObject(value) ? value : { $eq: value }, depth)) ?? BLANK;
     if (!Array.isArray(value)) return this.expected(`{"${key}": […]}`);
     const below = this.deeper(depth);
     const conditions = value.map((each) => this.condition(each, below));
-    const condition = key === '$or' ? anyOf(conditions) : allOf(conditions);
-    return condition && key === '$not' ? { kind: 'not', condition } : condition;
+    const condition = (key === '$or' ? anyOf(conditions) : allOf(conditions)) ?? BLANK;
+    return key === '$not' ? { kind: 'not', condition } : condition;
   }
 
   private operators(path: string, given: object, depth: number): (Condition | undefined)[] {
     return Object.entries(given).map(([name, value]: [string, unknown]) => {
       if (name === '$or') {
         return isObject(value)
-          ? anyOf(this.operators(path, value, this.deeper(depth)))
+          ? (anyOf(this.operators(path, value, this.deeper(depth))) ?? BLANK)
           : this.expected('{"field": {"$or": {"$operator": value}}}');
       }
       const comparison = comparisonOf(path, name, value, SOURCE);

@@ -1,11 +1,20 @@
-import type { InjectionToken } from '@nestjs/common';
-import { ConfigurationError } from '../core/errors/configuration.error';
-import { classOf } from './start-up';
+import type { InjectionToken, Type } from '@nestjs/common';
+import { ConfigurationError } from './errors/configuration.error';
 
 export type InjectDecorator = PropertyDecorator & ParameterDecorator;
 
 // What TypeScript records for an interface, a union, a primitive or a class that is not loaded yet.
 const NO_TOKENS: unknown[] = [undefined, Object, Function, String, Number, Boolean, Array];
+
+/** The class that a decorator stands in, whether on the class itself or on one of its members. */
+export function classOf(target: object): Type {
+  return (typeof target === 'function' ? target : target.constructor) as Type;
+}
+
+/** `PostsController` or `PostsController.publish`, for errors. */
+export function placeOf(target: object, methodName: string | symbol | undefined): string {
+  return classOf(target).name + (methodName ? `.${String(methodName)}` : '');
+}
 
 /** The declared class of a constructor's parameter or of a property. */
 export function declaredToken(
