@@ -67,6 +67,13 @@ it('orders by the index in the brackets', async () => {
   ]);
 });
 
+it('repeats no value that is nested too deeply to serialise', async () => {
+  const { status, body } = await api.get(
+    `/posts?where=[["note","IS NULL",${'['.repeat(7000)}${']'.repeat(7000)}]]`,
+  );
+  expect([status, idsOf(body), body.meta.where]).toEqual([200, [2, 4], undefined]);
+});
+
 it('answers with meta, data and links that keep the question', async () => {
   const [where, orderBy] = [[['views', '>=', '3']], [['title', 'DESC']]];
   const answer = await api.get(`/posts?limit=3&where=${json(where)}&orderBy=${json(orderBy)}`);

@@ -106,15 +106,17 @@ describe('writes and errors', () => {
 
   it('imports { data } with a result for each row', async () => {
     const body = await documented('POST /posts/import', '/posts/import', {
-      data: [{ title: 'a', authorId: 1 }, { authorId: 1 }],
+      data: [{ title: 'a', authorId: 1 }, { authorId: 1, tags: [1] }, null],
     });
     expect(body).toMatchObject({
       ...SUCCESS,
       data: [
         { result: 'OK', entry: { title: 'a' } },
-        { result: 'title is required.', errors: [{ path: 'title' }] },
+        { result: expect.stringContaining('title is required.') },
+        { result: 'body must be an object.', errors: [{ path: '' }] },
       ],
     });
+    expect(body.data.slice(1).map(({ entry }) => entry)).toEqual([{ authorId: 1 }, {}]);
   });
 
   it("puts errors into the envelope, translated, and a guard's too", async () => {

@@ -49,7 +49,7 @@ export function departures({ document }: Pick<App, 'document'>, route: string, a
     );
   };
   const check = (given, value, at: string): string[] => {
-    const { oneOf, type, nullable, items, properties, required = [] } = resolve(given);
+    const { anyOf, oneOf = anyOf, type, nullable, items, properties, required = [] } = resolve(given);
     if (oneOf)
       return oneOf.some((each) => check(each, value, at).length === 0) ? [] : [`${at} fits no choice`];
     if (!type || (value === null && nullable)) return [];

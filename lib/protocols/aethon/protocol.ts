@@ -7,13 +7,18 @@ import { pageSchema, parameters } from './document';
 import { parseQuery } from './parse';
 import { comparisonOf, inFull } from './where';
 
+/** A value that nothing has read, such as that of `IS NULL`, may be nested too deeply to serialise. */
+function isFlat(clause: unknown[]): boolean {
+  return clause.flat().every((part) => part === null || typeof part !== 'object');
+}
+
 /** The wire format of aethon-nestjs-paginate, as the package aethon-paginate-types describes it. */
 export const aethonProtocol: Protocol = {
   parse: parseQuery,
   presentPage(rows, exchange) {
     const { total, page, pages, size } = positionOf(rows);
     const where = readClauses(exchange.parameters, 'where', [])
-      .filter((clause) => 'kind' in comparisonOf(clause))
+      .filter((clause) => 'kind' in comparisonOf(clause) && isFlat(clause as unknown[]))
       .map((clause) => inFull(clause as unknown[]));
     const meta = {
       itemsPerPage: size,

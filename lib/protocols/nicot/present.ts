@@ -7,7 +7,7 @@ import {
   GenericPaginatedReturnMessageDto,
   GenericReturnMessageDto,
 } from '../envelope/return-message.dto';
-import type { RouteName } from '../protocol';
+import type { Exchange, RouteName } from '../protocol';
 import type { Paging } from './parse';
 
 const SUCCESS = 'success';
@@ -31,17 +31,31 @@ export function presentPage(rows: Page, paging: Paging): object {
   });
 }
 
-function entriesOf({ results }: ImportReport): object[] {
-  return results.map(({ data, error }) =>
-    error ? { result: String(error.message), errors: error.errors } : { entry: data, result: 'OK' },
+/** What was sent for a refused row, so that a client can tell which it was: its readable, single values. */
+function echoOf(sent: unknown, readable: readonly string[]): object {
+  const isShown = ([name, value]: [string, unknown]): boolean =>
+    readable.includes(name) && (value === null || typeof value !== 'object');
+  return Object.fromEntries(Object.entries(sent ?? {}).filter(isShown));
+}
+
+function entriesOf({ results }: ImportReport, { request, rules }: Exchange): object[] {
+  // The route has accepted the body, so it is the rows or has them as its one property.
+  const sent = (
+    Array.isArray(request.body) ? request.body : Object.values(request.body as object)[0]
+  ) as unknown[];
+  const readable = rules.selector.selectableNames();
+  return results.map(({ data, error }, index) =>
+    error
+      ? { entry: echoOf(sent[index], readable), result: String(error.message), errors: error.errors }
+      : { entry: data, result: 'OK' },
   );
 }
 
-export function present(route: RouteName, result: unknown): object {
+export function present(route: RouteName, result: unknown, exchange: Exchange): object {
   if (BLANK.includes(route)) return new BlankReturnMessageDto(200);
   return new GenericReturnMessageDto(
     200,
     SUCCESS,
-    route === 'import' ? entriesOf(result as ImportReport) : result,
+    route === 'import' ? entriesOf(result as ImportReport, exchange) : result,
   );
 }

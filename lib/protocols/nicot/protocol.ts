@@ -1,8 +1,8 @@
 import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
 import { parametersByUse } from '../documentation';
-import { envelopeError, envelopeErrorSchema } from '../envelope/errors';
+import { envelopeError } from '../envelope/errors';
 import type { Protocol, ProtocolRules } from '../protocol';
-import { filterParameters, pageSchema, pagingParameters, schema } from './document';
+import { errorSchema, filterParameters, pageSchema, pagingParameters, schema } from './document';
 import { type Paging, parseQuery } from './parse';
 import { present, presentPage } from './present';
 
@@ -42,6 +42,6 @@ export function nicotProtocol(options: NicotOptions = {}): Protocol {
     }),
     pageSchema: (row, rules) => pageSchema(row, pagingOf(rules)),
     schema,
-    ...(envelopeErrors && { presentError: envelopeError, errorSchema: envelopeErrorSchema }),
+    ...(envelopeErrors && { presentError: envelopeError, errorSchema }),
   };
 }
