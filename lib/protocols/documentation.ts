@@ -6,7 +6,9 @@ import type { Meaning } from './conditions';
 import type { Protocol, ProtocolRules, QueryUse } from './protocol';
 
 export function queryParameter(name: string, description: string, schema: Schema): Parameter {
-  return { name, in: 'query', required: false, description, schema };
+  // Swagger UI would fill a column's example in, and send it as a filter that nobody asked for.
+  const { example: _, ...blank } = schema;
+  return { name, in: 'query', required: false, description, schema: blank };
 }
 
 /** Words as a list of Markdown code spans. */

@@ -1,5 +1,4 @@
-import { errorResponses, errorSchema } from '../core/openapi/error-schema';
-import { Components } from '../core/openapi/named-schema';
+import { errorResponses } from '../core/openapi/error-schema';
 import { documentParameters, documentResponses } from '../core/openapi/patch';
 import type { Parameter } from '../core/openapi/schema';
 import type { Route } from '../core/routes/route';
@@ -25,5 +24,5 @@ export function documentBindings(route: Route, plans: readonly PathPlan[]): void
   const bindings = plans.flatMap((plan) => plan.bindings);
   documentParameters(route, bindings.flatMap(parametersOf));
   if (bindings.every(({ options }) => options.optional)) return;
-  documentResponses(route, errorResponses([404], errorSchema(new Components(route.controller))));
+  documentResponses(route, errorResponses([404]));
 }

@@ -1,15 +1,18 @@
 import type { Components } from './named-schema';
-import type { ResponseDescription } from './patch';
 import type { Schema } from './schema';
 
-const DESCRIPTIONS: Readonly<Record<number, string>> = {
+const DESCRIPTIONS = {
   400: 'The query or the body is invalid. `errors` lists every fault.',
+  401: 'A guard wants credentials.',
   403: 'The request is not allowed.',
   404: 'There is no such row, or it is not yours to see.',
   409: 'A unique value is taken, or other rows still refer to this one.',
   412: 'The row has changed since the `ETag` in `If-Match` was read.',
   503: 'The database is unavailable, or the request collided with another. Try again.',
+  default: "Any other error, such as the web server's or a global guard's.",
 };
+
+export type ErrorStatus = keyof typeof DESCRIPTIONS;
 
 const text = (description: string): Schema => ({ type: 'string', description });
 
@@ -41,11 +44,7 @@ export function errorSchema(components: Components): Schema {
   return components.ref('RestkitError', () => ERROR_SCHEMA);
 }
 
-export function errorResponses(
-  statuses: readonly number[],
-  schema: Schema,
-): Record<number, ResponseDescription> {
-  return Object.fromEntries(
-    statuses.map((status) => [status, { description: DESCRIPTIONS[status], schema }]),
-  );
+/** Without schemas: `documentResponses` gives each the route's error body. */
+export function errorResponses(statuses: readonly ErrorStatus[]): Record<string, { description: string }> {
+  return Object.fromEntries(statuses.map((status) => [status, { description: DESCRIPTIONS[status] }]));
 }

@@ -1,6 +1,8 @@
-import { DECORATORS } from '@nestjs/swagger';
 import type { Route } from '../routes/route';
+import { errorSchema } from './error-schema';
+import { Components } from './named-schema';
 import type { Parameter, Schema } from './schema';
+import { DECORATORS } from './swagger-keys';
 
 export interface ResponseDescription {
   readonly description: string;
@@ -15,6 +17,7 @@ export interface ResponseDescription {
 type Target = Pick<Route, 'handler' | 'controller'>;
 
 const OURS = Symbol.for('nest-restkit:documented');
+const ERROR_BODY = Symbol.for('nest-restkit:error-body');
 
 function ours<T extends object>(value: T): T {
   return Object.defineProperty(value, OURS, { value: true });
@@ -44,23 +47,47 @@ export function documentParameters({ handler, controller }: Target, parameters: 
   Reflect.defineMetadata(DECORATORS.API_PARAMETERS, listed, handler);
 }
 
+const isSuccess = (status: string): boolean => Number(status) < 400;
+
+function errorBodyOf({ handler, controller }: Target): Schema {
+  if (!Reflect.hasMetadata(ERROR_BODY, handler))
+    Reflect.defineMetadata(ERROR_BODY, errorSchema(new Components(controller)), handler);
+  return Reflect.getMetadata(ERROR_BODY, handler) as Schema;
+}
+
 /**
- * Adds responses by status. Swagger drops its implicit success response as soon as a handler has
- * any other, so that one is written down too.
+ * Adds responses by status; errors get the route's error body. Swagger drops its implicit success
+ * response as soon as a handler has any other, so that one is written down too.
  */
 export function documentResponses(
-  { handler, controller, method }: Target & { method?: string },
-  responses: Readonly<Record<number, ResponseDescription>>,
+  route: Target & { method?: string },
+  responses: Readonly<Record<string, ResponseDescription>>,
 ): void {
+  const { handler, controller, method } = route;
   const listed = { ...metadata<Record<string, object>>(DECORATORS.API_RESPONSE, handler, {}) };
   const inherited = metadata<Record<string, object>>(DECORATORS.API_RESPONSE, controller, {});
   const hadNone = Object.keys(listed).length === 0;
   for (const [status, response] of Object.entries(responses)) {
     const present = listed[status] ?? inherited[status];
-    if (!present || OURS in present) listed[status] = ours({ ...response });
+    if (present && !(OURS in present)) continue;
+    listed[status] = ours({ ...response, ...(!isSuccess(status) && { schema: errorBodyOf(route) }) });
   }
-  if (hadNone && !Object.keys({ ...inherited, ...listed }).some((status) => Number(status) < 400)) {
+  if (hadNone && !Object.keys({ ...inherited, ...listed }).some(isSuccess)) {
     listed[metadata('__httpCode__', handler, method === 'POST' ? 201 : 200)] = ours({ description: '' });
   }
   Reflect.defineMetadata(DECORATORS.API_RESPONSE, listed, handler);
+}
+
+/**
+ * Says that a route's errors have another shape than the usual one. It holds for the errors that any
+ * module documents, before or after.
+ */
+export function documentErrorBody(
+  { handler, controller }: Target,
+  reshape: (usual: Schema, components: Components) => Schema,
+): void {
+  const components = new Components(controller);
+  Reflect.defineMetadata(ERROR_BODY, reshape(errorSchema(components), components), handler);
+  const listed = metadata<Record<string, ResponseDescription>>(DECORATORS.API_RESPONSE, handler, {});
+  if (Object.keys(listed).length > 0) documentResponses({ handler, controller }, listed);
 }

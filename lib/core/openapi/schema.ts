@@ -34,5 +34,6 @@ export interface Parameter {
   schema: Schema;
   style?: string;
   explode?: boolean;
+  allowEmptyValue?: boolean;
   example?: unknown;
 }

@@ -1,8 +1,15 @@
-import { ApiOperation, DECORATORS } from '@nestjs/swagger';
-import { errorResponses, errorSchema } from '../../core/openapi/error-schema';
-import { documentParameters, documentResponses, type ResponseDescription } from '../../core/openapi/patch';
+import { ApiOperation } from '@nestjs/swagger';
+import { errorResponses, type ErrorStatus } from '../../core/openapi/error-schema';
+import {
+  documentErrorBody,
+  documentParameters,
+  documentResponses,
+  type ResponseDescription,
+} from '../../core/openapi/patch';
 import type { Parameter } from '../../core/openapi/schema';
+import { DECORATORS } from '../../core/openapi/swagger-keys';
 import type { Route } from '../../core/routes/route';
+import type { Resource } from '../../resource/model';
 import type { RouteDefinition, RouteDocs } from './definition';
 import type { Schemas } from './schemas';
 
@@ -13,6 +20,12 @@ const IF_MATCH: Parameter = {
   description: 'The `ETag` of an earlier answer. If the row has changed since, the answer is 412.',
   schema: { type: 'string' },
 };
+
+/** A single key is `:id` whatever its column is called. */
+function describeKey(parameter: Parameter, { key, label }: Resource): Parameter {
+  if (parameter.name !== 'id' || key.length > 1) return parameter;
+  return { description: `The ${key[0].name} of the ${label}.`, ...parameter };
+}
 
 function successOf(definition: RouteDefinition, docs: RouteDocs, schemas: Schemas): ResponseDescription {
   if (docs.response) return docs.response;
@@ -42,6 +55,18 @@ function successOf(definition: RouteDefinition, docs: RouteDocs, schemas: Schema
   };
 }
 
+/** A guard may refuse, a body may put its row outside the scope, and a cascade may reach a row outside it. */
+function accessErrors(
+  { handler }: Pick<Route, 'handler'>,
+  { name, method }: RouteDefinition,
+  { body }: RouteDocs,
+  { settings }: Resource,
+): ErrorStatus[] {
+  if (Reflect.hasMetadata('__guards__', handler)) return [401, 403];
+  const cascades = (method === 'DELETE' || name === 'restore') && settings.cascade?.length;
+  return (body && settings.scope) || cascades ? [403] : [];
+}
+
 /** Fills in what the application's own decorators have left unsaid. */
 export function documentRoute(
   route: Pick<Route, 'controller' | 'handler'>,
@@ -59,25 +84,24 @@ export function documentRoute(
     value: route.handler,
   });
   documentParameters(route, [
-    ...inPath,
+    ...inPath.map((parameter) => describeKey(parameter, resource)),
     ...(docs.parameters ?? []),
     ...(docs.query ?? []).flatMap((use) => protocol.parameters(use, resource.rules)),
     ...(checksVersion ? [IF_MATCH] : []),
     ...(docs.body ? [{ in: 'body' as const, required: true, schema: docs.body }] : []),
   ]);
 
-  const error = errorSchema(schemas.components);
-  const mayStray = docs.body && resource.settings.scope;
-  const statuses = [
-    400,
-    ...(mayStray ? [403] : []),
-    ...(inPath.length > 0 ? [404] : []),
-    ...(docs.errors ?? []),
-    ...(checksVersion ? [412] : []),
-    503,
-  ];
   documentResponses(route, {
     [definition.status]: successOf(definition, docs, schemas),
-    ...errorResponses(statuses, protocol.errorSchema?.(error, schemas.components) ?? error),
+    ...errorResponses([
+      400,
+      ...accessErrors(route, definition, docs, resource),
+      ...(inPath.length > 0 ? [404 as const] : []),
+      ...((docs.errors ?? []) as ErrorStatus[]),
+      ...(checksVersion ? [412 as const] : []),
+      503,
+      'default',
+    ]),
   });
+  if (protocol.errorSchema) documentErrorBody(route, protocol.errorSchema.bind(protocol));
 }

@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
-import { errorResponses, errorSchema } from '../../core/openapi/error-schema';
+import { errorResponses } from '../../core/openapi/error-schema';
 import { Components } from '../../core/openapi/named-schema';
-import { documentParameters, documentResponses } from '../../core/openapi/patch';
+import { documentErrorBody, documentParameters, documentResponses } from '../../core/openapi/patch';
 import type { Parameter, Schema } from '../../core/openapi/schema';
 import type { Route } from '../../core/routes/route';
 import type { Protocol, ProtocolRules } from '../../protocols/protocol';
@@ -38,15 +38,15 @@ function documentAnswers(
   rowOf: (components: Components) => Schema,
 ): void {
   const components = new Components(route.controller);
-  const error = errorSchema(components);
   const chosen = Reflect.getMetadata('__httpCode__', route.handler) as number | undefined;
   documentResponses(route, {
     [chosen ?? (route.method === 'POST' ? 201 : 200)]: {
       description: 'One page.',
       schema: protocol.pageSchema(rowOf(components), rules, components),
     },
-    ...errorResponses([400], protocol.errorSchema?.(error, components) ?? error),
+    ...errorResponses([400]),
   });
+  if (protocol.errorSchema) documentErrorBody(route, protocol.errorSchema.bind(protocol));
 }
 
 export function documentEntityRoute(route: Route, protocol: Protocol, rules: ListRules): void {
@@ -55,11 +55,12 @@ export function documentEntityRoute(route: Route, protocol: Protocol, rules: Lis
   const name = `${route.controller.name.replace(/Controller$/, '')}${method}Row`;
   documentParameters(route, protocol.parameters('list', rules));
   documentAnswers(route, protocol, rules, (components) => components.ref(name, () => resultSchema(rules)));
+  documentResponses(route, errorResponses([503]));
 }
 
 export function documentArrayRoute(route: Route, protocol: Protocol, rules: ArrayRules, item?: Type): void {
   documentParameters(route, inferredParameters(protocol, rules));
   documentAnswers(route, protocol, rules, (components) =>
-    item ? components.model(item) : { type: 'object' },
+    item ? components.model(item) : { type: 'object', additionalProperties: true },
   );
 }

@@ -1,24 +1,12 @@
 import type { Components } from '../../core/openapi/named-schema';
 import type { Parameter, Schema } from '../../core/openapi/schema';
 import { operatorsFor } from '../../query/check/operators';
-import type { Kind } from '../../query/codecs/codec';
-import type { Path } from '../../query/path';
 import { code, describeLimit, offersDeleted, parametersByUse, queryParameter } from '../documentation';
 import type { ProtocolRules } from '../protocol';
+import { describeColumn, describeSyntax, type FilterableColumn } from './filter-help';
 
 const TEXT: Schema = { type: 'string' };
-const SAMPLES: Partial<Record<Kind, string[]>> = {
-  integer: ['$gte:10', '$btw:10,20', '$in:1,2,3'],
-  bigint: ['$gte:10', '$in:1,2,3'],
-  decimal: ['$gte:9.99', '$btw:10,20'],
-  float: ['$gte:0.5', '$btw:10,20'],
-  text: ['$ilike:part', '$sw:start', '$in:a,"b, c"'],
-  boolean: ['$eq:true'],
-  date: ['$gte:2024-12-31'],
-  time: ['$gte:09:30'],
-  timestamp: ['$gte:2024-12-31T09:30:00Z'],
-  array: ['$contains:a,b'],
-};
+const TEXTS: Schema = { type: 'array', items: TEXT };
 
 function names(name: string, description: string, allowed: readonly string[]): Parameter[] {
   if (allowed.length === 0) return [];
@@ -31,28 +19,6 @@ function names(name: string, description: string, allowed: readonly string[]): P
   ];
 }
 
-function describeFilter(path: Path, operators: readonly string[]): string {
-  const { kind, schema } = path.field.codec;
-  const samples = [
-    ...(schema.enum ? [`$eq:${String(schema.enum[0])}`] : (SAMPLES[kind] ?? [])),
-    ...(path.field.nullable ? ['$not:$null'] : []),
-  ];
-  const usable = samples.filter((sample) =>
-    sample.split(':').every((word) => !word.startsWith('$') || operators.includes(word)),
-  );
-  return [
-    `Operators: ${code(operators)}.`,
-    usable.length > 0 ? `For example ${code(usable)}.` : '',
-    schema.enum ? `Values: ${code(schema.enum.map(String))}.` : '',
-    kind === 'json' && !path.json ? `Reach into it with \`filter.${path.name}.key\`.` : '',
-    path.hops.some((hop) => hop.many)
-      ? 'Some related row must match; start with `$all:` or `$none:` otherwise.'
-      : '',
-  ]
-    .filter(Boolean)
-    .join(' ');
-}
-
 function deletedParameters(rules: ProtocolRules): Parameter[] {
   if (!offersDeleted(rules)) return [];
   return [
@@ -61,24 +27,22 @@ function deletedParameters(rules: ProtocolRules): Parameter[] {
   ];
 }
 
-function filterParameters(rules: ProtocolRules): Parameter[] {
-  const { allowList, options } = rules;
-  const repeatable: Schema = { type: 'array', items: TEXT };
-  const columns = allowList.filterableNames().flatMap((name) => {
+function filterableColumns({ allowList }: ProtocolRules): FilterableColumn[] {
+  return allowList.filterableNames().flatMap((name) => {
     const allowed = allowList.filterable(name);
-    const operators = allowed ? operatorsFor(allowed.path, allowed.operators) : [];
-    return allowed
-      ? queryParameter(`filter.${name}`, describeFilter(allowed.path, operators), repeatable)
-      : [];
+    if (!allowed) return [];
+    const { path, operators } = allowed;
+    return { name, path, operators: operatorsFor(path, operators), isListed: operators !== true };
   });
+}
+
+function filterParameters(rules: ProtocolRules): Parameter[] {
+  const { options } = rules;
+  const columns = filterableColumns(rules);
   const named = [...(options.namedFilters ?? [])].map(([name, filter]) =>
     queryParameter(`filter.${name}`, filter.description ?? '', filter.schema),
   );
   const searchable = options.searchableColumns ?? [];
-  const expression =
-    'Filter a column with `filter.<column>=$operator:value`. A bare value means `$eq`, and `$not:` in front negates. ' +
-    'Repeated filters must all hold, unless one starts with `$or:`. This parameter takes any logic over the same filters: ' +
-    '`(a=1 OR b=$gte:2) AND NOT c=$ilike:"two words"`.';
   return [
     ...(searchable.length > 0 || options.customSearch
       ? [
@@ -94,8 +58,8 @@ function filterParameters(rules: ProtocolRules): Parameter[] {
       'Searches only these columns.',
       options.ignoreSearchByInQueryParam || searchable.length < 2 ? [] : searchable,
     ),
-    ...(columns.length + named.length > 0 ? [queryParameter('filter', expression, TEXT)] : []),
-    ...columns,
+    ...(columns.length + named.length > 0 ? [queryParameter('filter', describeSyntax(columns), TEXT)] : []),
+    ...columns.map((column) => queryParameter(`filter.${column.name}`, describeColumn(column), TEXTS)),
     ...named,
   ];
 }
@@ -127,11 +91,15 @@ function pagingParameters(rules: ProtocolRules): Parameter[] {
       type: 'integer',
       minimum: maxLimit === -1 ? -1 : 0,
     }),
-    queryParameter(
-      'cursor',
-      `\`meta.nextCursor\` or \`meta.previousCursor\` of an earlier page.${byCursor ? '' : ' Send it empty to start paging by cursor.'}`,
-      TEXT,
-    ),
+    {
+      ...queryParameter(
+        'cursor',
+        `\`meta.nextCursor\` or \`meta.previousCursor\` of an earlier page.${byCursor ? '' : ' Send it empty to start paging by cursor.'}`,
+        TEXT,
+      ),
+      // Swagger UI leaves an empty parameter out unless it has this.
+      allowEmptyValue: true,
+    },
     queryParameter('count', 'How `meta.totalItems` is found. `none` is fastest.', {
       type: 'string',
       enum: ['exact', 'estimate', 'none'],
@@ -146,8 +114,6 @@ export const documentParameters = parametersByUse({
   filter: filterParameters,
   deleted: deletedParameters,
 });
-
-const TEXTS: Schema = { type: 'array', items: TEXT };
 
 const META: Schema = {
   type: 'object',

@@ -1,4 +1,5 @@
 import { ERROR_SCHEMA } from '../../core/openapi/error-schema';
+import type { Components } from '../../core/openapi/named-schema';
 import type { Parameter, Schema } from '../../core/openapi/schema';
 import { describeLimit, filterableFields, queryParameter } from '../documentation';
 import type { ProtocolRules, RouteName } from '../protocol';
@@ -62,14 +63,25 @@ export function pageSchema(row: Schema, paging: Paging): Schema {
 
 export function schema(route: RouteName, result: Schema, row: Schema): Schema {
   if (route !== 'import') return envelopeOf(BLANK.includes(route) ? {} : { data: result });
-  const entry: Schema = {
+  const record = (properties: Record<string, Schema>): Schema => ({
     type: 'object',
-    required: ['result'],
-    properties: {
-      entry: row,
-      result: { ...TEXT, description: '`OK`, or why the row was refused.' },
-      errors: ERROR_SCHEMA.properties?.errors ?? {},
-    },
-  };
-  return envelopeOf({ data: { type: 'array', items: entry } });
+    required: ['entry', 'result'],
+    properties,
+  });
+  const stored = record({ entry: row, result: { ...TEXT, enum: ['OK'] } });
+  const refused = record({
+    entry: { type: 'object', additionalProperties: true, description: 'The readable values that were sent.' },
+    result: { ...TEXT, description: 'Why the row was refused.' },
+    errors: ERROR_SCHEMA.properties?.errors ?? {},
+  });
+  return envelopeOf({ data: { type: 'array', items: { anyOf: [stored, refused] } } });
+}
+
+export function errorSchema(_usual: Schema, components: Components): Schema {
+  return components.ref('NicotError', () => ({
+    ...ERROR_SCHEMA,
+    description:
+      '`success` and `timestamp` are absent if the web server refuses the body before it knows the route.',
+    properties: { ...envelopeOf({}).properties, ...ERROR_SCHEMA.properties },
+  }));
 }

@@ -4,22 +4,35 @@ import { type BodyOptions, fieldAccess, isRequired, permits } from '../body/body
 import { dtoFor } from '../body/dto/parse';
 import type { ColumnField, EntityRelation, Resource } from '../model';
 import { dtoSchema } from './dto-schema';
-import { addProperty, declaredSchema, fieldSchema, isDemanded, orNull } from './property';
+import { addProperty, declaredSchema, fieldSchema, isDemanded, orNull, withExample } from './property';
 
 interface Row extends BodyOptions {
   readonly resource: Resource;
   readonly nestedWrites?: readonly string[];
 }
 
+/** A bulk update finds each row by the key in its body. */
+function namesRow(field: ColumnField, { mode, identity, provided }: BodyOptions): boolean {
+  return mode === 'update' && identity?.includes(field) === true && !provided?.(field);
+}
+
 /** `2` or `{ id: 2 }`. */
 function referenceSchema({ targetFields, target }: EntityRelation, nullable: boolean): Schema {
   const object: Schema = { type: 'object' };
-  for (const field of targetFields) addProperty(object, [], field.name, field.codec.schema, true);
+  for (const field of targetFields)
+    addProperty(object, [], field.name, withExample(field.codec.schema), true);
   const description = `The key of a ${target.label}.`;
   const last = nullable ? orNull(object) : object;
   return targetFields.length > 1
     ? { ...last, description }
-    : { description, oneOf: [targetFields[0].codec.schema, last] };
+    : { description, oneOf: [withExample(targetFields[0].codec.schema), last] };
+}
+
+function linksSchema(relation: EntityRelation): Schema {
+  const items = referenceSchema(relation, false);
+  // Swagger UI would show one item for each way to write a key, and so the same row twice.
+  const key = items.oneOf?.[0].example;
+  return { type: 'array', items, ...(key !== undefined && { example: [key] }) };
 }
 
 function relationSchema(relation: EntityRelation, row: Row): Schema | undefined {
@@ -38,7 +51,7 @@ function relationSchema(relation: EntityRelation, row: Row): Schema | undefined 
       ? { type: 'array', items: child, description: 'Rows that are left out are removed.' }
       : orNull(child);
   }
-  if (isLinkable(relation)) return { type: 'array', items: referenceSchema(relation, false) };
+  if (isLinkable(relation)) return linksSchema(relation);
   // Where the foreign key is a column of its own, that column is the documented way.
   const fields = relation.owning
     ? relation.ownFields.filter((field) => field.implicit && permits(field, row.mode))
@@ -53,7 +66,7 @@ function relationSchema(relation: EntityRelation, row: Row): Schema | undefined 
 
 function objectSchema(shape: BodyShape, row: Row): Schema {
   const { resource, mode } = row;
-  const needs = (field: ColumnField): boolean => isRequired(resource, field, row);
+  const needs = (field: ColumnField): boolean => isRequired(resource, field, row) || namesRow(field, row);
   const schema: Schema = { type: 'object', properties: {} };
   for (const [name, entry] of shape) {
     if (
@@ -101,6 +114,7 @@ export function bodySchema(resource: Resource, options: BodyOptions): Schema {
   const schema = dtoSchema(dto, 'input', columns);
   if (options.mode === 'update' && !('~standard' in dto)) delete schema.required;
   for (const field of schema.properties ? (options.identity ?? []) : [])
-    if (!field.implicit) addProperty(schema, [], field.name, fieldSchema(resource, field), false);
+    if (!field.implicit)
+      addProperty(schema, [], field.name, fieldSchema(resource, field), namesRow(field, options));
   return schema;
 }

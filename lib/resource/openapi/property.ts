@@ -111,10 +111,18 @@ export function ownerOf({ metadata }: Resource, { column }: ColumnField): unknow
   return column.embeddedMetadata?.type ?? metadata.target;
 }
 
+/** Left to itself, Swagger UI shows an integer as its column's greatest value. */
+export function withExample(schema: Schema): Schema {
+  const { type, minimum = 1, maximum } = schema;
+  const isSettled = (schema.example ?? schema.default ?? schema.enum) !== undefined;
+  if (type !== 'integer' || maximum === undefined || isSettled) return schema;
+  return { ...schema, example: Math.min(Math.max(1, minimum), maximum) };
+}
+
 export function fieldSchema(resource: Resource, field: ColumnField): Schema {
   const { comment, propertyName } = field.column;
   const column = { ...field.codec.schema, ...(comment ? { description: comment } : {}) };
-  const schema = describedBy(ownerOf(resource, field), propertyName, column);
+  const schema = withExample(describedBy(ownerOf(resource, field), propertyName, column));
   return field.nullable ? orNull(schema) : schema;
 }
 
