@@ -7,6 +7,7 @@ import { planFor, RoutePlans } from './route-plans';
 /** Gives guards and interceptors a route's models before the handler has them. */
 @Injectable()
 export class RouteModelService {
+  /** @internal */
   constructor(private readonly plans: RoutePlans) {}
 
   /**

@@ -44,6 +44,7 @@ function referrersFirst(resources: readonly Resource[]): Resource[] {
 export class SoftDeleteService {
   private readonly batchSize: number;
 
+  /** @internal */
   constructor(
     private readonly registry: ResourceRegistry,
     @Optional() @Inject(MODULE_OPTIONS) { pruneBatchSize = 500 }: SoftDeleteModuleOptions = {},
