@@ -72,13 +72,13 @@ function featureOf(entry: EntityType | CrudOptions, index: number): Feature {
 }
 
 function providersOf(feature: Feature): Provider[] {
-  const { entity, name, dataSource, dto } = feature.options;
+  const { entity, name, dataSource } = feature.options;
   const resource = declareResource({
     module: 'CrudModule',
     entity,
     name,
     dataSource,
-    settings: withResultAccess(entity, feature.options as Settings, dto?.result),
+    settings: withResultAccess(entity, feature.options as Settings),
   });
   return [
     ...resource.providers,

@@ -122,7 +122,7 @@ export class CrudService<T extends object = Entity> {
 
   /** Each row holds its key and its changes. All or none. */
   async updateMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
-    const operation = await this.begin('updateMany', options);
+    const operation = await this.beginWrite('updateMany', options);
     const { resource } = operation;
     const changes = inputsOf(rows).map((input) => {
       const key = keyOf(resource.key, input.data);
@@ -138,11 +138,12 @@ export class CrudService<T extends object = Entity> {
     return (await operation.writing(() => new StoreWrites(resource).update(resource, changes, write))) as T[];
   }
 
-  /** Replaces the row that has the same `upsertKey`, or creates it. */
-  async upsertOne(data: Data<T>, options?: CallOptions<T>): Promise<T> {
+  /** Replaces the row that has the same `upsertKey`, or creates it. With `version` it must exist. */
+  async upsertOne(data: Data<T>, options?: ChangeOptions<T>): Promise<T> {
     return (await this.upsert('upsertOne', [{ data: data as Entity, path: '' }], options))[0];
   }
 
+  /** All or none, in the order given. */
   upsertMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
     return this.upsert('upsertMany', inputsOf(rows), options);
   }
@@ -154,7 +155,7 @@ export class CrudService<T extends object = Entity> {
 
   /** Deletes the rows that match, and gives their number. It refuses to run without a condition. */
   async deleteMany(options: CallOptions<T>): Promise<number> {
-    const operation = await this.begin('deleteMany', options);
+    const operation = await this.beginWrite('deleteMany', options);
     const { resource, rules } = operation;
     const { where } = await operation.list({ strict: true });
     const asked = new Operation(resource, 'deleteMany', { where: options.where });
@@ -166,7 +167,7 @@ export class CrudService<T extends object = Entity> {
 
   /** Brings a soft-deleted row back. */
   async recoverOne(id: Id, options?: CallOptions<T>): Promise<T> {
-    const operation = await this.begin('recoverOne', options);
+    const operation = await this.beginWrite('recoverOne', options);
     const { resource } = operation;
     const where = operation.conditions(operation.key(id));
     const selection = resultSelection(resource, await operation.write());
@@ -192,6 +193,10 @@ export class CrudService<T extends object = Entity> {
     return new Operation(await this.binding.resource(), method, options);
   }
 
+  private async beginWrite(method: string, options: object | undefined): Promise<Operation> {
+    return new Operation(await this.binding.resource(), method, options).assertConditionsDefined();
+  }
+
   private async first(operation: Operation, key?: readonly unknown[]): Promise<Entity | undefined> {
     const { resource } = operation;
     const { selection, deleted } = await operation.one();
@@ -210,7 +215,7 @@ export class CrudService<T extends object = Entity> {
   }
 
   private async create(method: string, inputs: readonly Input[], options: object | undefined): Promise<T[]> {
-    const operation = await this.begin(method, options);
+    const operation = await this.beginWrite(method, options);
     const { resource } = operation;
     const write = await operation.write();
     return (await operation.writing(() => new StoreWrites(resource).create(resource, inputs, write))) as T[];
@@ -222,7 +227,7 @@ export class CrudService<T extends object = Entity> {
     data: object,
     options: object | undefined,
   ): Promise<T> {
-    const operation = await this.begin(method, options);
+    const operation = await this.beginWrite(method, options);
     const { resource, versions } = operation;
     const change = { key: operation.key(id), data: data as Entity, path: '', versions };
     const write = await operation.write({ replace: method === 'replaceOne' });
@@ -232,16 +237,20 @@ export class CrudService<T extends object = Entity> {
   }
 
   private async upsert(method: string, inputs: readonly Input[], options: object | undefined): Promise<T[]> {
-    const operation = await this.begin(method, options);
+    const operation = await this.beginWrite(method, options);
     const { resource } = operation;
+    const versions = method === 'upsertOne' ? operation.versions : undefined;
     const write = await operation.write();
     return (await operation.writing(() =>
-      upsert(new StoreWrites(resource), resource, this.binding.upsertKey(resource), inputs, write),
+      upsert(new StoreWrites(resource), resource, this.binding.upsertKey(resource), inputs, {
+        ...write,
+        versions,
+      }),
     )) as T[];
   }
 
   private async remove(method: 'deleteOne' | 'purgeOne', id: Id, options: object | undefined): Promise<T> {
-    const operation = await this.begin(method, options);
+    const operation = await this.beginWrite(method, options);
     const { resource, versions } = operation;
     const where = operation.conditions(operation.key(id));
     const [row] = await new StoreWrites(resource).remove(resource, where, {

@@ -1,7 +1,9 @@
 import { currentContext } from '../core/context';
+import { ConfigurationError } from '../core/errors/configuration.error';
 import { notFound } from '../core/errors/refusals';
 import { and } from '../query/predicate';
 import type { Query } from '../query/query';
+import { instantiate } from '../resource/fields/instance';
 import { describeId, type Key, readKey, whereKeys } from '../resource/keys';
 import { listRules } from '../resource/list-rules';
 import type { CheckedQuery, ListRules, Resource, Selection, Where } from '../resource/model';
@@ -10,7 +12,6 @@ import { checkListSettings } from '../resource/resource.check';
 import type { Entity } from '../resource/typeorm';
 import { whereOf } from '../resource/where';
 import { Database } from '../sql/run/database';
-import { instantiate } from '../sql/read/hydrate';
 import { Logic } from '../store/hooks';
 import { checkList, permissionsFor } from '../store/list';
 import type { Deleted } from '../store/rows';
@@ -58,6 +59,18 @@ export class Operation {
   get versions(): readonly unknown[] | undefined {
     const { version } = this.options;
     return version === undefined ? undefined : [version].flat();
+  }
+
+  /** For writes: a condition that was meant to be there, and is undefined, must not open every row. */
+  assertConditionsDefined(): this {
+    for (const option of ['where', 'within'] as const) {
+      if (option in this.options && this.options[option] === undefined)
+        throw new ConfigurationError(
+          this.origin,
+          `"${option}" is undefined, which would match any row. Leave it out, or give {}.`,
+        );
+    }
+    return this;
   }
 
   /** `where` and `within`, and the key if there is one. */

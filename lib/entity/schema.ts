@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
-import { ApiProperty, type ApiPropertyOptions, DECORATORS } from '@nestjs/swagger';
+import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
 import type { Schema } from '../core/openapi/schema';
+import { DECORATORS } from '../core/openapi/swagger-keys';
 import { excludedProperties } from '../resource/fields/serialization';
 import { classSchema } from '../resource/openapi/property';
 import { composed } from './property';

@@ -1,6 +1,7 @@
 import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm';
 import type { AppServices } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
+import { transformedProperties } from './fields/access';
 import type { Catalog, DatabaseTraits, Resource } from './model';
 import {
   type Declaration,
@@ -10,11 +11,11 @@ import {
   nameOfEntity,
   originOf,
 } from './options/declaration';
-import { fitDefaults } from './options/merge';
+import { fitDefaults, mergeSettings } from './options/merge';
 import type { EntityType } from './options/paths';
-import { ACCESS_OPTIONS, type Settings } from './options/settings';
+import { CLOSING_OPTIONS, type Settings } from './options/settings';
 import { EntityResource } from './resource';
-import { isTypeOrm } from './typeorm';
+import { childrenOf, isTypeOrm } from './typeorm';
 
 function pick(layer: Layer, options: readonly (keyof Settings)[]): Layer {
   return {
@@ -23,9 +24,14 @@ function pick(layer: Layer, options: readonly (keyof Settings)[]): Layer {
   };
 }
 
-function decoratedLayers({ name, target, allEmbeddeds }: EntityMetadata): Layer[] {
-  return decoratedSettings(target, allEmbeddeds).map((settings) => ({
-    origin: `The decorators of ${name}`,
+function decoratedLayers(metadata: EntityMetadata): Layer[] {
+  const decorated = decoratedSettings(metadata.target, metadata.allEmbeddeds);
+  // `@Transform()` may mask a value, which a filter or a cursor would spell out. A `@Query…` decorator opens it again.
+  const unqueryable = transformedProperties(metadata).filter(
+    (name) => !decorated.some(({ queryFields }) => queryFields?.[name]),
+  );
+  return [...decorated, ...(unqueryable.length > 0 ? [{ unqueryable }] : [])].map((settings) => ({
+    origin: `The decorators of ${metadata.name}`,
     settings,
   }));
 }
@@ -67,14 +73,6 @@ export class ResourceCatalog implements Catalog {
     return resource;
   }
 
-  /** The resources that some `forFeature` names. */
-  declared(): Resource[] {
-    const all = [...this.declarations].flatMap(([metadata, list]) =>
-      list.map(({ name }) => this.resource(metadata, name)),
-    );
-    return [...new Set(all)];
-  }
-
   private metadataOf(entity: EntityType | EntityMetadata): EntityMetadata {
     if (isTypeOrm(entity, 'EntityMetadata')) return entity as EntityMetadata;
     const target = entity as EntityTarget<ObjectLiteral>;
@@ -85,29 +83,38 @@ export class ResourceCatalog implements Catalog {
     );
   }
 
+  /** One table holds a parent and its children, so what guards the rows of one guards them through the other. */
   private layersOf(metadata: EntityMetadata, name: string | undefined): Layer[] {
+    const children = childrenOf(metadata);
     const parents = metadata.inheritanceTree
-      .slice(1)
-      .flatMap((type) =>
-        this.dataSource.entityMetadatas.filter(
-          (each) => each.target === type && each.tablePath === metadata.tablePath,
-        ),
-      )
-      .reverse();
+      .toReversed()
+      .flatMap((type) => this.dataSource.entityMetadatas.filter((each) => each.target === type))
+      .filter((each) => childrenOf(each).includes(metadata));
     return [
+      ...this.childScopeLayers(children, name),
       ...this.defaults.map((layer) => ({ ...layer, settings: fitDefaults(layer.settings, metadata) })),
       ...decoratedLayers(metadata),
-      // One table holds a parent and its children, so what guards the rows of one guards the others'.
       ...parents.flatMap((parent) =>
-        this.declaredLayers(parent, name).map((layer) => pick(layer, [...ACCESS_OPTIONS, 'scope'])),
+        this.declaredLayers(parent, name).map((layer) => pick(layer, [...CLOSING_OPTIONS, 'scope'])),
       ),
-      ...metadata.childEntityMetadatas.flatMap((child) =>
+      ...children.flatMap((child) =>
         [...decoratedLayers(child), ...this.declaredLayers(child, name)].map((layer) =>
-          pick(layer, [...ACCESS_OPTIONS, 'unqueryable']),
+          pick(layer, CLOSING_OPTIONS),
         ),
       ),
       ...this.declaredLayers(metadata, name),
     ];
+  }
+
+  /** A parent of scoped children is scoped itself, if only by them. */
+  private childScopeLayers(children: readonly EntityMetadata[], name: string | undefined): Layer[] {
+    const childScopes = children.flatMap((child) => {
+      const { scope } = mergeSettings(this.declaredLayers(child, name));
+      return scope ? { child, scope } : [];
+    });
+    return childScopes.length > 0
+      ? [{ origin: childScopes[0].child.name, settings: { childScopes, scope: () => ({}) } }]
+      : [];
   }
 
   /** A named resource stands alone, except that an entity is deleted in one way only. */

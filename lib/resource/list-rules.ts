@@ -6,7 +6,8 @@ import { listFilters } from './filters/list-filters';
 import type { ListRules, Resource } from './model';
 import type { ListSettings } from './options/settings';
 
-function eagerPaths(resource: Resource, visited: readonly Resource[] = []): string[] {
+/** The relation paths that TypeORM's `find` loads unasked. */
+export function eagerPaths(resource: Resource, visited: readonly Resource[] = []): string[] {
   if (visited.includes(resource)) return [];
   return [...resource.relations.values()]
     .filter((relation) => relation.metadata.isEager && relation.readable)

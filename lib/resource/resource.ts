@@ -1,6 +1,7 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import type { Exposure } from '../query/model';
+import { lists } from './fields/access';
 import { columnFields } from './fields/column-field';
 import { ResourceRelation } from './fields/entity-relation';
 import { listRules } from './list-rules';
@@ -67,7 +68,11 @@ export class EntityResource implements Resource {
     this.loadedFields = [...this.fields.values()].filter((field) => field.column.isSelect);
     this.key = this.findKey();
     this.publicKey = properties.find(
-      (field) => field.readable && !field.nullable && isUnique(metadata, [field]),
+      (field) =>
+        field.readable &&
+        !field.nullable &&
+        !lists(this.settings.unqueryable, field.name) &&
+        isUnique(metadata, [field]),
     );
     this.deletedAt = metadata.deleteDateColumn && this.fieldOf(metadata.deleteDateColumn);
     this.version = metadata.versionColumn && this.fieldOf(metadata.versionColumn);

@@ -1,9 +1,12 @@
-import type { EntityManager } from 'typeorm';
+import type { EntityManager, EntityMetadata } from 'typeorm';
 import { ambient, withAmbient } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
+import { and, not, or, test } from '../query/predicate';
 import type { ColumnField, Resource, Where } from './model';
 import { hasProperty } from './options/merge';
 import type { Action } from './options/resource-config';
+import type { ScopeFunction } from './options/settings';
+import { childrenOf, type ColumnMetadata } from './typeorm';
 import { whereOf } from './where';
 
 /**
@@ -15,24 +18,42 @@ export function unscoped<T>(work: () => T): T {
   return withAmbient({ unscoped: true }, work);
 }
 
+/** The condition that a row of a parent entity is one of this child's. */
+function isOfType(parent: Resource, child: EntityMetadata): Where {
+  const discriminator = parent.fieldOf(parent.metadata.discriminatorColumn as ColumnMetadata);
+  const types = [child, ...childrenOf(child)].map((each) => each.discriminatorValue);
+  return test(discriminator, '$in', types);
+}
+
 /** The rows that the running request may touch, or nothing where no scope applies. */
 export async function resolveScope(
   resource: Resource,
   action: Action,
   manager: EntityManager,
 ): Promise<Where | undefined> {
-  const { scope } = resource.settings;
+  const { scope, childScopes } = resource.settings;
   const current = ambient();
   if (!scope || current?.unscoped) return undefined;
 
-  const origin = `The scope of ${resource.label}`;
-  if (!current?.context) {
-    throw new ConfigurationError(origin, 'there is no request to compute it from. Wrap a job in unscoped().');
+  const request = current?.context?.request;
+  if (!request) {
+    throw new ConfigurationError(
+      `The scope of ${resource.label}`,
+      'there is no request to compute it from. Wrap a job in unscoped().',
+    );
   }
-  const { entity, name, metadata } = resource;
-  const has = (property: string): boolean => hasProperty(metadata, property);
-  const where = await scope({ request: current.context.request, entity, name, action, has, manager });
-  return whereOf(resource, where, origin, { inScope: true });
+  const run = async ({ entity, name, label, metadata }: Resource, compute: ScopeFunction): Promise<Where> => {
+    const has = (property: string): boolean => hasProperty(metadata, property);
+    const where = await compute({ request, entity, name, action, has, manager });
+    return whereOf(resource, where, `The scope of ${label}`, { inScope: true });
+  };
+
+  let where = await run(resource, scope);
+  for (const { child, scope: compute } of childScopes ?? []) {
+    const own = await run(resource.catalog.resource(child, resource.name), compute);
+    where = and(where, or(not(isOfType(resource, child)), own));
+  }
+  return where;
 }
 
 export interface PlainValues {

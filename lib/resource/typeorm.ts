@@ -18,3 +18,13 @@ export function dataSourceOf(owner: object): DataSource {
 export function isTypeOrm(value: unknown, className: string): boolean {
   return (value as { '@instanceof'?: symbol } | null | undefined)?.['@instanceof'] === Symbol.for(className);
 }
+
+/** The entities that extend this one within its table. TypeORM's own list also has those with a table of their own. */
+export function childrenOf({ childEntityMetadatas, tablePath }: EntityMetadata): EntityMetadata[] {
+  return childEntityMetadatas.filter((child) => child.tablePath === tablePath);
+}
+
+/** The metadata of a row's own class, which may be a child of the entity that it was reached through. */
+export function metadataOfRow(metadata: EntityMetadata, row: Entity): EntityMetadata {
+  return metadata.childEntityMetadatas.find((child) => child.target === row.constructor) ?? metadata;
+}

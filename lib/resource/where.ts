@@ -2,7 +2,7 @@ import type { FindOperator } from 'typeorm';
 import { ConfigurationError, didYouMean } from '../core/errors/configuration.error';
 import { Invalid } from '../query/codecs/codec';
 import { fragment } from '../query/fragment';
-import { and, exists, NEVER, not, or, ROW, type Test, test } from '../query/predicate';
+import { and, exists, isAlways, NEVER, not, or, ROW, type Test, test } from '../query/predicate';
 import type { ColumnField, EntityRelation, Resource, Where } from './model';
 import { type Entity, isTypeOrm } from './typeorm';
 
@@ -35,7 +35,11 @@ class WhereReader {
   ) {}
 
   read(resource: Resource, where: unknown, prefix = ''): Where {
-    if (Array.isArray(where)) return or(...where.map((each) => this.read(resource, each, prefix)));
+    if (Array.isArray(where)) {
+      const choices = where.map((each) => this.read(resource, each, prefix));
+      // So that a bulk delete can tell that `[{ … }, {}]` is no condition.
+      return choices.find(isAlways) ?? or(...choices);
+    }
     if (!isRecord(where) || where instanceof Promise)
       this.fail(`needs a where object for ${resource.label}, but got ${String(where)}.`);
     return and(...Object.entries(where).map(([key, value]) => this.property(resource, prefix + key, value)));

@@ -1,14 +1,13 @@
 import type { EntityMetadata, EntitySubscriberInterface, LoadEvent, QueryRunner } from 'typeorm';
 import type { Resource, Selection } from '../resource/model';
-import type { Entity } from '../resource/typeorm';
+import { type Entity, metadataOfRow } from '../resource/typeorm';
 import type { Database } from '../sql/run/database';
 
-export type WriteEvent = 'Insert' | 'Update' | 'Remove' | 'SoftRemove' | 'Recover';
+type WriteEvent = 'Insert' | 'Update' | 'Remove' | 'SoftRemove' | 'Recover';
 
-function subscribersOf({ dataSource, metadata }: Resource): EntitySubscriberInterface[] {
+function subscribersOf({ dataSource }: Resource, { target }: EntityMetadata): EntitySubscriberInterface[] {
   return dataSource.subscribers.filter((subscriber) => {
     const type = subscriber.listenTo?.();
-    const { target } = metadata;
     return (
       !type ||
       type === Object ||
@@ -18,39 +17,37 @@ function subscribersOf({ dataSource, metadata }: Resource): EntitySubscriberInte
   });
 }
 
-/** Whether a TypeORM listener or subscriber wants to hear of this kind of write. */
-export function isHeard(resource: Resource, event: WriteEvent): boolean {
-  const { metadata } = resource;
-  return (
-    metadata[`before${event}Listeners`].length + metadata[`after${event}Listeners`].length > 0 ||
-    subscribersOf(resource).some((subscriber) => subscriber[`before${event}`] ?? subscriber[`after${event}`])
-  );
+/** Whether a listener or subscriber has this method, for any class that the resource's rows may be of. */
+function hears(resource: Resource, method: `${'before' | 'after'}${WriteEvent}` | 'afterLoad'): boolean {
+  const hearsOf = (metadata: EntityMetadata): boolean =>
+    metadata[`${method}Listeners`].length > 0 ||
+    (resource.dataSource.subscribers.length > 0 &&
+      subscribersOf(resource, metadata).some((subscriber) => subscriber[method]));
+  return hearsOf(resource.metadata) || resource.metadata.childEntityMetadatas.some(hearsOf);
 }
 
-/** Calls TypeORM's listeners and subscribers. `args` follow the metadata in its `Broadcaster`'s methods. */
+/** Whether a TypeORM listener or subscriber wants to hear of this kind of write. */
+export function isHeard(resource: Resource, event: WriteEvent): boolean {
+  return hears(resource, `before${event}`) || hears(resource, `after${event}`);
+}
+
+/** Calls TypeORM's listeners and subscribers. `args` follow the entity in its `Broadcaster`'s methods. */
 export function broadcast(
   runner: QueryRunner,
   event: `${'Before' | 'After'}${WriteEvent}`,
   resource: Resource,
+  entity: Entity,
   ...args: unknown[]
 ): Promise<void> {
   const broadcaster = runner.broadcaster as unknown as { broadcast(...all: unknown[]): Promise<void> };
-  return broadcaster.broadcast(event, resource.metadata, ...args);
+  return broadcaster.broadcast(event, metadataOfRow(resource.metadata, entity), entity, ...args);
 }
 
 function hearsLoads(resource: Resource, { includes }: Selection): boolean {
   return (
-    [resource.metadata, ...resource.metadata.childEntityMetadatas].some(
-      (each) => each.afterLoadListeners.length > 0,
-    ) ||
-    (resource.dataSource.subscribers.length > 0 &&
-      subscribersOf(resource).some((subscriber) => subscriber.afterLoad)) ||
+    hears(resource, 'afterLoad') ||
     includes.some(({ relation, selection }) => hearsLoads(relation.target, selection))
   );
-}
-
-function metadataOf({ metadata }: Resource, entity: Entity): EntityMetadata {
-  return metadata.childEntityMetadatas.find((child) => child.target === entity.constructor) ?? metadata;
 }
 
 // Not through TypeORM's broadcaster: parents here can share a child, which must hear of its loading once.
@@ -65,9 +62,8 @@ async function announce(
     await announce(runner, relation.target, inner, [...related]);
   }
   const { dataSource } = resource;
-  const subscribers = subscribersOf(resource);
   const results = entities.flatMap((entity) => {
-    const metadata = metadataOf(resource, entity);
+    const metadata = metadataOfRow(resource.metadata, entity);
     const event = {
       dataSource,
       connection: dataSource,
@@ -80,7 +76,9 @@ async function announce(
       ...metadata.afterLoadListeners
         .filter((listener) => listener.isAllowed(entity))
         .map((listener) => listener.execute(entity) as unknown),
-      ...subscribers.map((subscriber) => subscriber.afterLoad?.(entity, event as LoadEvent<Entity>)),
+      ...subscribersOf(resource, metadata).map((subscriber) =>
+        subscriber.afterLoad?.(entity, event as LoadEvent<Entity>),
+      ),
     ];
   });
   await Promise.all(results);

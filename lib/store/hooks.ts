@@ -51,7 +51,7 @@ export interface Hooks<T> {
   afterRead?(context: ReadContext & { readonly entities: T[] }): unknown;
 }
 
-export type HookName = keyof Hooks<Entity>;
+type HookName = keyof Hooks<Entity>;
 
 export const HOOK_NAMES: readonly HookName[] = [
   'beforeCreate',

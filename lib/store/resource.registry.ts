@@ -11,6 +11,7 @@ import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { currentContext } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
+import { PRESENTED } from '../core/routes/marks';
 import { Pipeline } from '../core/routes/pipeline';
 import { routeMetadata } from '../core/routes/route';
 import { ResourceCatalog } from '../resource/catalog';
@@ -34,9 +35,6 @@ import { dialectOf } from '../sql/dialects/dialect-of';
 import { prepareFullText } from '../sql/full-text/prepare';
 import { Database } from '../sql/run/database';
 import { CATALOG_SOURCE, type CatalogSource, runningApplications } from './catalogs';
-
-/** Marks a controller whose answers the library has already concealed. */
-export const PRESENTED = Symbol.for('nest-restkit:presented');
 
 /** The resources of one application, from the `forRoot` and `forFeature` options of all its modules. */
 @Injectable()

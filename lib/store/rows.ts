@@ -46,7 +46,7 @@ export function selecting(
   return missing.length === 0 ? selection : { ...selection, fields: [...present, ...missing] };
 }
 
-export interface Lookup {
+interface Lookup {
   /** All that must hold besides: nothing adds a scope or hides deleted rows. */
   readonly where?: Where;
   readonly selection: Selection;

@@ -9,7 +9,7 @@ import { orderOfRelation } from '../sql/read/loader';
 import { Database } from '../sql/run/database';
 
 /** The parts of a statement that can lead to other entities. */
-export interface Reaching {
+interface Reaching {
   readonly where?: Where;
   readonly order?: readonly SortTerm[];
   readonly selection?: Selection;

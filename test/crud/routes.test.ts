@@ -243,6 +243,6 @@ describe('OpenAPI', () => {
     expect(post.requestBody.content['application/json'].schema).toEqual({
       $ref: '#/components/schemas/PostCreate',
     });
-    expect(Object.keys(post.responses)).toEqual(['201', '400', '409', '503']);
+    expect(Object.keys(post.responses)).toEqual(['201', '400', '409', '503', 'default']);
   });
 });

@@ -21,6 +21,16 @@ it.each([
   ],
   [{ scoep: () => ({}) }, `there is no option "scoep". Did you mean "scope"?`],
   [{ maxLimit: 0 }, `"maxLimit" must be a whole number above 0, or -1 for no limit.`],
+  [
+    { hidden: ['author.name'] },
+    `"hidden" names "author.name", which belongs to Author. List it in the options of Author.`,
+  ],
+  [{ nestedWrites: ['tags'] }, `"nestedWrites" names "tags", whose rows Post doesn't own.`],
+  [{ upsertKey: ['title'] }, `"upsertKey" needs a unique index on exactly title.`],
+  [
+    { relationOptions: { author: { limit: 2 } } },
+    `"relationOptions.author.limit" must be a whole number above 0`,
+  ],
 ])('stops at %j with the place and the remedy', async (options, message) => {
   await expect(start(options)).rejects.toThrow(`CrudModule.forFeature(Post): ${message}`);
 });

@@ -1,11 +1,6 @@
-import { HttpException } from '@nestjs/common';
-import { errorSchema } from '../../core/openapi/error-schema';
 import type { Schema } from '../../core/openapi/schema';
-import { type ErrorStep, TRANSLATE_ERROR } from '../../core/routes/step';
+import { assertExactFilter } from '../../protocols/exact-filter';
 import { isObject } from '../../resource/body/read-body';
-import type { Entity } from '../../resource/typeorm';
-import type { Body } from './bodies';
-import type { Call } from './call';
 import type { RouteDefinition } from './definition';
 
 const rowsOf = (row: Schema): Schema => ({ type: 'array', items: row });
@@ -57,7 +52,10 @@ export const deleteMany: RouteDefinition = {
   status: 200,
   calls: ['deleteMany'],
   needs: 'table',
-  handle: async (call) => ({ deleted: await call.service.deleteMany(call.options) }),
+  async handle(call) {
+    assertExactFilter(call.endpoint.protocol, call, call.context);
+    return { deleted: await call.service.deleteMany(call.options) };
+  },
   document: ({ label }) => ({
     summary: `Delete the ${label} rows that match a filter, all or none`,
     query: ['filter'],
@@ -90,61 +88,7 @@ export const upsert: RouteDefinition = {
       body: { oneOf: [row, rowsOf(row)] },
       result: { oneOf: [schemas.result, rowsOf(schemas.result)] },
       errors: [404, 409],
-    };
-  },
-};
-
-type Imported =
-  { index: number; status: 'created'; data: Entity } | { index: number; status: 'failed'; error: unknown };
-
-async function importRow(call: Call, { value }: Body, index: number): Promise<Imported> {
-  try {
-    const [data] = await call.read([{ value, path: '' }], 'create');
-    const [row] = await call.presentSelected([await call.service.createOne(data, call.options)]);
-    return { index, status: 'created', data: row };
-  } catch (error) {
-    // Anything but a refusal of this one row ends the import.
-    if (!(error instanceof HttpException) || error.getStatus() >= 499) throw error;
-    const translate = call.context.services.get(TRANSLATE_ERROR) as ErrorStep | undefined;
-    const body = ((translate ? await translate(error, call.context) : error) as HttpException).getResponse();
-    return {
-      index,
-      status: 'failed',
-      error: typeof body === 'string' ? { statusCode: error.getStatus(), message: body } : body,
-    };
-  }
-}
-
-export const importRows: RouteDefinition = {
-  name: 'import',
-  method: 'POST',
-  path: 'import',
-  status: 200,
-  calls: ['createOne'],
-  needs: 'table',
-  async handle(call) {
-    const results: Imported[] = [];
-    for (const [index, body] of call.bulkRows.entries()) results.push(await importRow(call, body, index));
-    const created = results.filter(({ status }) => status === 'created').length;
-    return { created, failed: results.length - created, results };
-  },
-  document(schemas) {
-    const count: Schema = { type: 'integer' };
-    const status: Schema = { type: 'string', enum: ['created', 'failed'] };
-    const row: Schema = {
-      type: 'object',
-      required: ['index', 'status'],
-      properties: { index: count, status, data: schemas.result, error: errorSchema(schemas.components) },
-    };
-    return {
-      summary: `Create the valid ones of many ${schemas.label} rows, and report on each`,
-      query: ['selection'],
-      body: schemas.bulk(schemas.body('create')),
-      result: schemas.named('Import', () => ({
-        type: 'object',
-        required: ['created', 'failed', 'results'],
-        properties: { created: count, failed: count, results: rowsOf(row) },
-      })),
+      versioned: 'checks',
     };
   },
 };

@@ -7,7 +7,6 @@ import type { Exchange } from '../../protocols/protocol';
 import { parseQueryString, type QueryString } from '../../protocols/query-string';
 import type { Query } from '../../query/query';
 import type { BodyMode } from '../../resource/body/body-access';
-import { dtosOf } from '../../resource/body/dto/dto';
 import { resultOf } from '../../resource/body/dto/result';
 import { isStandardSchema } from '../../resource/body/dto/standard-schema';
 import { textOfValue } from '../../resource/keys';
@@ -59,11 +58,8 @@ export class Call implements Exchange {
 
   /** What the request says to the service. */
   get options(): ChangeOptions<Entity> {
-    return {
-      query: this.query,
-      within: this.within as ChangeOptions<Entity>['within'],
-      version: acceptedVersions(this.request),
-    };
+    const options = { query: this.query, version: acceptedVersions(this.request) };
+    return this.within ? { within: this.within as ChangeOptions<Entity>['within'], ...options } : options;
   }
 
   get bulkRows(): Body[] {
@@ -82,7 +78,7 @@ export class Call implements Exchange {
   present(rows: readonly Entity[]): Entity[] {
     const { resource } = this;
     const presented = this.endpoint.registry.concealer.present(rows as Entity[], resource);
-    const dto = dtosOf(resource)?.result;
+    const dto = resource.settings.dto?.result;
     return dto ? presented.map((row) => resultOf(resource, dto, row) as Entity) : presented;
   }
 
@@ -122,10 +118,11 @@ export class Call implements Exchange {
 
   /** A result schema refuses a part of a row. */
   private get needsWholeRows(): boolean {
-    return isStandardSchema(dtosOf(this.resource)?.result);
+    return isStandardSchema(this.resource.settings.dto?.result);
   }
 
-  private async selection(): Promise<Selection> {
+  /** What the query selects of a row. Throws if it is invalid. */
+  async selection(): Promise<Selection> {
     const { query, rules } = this;
     return query.select || query.include
       ? rules.checkOne(query, await permissionsFor(rules, query)).selection

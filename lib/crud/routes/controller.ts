@@ -17,16 +17,16 @@ import {
   type HttpRequest,
   type RequestContext,
 } from '../../core/context';
+import { PRESENTED } from '../../core/routes/marks';
 import { runOwnSteps, RUNS_OWN_STEPS } from '../../core/routes/own-steps';
 import type { Handler } from '../../core/routes/route';
 import { verbatim } from '../../core/verbatim';
-import { PRESENTED } from '../../store/resource.registry';
 import { type CrudModuleOptions, forRoute } from '../crud.options';
 import { Call } from './call';
 import type { RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
 
-export interface GeneratedController {
+interface GeneratedController {
   readonly endpoint: Endpoint;
 }
 
@@ -64,7 +64,7 @@ async function serve(route: RouteDefinition, endpoint: Endpoint, context: Reques
   return verbatim(route.final || !protocol.present ? result : protocol.present(route.name, result, call));
 }
 
-export function pathOfRoute(route: RouteDefinition, { path }: Endpoint): string {
+function pathOfRoute(route: RouteDefinition, { path }: Endpoint): string {
   return route.path.replace(':id', path.keySegments);
 }
 

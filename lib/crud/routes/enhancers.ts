@@ -1,11 +1,12 @@
 import type { CallHandler, CanActivate, ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
 import { isObservable, lastValueFrom } from 'rxjs';
+import { NEST } from '../../core/routes/nest-metadata';
 import { routesOf } from '../../core/routes/route';
 import type { CrudModuleOptions, Guard, PerRoute, RouteDecorator } from '../crud.options';
 import type { Host } from '../host';
 
-const AROUND_METADATA = ['__guards__', '__interceptors__'];
-const ENHANCER_METADATA = [...AROUND_METADATA, '__pipes__', '__exceptionFilters__'];
+const AROUND_METADATA: readonly string[] = [NEST.guards, NEST.interceptors];
+const ENHANCER_METADATA = [...AROUND_METADATA, NEST.pipes, NEST.filters];
 
 /** The class behind each instance: a second application made from the same module needs its own. */
 const classes = new WeakMap<object, Type>();

@@ -1,10 +1,11 @@
 import type { Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
+import { PRESENTED } from '../../core/routes/marks';
+import { NEST } from '../../core/routes/nest-metadata';
 import { type Route, routeMetadata, routesOf } from '../../core/routes/route';
-import { PRESENTED } from '../../store/resource.registry';
 
 function signature(route: Route, path: string): string {
-  const version = routeMetadata(route, '__version__');
+  const version = routeMetadata(route, NEST.version);
   const host: unknown = Reflect.getMetadata('host', route.controller);
   return `${route.method} ${path.replace(/:\w+/g, ':')} ${String(version)} ${String(host)}`;
 }

@@ -2,9 +2,10 @@ import { assertKnownOptions, ConfigurationError, didYouMean } from '../../core/e
 import type { RouteName } from '../../protocols/protocol';
 import type { Resource } from '../../resource/model';
 import type { CrudModuleOptions } from '../crud.options';
-import { createMany, deleteMany, importRows, updateMany, upsert } from './bulk.routes';
+import { createMany, deleteMany, updateMany, upsert } from './bulk.routes';
 import type { RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
+import { importRows } from './import.route';
 import { aggregate } from './report/aggregate.route';
 import { exportRows } from './report/export.route';
 import { create, list, purge, read, remove, replace, restore, update } from './row.routes';

@@ -2,7 +2,6 @@ import type { Type } from '@nestjs/common';
 import { Components } from '../../core/openapi/named-schema';
 import type { Schema } from '../../core/openapi/schema';
 import type { BodyMode } from '../../resource/body/body-access';
-import { dtosOf } from '../../resource/body/dto/dto';
 import { listRules } from '../../resource/list-rules';
 import type { ColumnField, Resource } from '../../resource/model';
 import { bodySchema } from '../../resource/openapi/body-schema';
@@ -66,7 +65,7 @@ export class Schemas {
   }
 
   private answered(columns: Schema): Schema {
-    const dto = dtosOf(this.resource)?.result;
+    const dto = this.resource.settings.dto?.result;
     return dto ? dtoSchema(dto, 'output', columns) : columns;
   }
 }

@@ -1,5 +1,5 @@
 import type { Access, ColumnField, Resource } from '../model';
-import { dtosOf, settableBy } from './dto/dto';
+import { settableBy } from './dto/dto';
 import { offers } from './dto/outline';
 import { serializationOf } from '../fields/serialization';
 
@@ -31,7 +31,7 @@ export function nameInBody(field: ColumnField): string {
 
 /** A field that a DTO leaves out is closed on every way in: a PUT's reset, an upsert, a nested write. */
 export function fieldAccess(resource: Resource, field: ColumnField): WriteAccess {
-  const dtos = dtosOf(resource);
+  const dtos = resource.settings.dto;
   if (!dtos) return field;
   let access = narrowed.get(field);
   if (!access) {

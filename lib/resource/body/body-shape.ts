@@ -1,4 +1,4 @@
-import { blankEntity } from '../fields/column-field';
+import { blankEntity } from '../fields/instance';
 import { exposedProperties, serializationOf } from '../fields/serialization';
 import { lists } from '../fields/access';
 import type { Access, ColumnField, EntityRelation, Resource } from '../model';

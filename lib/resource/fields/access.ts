@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Access } from '../model';
 import type { Settings } from '../options/settings';
-import type { ColumnMetadata, EmbeddedMetadata, RelationMetadata } from '../typeorm';
+import { childrenOf, type ColumnMetadata, type EmbeddedMetadata, type RelationMetadata } from '../typeorm';
 import { type PropertySerialization, serializationOf } from './serialization';
 
 type Property = Pick<ColumnMetadata | RelationMetadata, 'propertyName' | 'embeddedMetadata'>;
@@ -26,10 +26,19 @@ function serializations(
     return [serializationOf(embedded.type, name), ...around];
   }
   // A row of a parent entity may be any of its children.
-  const owners = [metadata, ...metadata.childEntityMetadatas].filter((owner) =>
+  const owners = [metadata, ...childrenOf(metadata)].filter((owner) =>
     [...owner.columns, ...owner.relations, ...owner.embeddeds].some((each) => each.propertyName === name),
   );
   return owners.map((owner) => serializationOf(owner.target, name));
+}
+
+/** The columns and relations that answers show only as a `@Transform()` makes them. */
+export function transformedProperties(metadata: EntityMetadata): string[] {
+  return [...metadata.columns.filter((column) => !column.isVirtual), ...metadata.relations]
+    .filter(({ propertyName, embeddedMetadata }) =>
+      serializations(metadata, propertyName, embeddedMetadata).some((each) => each.transformed),
+    )
+    .map(nameOfProperty);
 }
 
 function declaredAccess(

@@ -1,4 +1,4 @@
-import type { EmbeddedMetadata, Entity } from '../typeorm';
+import type { EmbeddedMetadata, Entity, RelationMetadata } from '../typeorm';
 
 export interface Accessor {
   get(entity: Entity): unknown;
@@ -32,7 +32,7 @@ export function accessorOf(property: string, embedded: EmbeddedMetadata | undefi
  * A lazy relation's getter starts a query, so it is never called: a loaded value shadows it as a
  * plain property, which can be awaited just the same and which JSON shows under its name.
  */
-export function lazyAccessorOf(property: string): Accessor {
+function lazyAccessorOf(property: string): Accessor {
   return {
     get: (entity) => Object.getOwnPropertyDescriptor(entity, property)?.value ?? entity[`__${property}__`],
     set(entity, value) {
@@ -44,6 +44,12 @@ export function lazyAccessorOf(property: string): Accessor {
       });
     },
   };
+}
+
+export function relationAccessor({ propertyName, embeddedMetadata, isLazy }: RelationMetadata): Accessor {
+  return isLazy && !embeddedMetadata
+    ? lazyAccessorOf(propertyName)
+    : accessorOf(propertyName, embeddedMetadata);
 }
 
 /** A join column without a property: the entity holds it inside the related object. */

@@ -1,35 +1,19 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Catalog, ColumnField } from '../model';
 import type { Settings } from '../options/settings';
-import type { ColumnMetadata, Entity, RelationMetadata } from '../typeorm';
+import type { ColumnMetadata } from '../typeorm';
 import { columnAccess, nameOfProperty } from './access';
-import { type Accessor, accessorOf, foreignKeyAccessor, lazyAccessorOf } from './accessor';
+import { type Accessor, accessorOf, foreignKeyAccessor, relationAccessor } from './accessor';
 import { conversionOf } from './conversion';
+import { blankEntity } from './instance';
 
 const INTERNAL = { hidden: true, readable: false, creatable: false, updatable: false };
-
-export function relationAccessor(relation: RelationMetadata): Accessor {
-  const { propertyName, embeddedMetadata, isLazy } = relation;
-  return isLazy && !embeddedMetadata
-    ? lazyAccessorOf(propertyName)
-    : accessorOf(propertyName, embeddedMetadata);
-}
 
 function columnAccessor(column: ColumnMetadata): Accessor {
   const { relationMetadata: relation, referencedColumn: referenced } = column;
   return column.isVirtual && relation && referenced
     ? foreignKeyAccessor(relationAccessor(relation), columnAccessor(referenced))
     : accessorOf(column.propertyName, column.embeddedMetadata);
-}
-
-/** A new instance, whose initialisers show which columns have a default in the class. */
-export function blankEntity(metadata: EntityMetadata): Entity {
-  try {
-    return metadata.create() as Entity;
-  } catch {
-    // A constructor that insists on arguments; such entities need `entitySkipConstructor` anyway.
-    return Object.create((metadata.target as { prototype: object }).prototype) as Entity;
-  }
 }
 
 export function columnFields(metadata: EntityMetadata, settings: Settings, catalog: Catalog): ColumnField[] {

@@ -7,7 +7,7 @@ import { columnCodec } from './column-codec';
 import { withQuickJson } from './quick-json';
 import { propertyTypeOf, transformerCodec, transformOf } from './transformer-codec';
 
-export type Conversion = Pick<ColumnField, 'codec' | 'toDatabase' | 'fromDatabase'>;
+type Conversion = Pick<ColumnField, 'codec' | 'toDatabase' | 'fromDatabase'>;
 type Convert = (value: unknown) => unknown;
 
 /** No driver changes these, so they skip TypeORM's long chain of type checks. */

@@ -2,7 +2,7 @@ import type { ColumnField, EntityRelation, Junction, Resource } from '../model';
 import type { RelationSettings } from '../options/settings';
 import type { ColumnMetadata, Entity, RelationMetadata } from '../typeorm';
 import { relationAccess } from './access';
-import { relationAccessor } from './column-field';
+import { relationAccessor } from './accessor';
 
 interface Columns {
   readonly own: readonly ColumnMetadata[];

@@ -37,7 +37,7 @@ export interface Use {
   readonly order: SortTerm[];
 }
 
-export type Evaluate = (use: Use) => Predicate | Invalid | undefined;
+type Evaluate = (use: Use) => Predicate | Invalid | undefined;
 
 function comparing({ resource, name, origin, operators }: Place, condition: FieldComparison): Evaluate {
   const { field = name, operator, negated, zeroIsNull, asBoolean } = condition;

@@ -4,7 +4,7 @@ import type { HttpRequest } from '../../core/context';
 import type { Schema } from '../../core/openapi/schema';
 import type { EmbeddedMetadata } from '../typeorm';
 import type { EntityType } from './paths';
-import { ACCESS_OPTIONS, type Settings } from './settings';
+import { CLOSING_OPTIONS, type Settings } from './settings';
 
 /** Where two modules set one option, the later one here wins. */
 export const MODULES = ['RouteBindingModule', 'SoftDeleteModule', 'PaginateModule', 'CrudModule'] as const;
@@ -71,10 +71,7 @@ export function decorateEntity(entity: object, settings: Settings): void {
 
 function inside({ parentPropertyNames }: EmbeddedMetadata, settings: Settings): Settings {
   const pathOf = (name: string): string => [...parentPropertyNames, name].join('.');
-  const lists = [...ACCESS_OPTIONS, 'unqueryable' as const].map((option) => [
-    option,
-    settings[option]?.map(pathOf),
-  ]);
+  const lists = CLOSING_OPTIONS.map((option) => [option, settings[option]?.map(pathOf)]);
   const fields = Object.entries(settings.queryFields ?? {}).map(([name, field]) => [pathOf(name), field]);
   return Object.fromEntries([...lists, ['queryFields', Object.fromEntries(fields)]]) as Settings;
 }

@@ -19,7 +19,7 @@ export interface ListConfig<T> extends Partial<Limits> {
   includable?: readonly RelationPath<T>[] | RelationTree<T>;
   /** Loads the entity's eager relations when `relations` isn't given. Default: false. */
   loadEagerRelations?: boolean;
-  /** The fields that are answered; clients can narrow them further. Default: all readable ones. */
+  /** The fields that are answered, besides the key; clients can narrow them further. Default: all readable ones. */
   select?: readonly SelectPath<T>[];
   /** Default: every readable column, also of `relations` and `includable`. */
   sortableColumns?: readonly ColumnPath<T>[];

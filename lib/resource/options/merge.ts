@@ -1,13 +1,13 @@
 import type { EntityMetadata } from 'typeorm';
 import { relationPaths } from '../../query/check/list-options';
 import type { Layer } from './declaration';
-import { ACCESS_OPTIONS, type Settings } from './settings';
+import { ACCESS_OPTIONS, CLOSING_OPTIONS, type Settings } from './settings';
 
 type Values = Record<string, unknown>;
 
 /** Options whose entries, one for each property, gather from every layer. */
 const KEYED_OPTIONS: readonly string[] = ['computed', 'relationOptions', 'queryFields'];
-const GROWING_OPTIONS: readonly string[] = [...ACCESS_OPTIONS, 'unqueryable', 'computedRelations'];
+const GROWING_OPTIONS: readonly string[] = [...CLOSING_OPTIONS, 'computedRelations'];
 
 function mergeKeyed(earlier: Values = {}, later: Values): Values {
   const merged = { ...earlier };

@@ -1,14 +1,18 @@
+import type { EntityMetadata } from 'typeorm';
 import type { HttpRequest } from '../../core/context';
 import type { Schema } from '../../core/openapi/schema';
 import type { ListOptions } from '../../query/check/list-options';
 import type { Fragment } from '../../query/predicate';
 import type { Direction } from '../../query/query';
+import type { Dtos } from '../body/dto/dto';
 import type { FullTextOptions } from '../filters/full-text.options';
 import type { QueryField } from '../filters/query-field';
 import type { Entity, RelationMetadata } from '../typeorm';
 import type { CustomFilter } from './custom-filter';
 import type { ScopeContext } from './resource-config';
 import type { SoftDeleteSettings } from './soft-delete-settings';
+
+export type ScopeFunction = (context: ScopeContext) => unknown;
 
 export interface RelationSettings {
   readonly withDeleted?: boolean;
@@ -45,10 +49,16 @@ export interface Settings extends ListSettings, SoftDeleteSettings {
   readonly unqueryable?: readonly string[];
   readonly queryFields?: Readonly<Record<string, QueryField>>;
   readonly key?: readonly string[];
-  readonly scope?: (context: ScopeContext) => unknown;
+  readonly scope?: ScopeFunction;
+  /** With single-table inheritance: the scopes that hold, besides, on the rows of each child entity. */
+  readonly childScopes?: readonly { readonly child: EntityMetadata; readonly scope: ScopeFunction }[];
+  readonly dto?: Dtos;
   readonly relationOptions?: Readonly<Record<string, RelationSettings | undefined>>;
   readonly nestedWrites?: readonly string[];
   readonly preparedStatements?: boolean;
 }
 
 export const ACCESS_OPTIONS = ['hidden', 'writeOnly', 'readOnly', 'createOnly', 'updateOnly'] as const;
+
+/** The lists that close a property to clients in some way. Each layer of options can only add to them. */
+export const CLOSING_OPTIONS = [...ACCESS_OPTIONS, 'unqueryable'] as const;

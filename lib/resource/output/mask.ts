@@ -1,6 +1,6 @@
 import { excludedProperties, needsSerializer, serializationOf } from '../fields/serialization';
 import type { Resource } from '../model';
-import type { EmbeddedMetadata } from '../typeorm';
+import { childrenOf, type EmbeddedMetadata } from '../typeorm';
 
 /** How an entity, or an embedded object in it, differs from what clients see. */
 export interface Mask {
@@ -29,10 +29,8 @@ function buildMask(resource: Resource): Mask {
   const { metadata, settings } = resource;
   const names = (owner: Pick<EmbeddedMetadata, 'columns' | 'relations' | 'embeddeds'>): string[] =>
     [...owner.columns, ...owner.relations, ...owner.embeddeds].map((each) => each.propertyName);
-  const root = emptyMask(
-    [metadata, ...metadata.childEntityMetadatas].map((each) => each.target),
-    names(metadata),
-  );
+  const classes = [metadata, ...childrenOf(metadata)].map((each) => each.target);
+  const root = emptyMask(classes, names(metadata));
 
   function maskAt(embedded: EmbeddedMetadata | undefined): Mask {
     if (!embedded) return root;
@@ -45,10 +43,15 @@ function buildMask(resource: Resource): Mask {
 
   const listed = [...(settings.hidden ?? []), ...(settings.writeOnly ?? [])];
   function conceal(embedded: EmbeddedMetadata | undefined, property: string): void {
-    const { exposed, shown } = serializationOf(embedded?.type ?? metadata.target, property);
+    const exposing = (embedded ? [embedded.type] : classes)
+      .map((owner) => serializationOf(owner, property))
+      .filter(({ exposed }) => exposed);
     // A property that only some `groups` see is left for the application's serializer to decide on.
     const path = [...(embedded?.parentPropertyNames ?? []), property].join('.');
-    maskAt(embedded).concealed.set(property, exposed && (shown || listed.includes(path)));
+    maskAt(embedded).concealed.set(
+      property,
+      exposing.some(({ shown }) => shown || listed.includes(path)),
+    );
   }
 
   for (const { column, readable, codec } of resource.fields.values()) {

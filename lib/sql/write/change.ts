@@ -7,10 +7,10 @@ import type { Database } from '../run/database';
 /** Values that the database works out. */
 export const DEFAULT = Symbol('default');
 export const NOW = Symbol('now');
-export const INCREMENT = Symbol('increment');
+const INCREMENT = Symbol('increment');
 
 /** Each value is the entity's, or one of the symbols above. */
-export type Assignments = ReadonlyMap<ColumnField, unknown>;
+type Assignments = ReadonlyMap<ColumnField, unknown>;
 
 function expression(writer: Writer, field: ColumnField, value: unknown, parameter: () => string): string {
   const { syntax } = writer;

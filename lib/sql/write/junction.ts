@@ -5,7 +5,7 @@ import { joinWith, valueAt, type Writer } from '../compile/writer';
 import type { Database } from '../run/database';
 
 /** A link: the parent's key, then the related row's. */
-export type Link = Key;
+type Link = Key;
 
 const LINKS_PER_STATEMENT = 500;
 
@@ -19,7 +19,7 @@ async function inBatches(
   compose: Compose,
 ): Promise<void> {
   const junction = relation.junction as Junction;
-  const fields = [...relation.ownFields, ...relation.targetFields].slice(0, links[0]?.length);
+  const fields = [...relation.ownFields, ...relation.targetFields];
   for (let start = 0; start < links.length; start += LINKS_PER_STATEMENT) {
     const batch = links.slice(start, start + LINKS_PER_STATEMENT);
     const holder: Holder = { values: batch.flat() };
@@ -53,7 +53,6 @@ export function insertLinks(
   });
 }
 
-/** A link that is only a parent's key stands for all of that parent's. */
 export function deleteLinks(
   database: Database,
   relation: EntityRelation,

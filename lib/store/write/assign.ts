@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { instantiate } from '../../sql/read/hydrate';
+import { ConfigurationError } from '../../core/errors/configuration.error';
 import { isObject } from '../../resource/body/read-body';
+import { instantiate } from '../../resource/fields/instance';
 import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
-import type { Entity } from '../../resource/typeorm';
+import { type Entity, metadataOfRow } from '../../resource/typeorm';
 
 const mappedNames = new WeakMap<Resource, Set<string>>();
 
@@ -56,6 +57,10 @@ export function linkColumns(
 
 /** Puts data on an entity. A to-one relation gives its key alone, so the related row is never written. */
 export function assign(resource: Resource, data: Entity, entity: Entity): void {
+  for (const { propertyPath } of resource.metadata.lazyRelations) {
+    if (resource.relations.get(propertyPath)?.get(data) instanceof Promise)
+      throw new ConfigurationError(resource.label, `"${propertyPath}" was given a promise. Await it first.`);
+  }
   for (const field of resource.columns) {
     const value = resource.fieldOf(field.column) === field ? field.get(data) : undefined;
     if (value !== undefined) field.set(entity, value);
@@ -83,10 +88,7 @@ export function copyOf(
   fields: readonly ColumnField[],
   { deep = false } = {},
 ): Entity {
-  const { metadata } = resource;
-  const copy = instantiate(
-    metadata.childEntityMetadatas.find((child) => child.target === row.constructor) ?? metadata,
-  );
+  const copy = instantiate(metadataOfRow(resource.metadata, row));
   for (const field of fields) {
     const value = field.get(row);
     if (value !== undefined) field.set(copy, deep ? detached(value) : value);

@@ -3,7 +3,7 @@ import type { QueryRunner } from 'typeorm';
 import { currentContext } from '../../core/context';
 import { blame } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
-import { blankEntity } from '../../resource/fields/column-field';
+import { blankEntity } from '../../resource/fields/instance';
 import type { Resource, Selection, Where } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
@@ -14,7 +14,7 @@ import { type CreateContext, Logic } from '../hooks';
 import { assign, copyOf, copyUnmapped, linkColumns } from './assign';
 import { checkReferences, type Draft, referencesToCheck } from './references';
 import { hasRelated, writeRelated } from './related';
-import { readBack, resultSelection } from './results';
+import { fillGenerated, readBack, resultSelection } from './results';
 import { insertNode, isTree } from './tree';
 import { explainViolation } from './violations';
 import type { Input, WriteOptions, Writes } from './write';
@@ -79,9 +79,7 @@ class Creation {
         if (foreignCode) for (const row of rows) await this.before(row, runner);
         await this.insert(rows, runner);
         await writeRelated(writes, resource, rows, options, true);
-        for (const { entity } of this.heard ? rows : []) {
-          await broadcast(runner, 'AfterInsert', resource, entity, resource.metadata.getEntityIdMap(entity));
-        }
+        if (this.heard) await this.announceInserted(rows, runner);
         const results = await this.results(rows, foreignCode);
         if (foreignCode)
           for (const [index, row] of rows.entries()) await this.after(row, results[index], runner);
@@ -121,6 +119,14 @@ class Creation {
       throw blame(row.path, error);
     }
     linkColumns(resource, entity, entity, () => false);
+  }
+
+  private async announceInserted(rows: readonly NewRow[], runner: QueryRunner): Promise<void> {
+    const { database, resource } = this;
+    const entities = rows.map(({ entity }) => entity);
+    if (!database.dialect.syntax.hasReturning) await fillGenerated(this.writes.session, resource, entities);
+    for (const entity of entities)
+      await broadcast(runner, 'AfterInsert', resource, entity, resource.metadata.getEntityIdMap(entity));
   }
 
   private async after(row: NewRow, result: Entity, runner: QueryRunner): Promise<void> {

@@ -53,6 +53,8 @@ export function referencesToCheck(
     if (
       session.database.dialect.namesForeignKeys &&
       relation.metadata.createForeignKeyConstraints &&
+      // A deferred constraint fails only at the commit, when nothing says which row broke it.
+      relation.metadata.deferrable !== 'INITIALLY DEFERRED' &&
       !isRestricted(relation)
     )
       continue;

@@ -1,7 +1,7 @@
 import { fault } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
 import { isReset, nameInBody } from '../../resource/body/body-access';
-import { blankEntity } from '../../resource/fields/column-field';
+import { blankEntity } from '../../resource/fields/instance';
 import { isComplete, keyOf } from '../../resource/keys';
 import type { ColumnField, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';

@@ -13,6 +13,30 @@ export function resultSelection(resource: Resource, options: WriteOptions): Sele
   return selection.fields ? { includes: selection.includes } : selection;
 }
 
+/** Gives written entities the values that only the database knows, as `save` does before its listeners run. */
+export async function fillGenerated(
+  session: Session,
+  resource: Resource,
+  entities: readonly Entity[],
+): Promise<void> {
+  const fields = resource.loadedFields.filter(
+    ({ column, get }) =>
+      column.isVersion ||
+      column.isCreateDate ||
+      column.isUpdateDate ||
+      column.asExpression !== undefined ||
+      (column.default !== undefined && entities.some((entity) => get(entity) === undefined)),
+  );
+  if (fields.length === 0) return;
+  const keys = entities.map((entity) => keyOf(resource.key, entity));
+  const rows = await rowsByKey(session, resource, resource.key, keys, {
+    selection: { fields, includes: [] },
+  });
+  rows.forEach((row, index) => {
+    for (const field of row ? fields : []) field.set(entities[index], field.get(row as Entity));
+  });
+}
+
 /** Reads written rows back from the primary. One that the write has put outside `scope` undoes it. */
 export async function readBack(
   session: Session,

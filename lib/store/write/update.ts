@@ -16,7 +16,7 @@ import { assign, copyOf, copyUnmapped, differs, linkColumns } from './assign';
 import { checkReferences, type Draft, referencesToCheck } from './references';
 import { hasRelated, writeRelated } from './related';
 import { keepUnseenLinks, resetOmitted } from './replace';
-import { readBack, resultSelection } from './results';
+import { fillGenerated, readBack, resultSelection } from './results';
 import { moveNode, parentFields } from './tree';
 import { explainViolation } from './violations';
 import type { Change, WriteOptions, Writes } from './write';
@@ -185,20 +185,21 @@ class Update {
   ): Promise<void> {
     const { resource } = this;
     const changed = this.changedFields(row);
+    if (changed.length === 0) return;
+    if (event === 'AfterUpdate') await fillGenerated(this.session, resource, [row.entity]);
     const columns = changed.filter((field) => !field.implicit).map((field) => field.column);
     const relations = [...resource.relations.values()].filter(
       ({ owning, ownFields }) => owning && ownFields.some((field) => changed.includes(field)),
     );
-    if (changed.length > 0)
-      await broadcast(
-        runner,
-        event,
-        resource,
-        row.entity,
-        row.previous,
-        columns,
-        relations.map(({ metadata }) => metadata),
-      );
+    await broadcast(
+      runner,
+      event,
+      resource,
+      row.entity,
+      row.previous,
+      columns,
+      relations.map(({ metadata }) => metadata),
+    );
   }
 
   private async store(row: ChangedRow, runner: QueryRunner): Promise<void> {

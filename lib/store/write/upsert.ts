@@ -10,7 +10,10 @@ import type { Entity } from '../../resource/typeorm';
 import { currentFrame } from '../../sql/run/frames';
 import { liveness, rowsByKey } from '../rows';
 import { assign } from './assign';
+import { staleVersion } from './update';
 import type { Change, Input, WriteOptions, Writes } from './write';
+
+type UpsertOptions = WriteOptions & Pick<Change, 'versions'>;
 
 /** Whether a row is new shows only now, so this is where create-only and update-only fields are told apart. */
 function without(resource: Resource, data: Entity, closed: (field: ColumnField) => boolean): Entity {
@@ -26,7 +29,7 @@ async function attempt(
   resource: Resource,
   fields: readonly ColumnField[],
   inputs: readonly Input[],
-  options: WriteOptions,
+  options: UpsertOptions,
 ): Promise<Entity[]> {
   const scope = and(await writes.session.scope(resource, 'update'), options.within);
   const forced = plainValuesOf(scope).values;
@@ -55,8 +58,11 @@ async function attempt(
         index,
         path,
         key: keyOf(resource.key, row),
+        versions: options.versions,
         data: without(resource, data, (field) => isOnlyFor('creatable', field)),
       });
+    } else if (options.versions) {
+      throw staleVersion(resource);
     } else if (isComplete(key) && fields.some((field) => field.column.isGenerated)) {
       // Clients don't get to choose a generated key.
       throw blame(path, notFound(resource.label, describeId(resource, key)));
@@ -86,7 +92,7 @@ export async function upsert(
   resource: Resource,
   fields: readonly ColumnField[],
   inputs: readonly Input[],
-  options: WriteOptions,
+  options: UpsertOptions,
 ): Promise<Entity[]> {
   const once = (): Promise<Entity[]> =>
     writes.session.database.transact(() => attempt(writes, resource, fields, inputs, options));

@@ -58,7 +58,7 @@ export function explainViolation(
     case 'notNull': {
       if (open.length > 0 || fields.length === 0)
         return open.length > 0 ? invalidBody(faults('required'), error) : error;
-      const problem = `"${fields[0].name}" needs a value that clients can't give. Set it in a scope or a hook, or give the column a default.`;
+      const problem = `"${fields[0].name}" needs a value that clients can't give. Set it in a scope or a hook, give the column a default, or list it in "writeOnly".`;
       return new ConfigurationError(resource.label, problem);
     }
     default:

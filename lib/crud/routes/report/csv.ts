@@ -1,6 +1,9 @@
+import { outlinesOf } from '../../../resource/body/dto/dto';
+import type { Outline } from '../../../resource/body/dto/outline';
 import { serializationOf } from '../../../resource/fields/serialization';
 import type { Resource, Selection } from '../../../resource/model';
 import type { ColumnMetadata, Entity } from '../../../resource/typeorm';
+import { isMapped } from '../../../store/write/assign';
 
 export const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' } as const;
 
@@ -35,7 +38,24 @@ function columnsOf(resource: Resource, { fields = resource.loadedFields, include
   return [...own, ...related];
 }
 
-export function csvCell(given: unknown): string {
+/** The columns as a DTO's outline has them: only its keys, in its order. */
+function within(outline: Outline, columns: readonly Column[]): Column[] {
+  return [...(outline ?? [])].flatMap(([key, inner]) => {
+    const below = columns.filter((keys) => keys[0] === key && keys.length > 1).map((keys) => keys.slice(1));
+    return inner && below.length > 0 ? within(inner, below).map((keys) => [key, ...keys]) : [[key]];
+  });
+}
+
+function answeredColumns(resource: Resource, selection: Selection): Column[] {
+  const columns = columnsOf(resource, selection);
+  const result = resource.settings.dto?.result;
+  if (!result) return columns;
+  const isSelected = ([key]: Column): boolean =>
+    !isMapped(resource, key) || columns.some(([first]) => first === key);
+  return within(outlinesOf(result).output, columns).filter(isSelected);
+}
+
+function csvCell(given: unknown): string {
   const value: unknown =
     typeof given === 'object' ? ((given as { toJSON?(): unknown } | null)?.toJSON?.() ?? given) : given;
   if (value === null || value === undefined) return '';
@@ -61,7 +81,7 @@ export class CsvWriter {
   write(rows: readonly Entity[]): string {
     let text = '';
     if (!this.columns) {
-      this.columns = this.withComputed(columnsOf(this.resource, this.selection), rows);
+      this.columns = this.withComputed(answeredColumns(this.resource, this.selection), rows);
       text = BYTE_ORDER_MARK + this.line(this.columns.map((keys) => keys.join('.')));
     }
     for (const row of rows) {
@@ -79,7 +99,7 @@ export class CsvWriter {
     return `${values.map(csvCell).join(this.delimiter) || '""'}\r\n`;
   }
 
-  /** Hooks, getters and DTOs add properties that only the rows show. */
+  /** Hooks and getters add properties that only the rows show. */
   private withComputed(columns: readonly Column[], rows: readonly Entity[]): Column[] {
     const known = new Set(columns.map(([first]) => first));
     const added = new Set(

@@ -1,7 +1,7 @@
 import { HttpException, type Type } from '@nestjs/common';
-import { DECORATORS } from '@nestjs/swagger';
 import { plainToInstance } from 'class-transformer';
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
+import { DECORATORS } from '../../../core/openapi/swagger-keys';
 import { exposedProperties, serializationOf } from '../../fields/serialization';
 import type { Entity } from '../../typeorm';
 import { rulesOf } from '../rules/rule-storage';

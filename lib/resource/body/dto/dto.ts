@@ -1,6 +1,5 @@
 import type { Type } from '@nestjs/common';
 import { serializationOf } from '../../fields/serialization';
-import type { Resource } from '../../model';
 import { outlineOf, propertiesOf } from './class-outline';
 import type { Outline } from './outline';
 import { isStandardSchema, jsonSchemaOf, outlineOfSchema, type StandardSchema } from './standard-schema';
@@ -18,10 +17,6 @@ export interface Dtos {
 }
 
 const outlines = new WeakMap<Dto, Record<'input' | 'output', Outline>>();
-
-export function dtosOf({ settings }: Resource): Dtos | undefined {
-  return (settings as { dto?: Dtos }).dto;
-}
 
 /** The keys that a DTO takes, and those that it gives. */
 export function outlinesOf(dto: Dto): Record<'input' | 'output', Outline> {

@@ -9,18 +9,18 @@ import type { BodyMode, BodyOptions } from '../body-access';
 import { type BodyEntry, bodyShapeOf } from '../body-shape';
 import { checkInstance } from '../rules/run-rules';
 import { instanceOf } from './class-outline';
-import { type Dto, dtosOf, outlinesOf } from './dto';
+import { type Dto, outlinesOf } from './dto';
 import { straysIn } from './outline';
 import { faultOfIssue, isStandardSchema, type StandardSchema } from './standard-schema';
 
-export interface Parsed {
+interface Parsed {
   /** What the columns' checks are to read. Absent when the DTO gave nothing. */
   readonly value?: Entity;
   readonly faults: readonly Fault[];
 }
 
 export function dtoFor(resource: Resource, mode: BodyMode): Dto | undefined {
-  const { create, update } = dtosOf(resource) ?? {};
+  const { create, update } = resource.settings.dto ?? {};
   return mode === 'create' ? create : mode === 'upsert' ? (create ?? update) : update;
 }
 
@@ -69,7 +69,7 @@ export async function parseBody(
   if (flaw instanceof Invalid) return { faults: [flaw.at(path)] };
 
   const [shape, { input }] = [bodyShapeOf(resource), outlinesOf(dto)];
-  const { result } = dtosOf(resource) ?? {};
+  const { result } = resource.settings.dto ?? {};
   const answered = result && outlinesOf(result).output;
   const [own, naming, unknown]: Entity[] = [{}, {}, {}];
   for (const [key, value] of Object.entries(body)) {

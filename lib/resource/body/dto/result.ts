@@ -9,7 +9,7 @@ import type { Settings } from '../../options/settings';
 import type { Entity } from '../../typeorm';
 import { propertiesOf } from './class-outline';
 import { allDeclaredColumns } from './declared-columns';
-import { byProperty, type Dto, type Dtos, dtosOf, outlinesOf } from './dto';
+import { byProperty, type Dto, type Dtos, outlinesOf } from './dto';
 import { offers, type Outline, projected } from './outline';
 import { faultOfIssue, isStandardSchema, type StandardSchema, type Verdict } from './standard-schema';
 
@@ -37,8 +37,9 @@ export function assertDtos(origin: string, dtos: Dtos): void {
   }
 }
 
-/** Makes the columns that a result DTO leaves out unreadable, so that no filter or sort gives them away. */
-export function withResultAccess(entity: EntityType, settings: Settings, result: Dto | undefined): Settings {
+/** Closes the columns that a result DTO leaves out or transforms, so that no filter or sort gives them away. */
+export function withResultAccess(entity: EntityType, settings: Settings): Settings {
+  const result = settings.dto?.result;
   if (!result) return settings;
   const outline = sourceOutline(result);
   const [hidden, writeOnly] = [[...(settings.hidden ?? [])], [...(settings.writeOnly ?? [])]];
@@ -48,12 +49,15 @@ export function withResultAccess(entity: EntityType, settings: Settings, result:
     // `writeOnly` would open a column that is closed to writes.
     if (!isOffered && shown && options.select !== false) (accepted ? writeOnly : hidden).push(path);
   }
-  return { ...settings, hidden, writeOnly };
+  const unqueryable = isStandardSchema(result)
+    ? []
+    : propertiesOf(result).filter((name) => serializationOf(result, name).transformed);
+  return { ...settings, hidden, writeOnly, unqueryable };
 }
 
 /** A related row's fields are its own resource's to close, so one that only the DTO leaves out is a mistake. */
 export function assertResultCoversQueries(resource: Resource, origin: string): void {
-  const result = dtosOf(resource)?.result;
+  const result = resource.settings.dto?.result;
   if (!result) return;
   const { allowList } = resource.rules;
   const outline = sourceOutline(result);

@@ -2,7 +2,7 @@ import { type Fault, joinPath } from '../../../core/errors/fault';
 import type { Schema } from '../../../core/openapi/schema';
 import type { Outline } from './outline';
 
-export interface Issue {
+interface Issue {
   readonly message: string;
   readonly code?: unknown;
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];

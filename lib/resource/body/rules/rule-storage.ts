@@ -22,7 +22,7 @@ export interface Rule {
   readonly validateIf?: (object: Entity, value: unknown) => boolean;
 }
 
-export interface Constraint {
+interface Constraint {
   readonly name?: string;
   readonly instance: {
     validate(value: unknown, args: RuleArguments): unknown;
@@ -36,7 +36,7 @@ export interface RuleStorage {
   addValidationMetadata(rule: Rule): void;
 }
 
-export type RulesByProperty = ReadonlyMap<string, readonly Rule[]>;
+type RulesByProperty = ReadonlyMap<string, readonly Rule[]>;
 
 export const CONDITIONAL = 'conditionalValidation';
 export const NESTED = 'nestedValidation';
