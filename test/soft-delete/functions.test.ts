@@ -29,7 +29,7 @@ import {
   validateSoftDeleteSupport,
   withSoftDelete,
 } from '../../lib/soft-delete';
-import { createDatabase } from '../support/database';
+import { createDatabase, dialect } from '../support/database';
 import { addOrder, emptyShop, Label, Line, Order, shop } from './shop';
 
 @Entity()
@@ -160,6 +160,31 @@ describe('softDelete, restore and forceDelete', () => {
     await expect(work).rejects.toThrow('Saw c.');
     expect(names(await findOnlyDeleted(labels))).toBe('ab');
   });
+
+  // SQLite's one connection is never given back.
+  if (dialect !== 'sqlite') {
+    it('refuse a repository whose transaction is over, as TypeORM does', async () => {
+      const stale = await dataSource.transaction(async (manager) => manager.getRepository(Label));
+      await expect(findWithDeleted(stale)).rejects.toThrow('already released');
+      await expect(softDelete(stale, id.a)).rejects.toThrow('already released');
+    });
+
+    it('send nothing more once the transaction around them has given its connection back', async () => {
+      const runner = dataSource.createQueryRunner();
+      await runner.startTransaction();
+      const subscriber = {
+        async beforeSoftRemove() {
+          // The first ends the delete's own savepoint.
+          while (runner.isTransactionActive) await runner.rollbackTransaction();
+          await runner.release();
+        },
+      };
+      dataSource.subscribers.push(subscriber);
+      const deleting = softDelete(runner.manager.getRepository(Label), id.a);
+      await expect(deleting.finally(() => dataSource.subscribers.pop())).rejects.toThrow();
+      expect(await live()).toBe('abcde');
+    });
+  }
 });
 
 describe('the finders', () => {

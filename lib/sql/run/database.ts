@@ -1,4 +1,9 @@
-import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import {
+  type DataSource,
+  type EntityManager,
+  type QueryRunner,
+  QueryRunnerAlreadyReleasedError,
+} from 'typeorm';
 import { currentContext } from '../../core/context';
 import { problemOf } from '../../core/errors/problem';
 import { refusal } from '../../core/errors/refusals';
@@ -9,7 +14,7 @@ import type { BoundStatement, Dialect, Driver, Failure, Result } from '../dialec
 import { dialectOf } from '../dialects/dialect-of';
 import { closeIfAbandoned } from './abandonment';
 import { cancellable } from './cancellation';
-import { currentFrame, currentLevel, inFrame, type Level, openLevel } from './frames';
+import { currentFrame, currentLevel, inFrame, type Level, newLevel, openLevel } from './frames';
 import { executeLogged } from './logged';
 import { retryLater } from './retry-later';
 import { SharedConnection } from './shared-connection';
@@ -20,7 +25,7 @@ export type Intent = 'read' | 'fresh' | 'write';
 
 export type IsolationLevel = NonNullable<Parameters<QueryRunner['startTransaction']>[0]>;
 
-export interface TransactOptions {
+interface TransactOptions {
   readonly isolation?: IsolationLevel;
   /** The application's code runs inside, and may catch a failure that has doomed the transaction. */
   readonly foreignCode?: boolean;
@@ -34,6 +39,11 @@ const databases = ((globalThis as { [DATABASES]?: WeakMap<DataSource, Database> 
 function throwIfAborted(): void {
   const reason = currentContext()?.abort?.reason;
   if (reason) throw reason;
+}
+
+/** A released runner's `connect` still gives its last connection, which the pool may have lent again. */
+function throwIfReleased(runner: QueryRunner): void {
+  if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
 }
 
 /** Runs statements on one data source's own pool, inside whatever transaction the caller is in. */
@@ -103,6 +113,7 @@ export class Database {
       if (!level && this.shared?.isTaken) await this.shared.vacancy();
       // The wait for a connection may have outlasted the request.
       if (abort?.reason) throw abort.reason;
+      throwIfReleased(runner);
       if (!abort || intent === 'write' || !this.driver.cancel) return await work(runner, connection);
       return await cancellable(this.driver, connection, abort, () => work(runner, connection));
     } catch (error) {
@@ -135,18 +146,11 @@ export class Database {
   /** Runs `work` on the connection of an application's manager, so inside its transaction if it has one. */
   async using<T>({ queryRunner: runner }: EntityManager, work: () => Promise<T>): Promise<T> {
     if (!runner || openLevel(this.dataSource)?.runner === runner) return work();
+    throwIfReleased(runner);
     if (this.shared && (this.shared.isTaken || !runner.isTransactionActive)) return work();
     const turns = this.joined.get(runner) ?? new Turns();
     this.joined.set(runner, turns);
-    const level: Level = {
-      kind: 'level',
-      parent: currentFrame(),
-      open: true,
-      dataSource: this.dataSource,
-      runner,
-      turns,
-      state: {},
-    };
+    const level = newLevel({ dataSource: this.dataSource, runner, turns, state: {} });
     try {
       return await inFrame(level, work);
     } finally {
@@ -187,15 +191,7 @@ export class Database {
     work: (level: Level) => Promise<T>,
     options: TransactOptions,
   ): Promise<T> {
-    const level: Level = {
-      kind: 'level',
-      parent: currentFrame(),
-      open: true,
-      dataSource: this.dataSource,
-      runner,
-      turns: new Turns(),
-      state,
-    };
+    const level = newLevel({ dataSource: this.dataSource, runner, turns: new Turns(), state });
     return inFrame(level, async () => {
       const outermost = !runner.isTransactionActive;
       let depth: number | undefined;

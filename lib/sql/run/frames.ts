@@ -25,7 +25,7 @@ export interface Span {
   join(dataSource: DataSource): Promise<Level>;
 }
 
-export type Frame = Level | Span;
+type Frame = Level | Span;
 
 export function currentFrame(): Frame | undefined {
   return ambient()?.transaction as Frame | undefined;
@@ -33,6 +33,11 @@ export function currentFrame(): Frame | undefined {
 
 export function inFrame<T>(frame: Frame | undefined, work: () => T): T {
   return withAmbient({ transaction: frame }, work);
+}
+
+/** An open level inside the running code's frame. */
+export function newLevel(parts: Pick<Level, 'dataSource' | 'runner' | 'turns' | 'state'>): Level {
+  return { kind: 'level', parent: currentFrame(), open: true, ...parts };
 }
 
 /** The transaction that the running code is in, opening it if a span has yet to. */
