@@ -1,4 +1,5 @@
 import type { DataSource, QueryRunner } from 'typeorm';
+import { ConfigurationError } from '../../../core/errors/configuration.error';
 import type { BoundStatement, Driver, Result, Row } from '../dialect';
 
 type Outcome = Row[] | { affectedRows: number; insertId: number | string };
@@ -15,6 +16,13 @@ interface Connection {
   on(event: 'error', listener: () => void): void;
   end(): void;
   destroy(): void;
+}
+
+/** The package that TypeORM has loaded. */
+interface Connector {
+  /** Only mysql2 has it. */
+  readonly Connection?: unknown;
+  createConnection(options: object): Connection;
 }
 
 /** What a second connection needs to reach the same server as the same user. */
@@ -63,14 +71,26 @@ async function serverOf(connection: Connection): Promise<string> {
   return rows[0].join();
 }
 
+/** TypeORM 0.3 prefers the package `mysql`, which can't give rows as arrays: every column would read as undefined. */
+function connectorOf({ driver }: DataSource): Connector {
+  const { mysql } = driver as unknown as { mysql: Connector };
+  if (mysql.Connection) return mysql;
+  throw new ConfigurationError(
+    'nest-restkit',
+    'TypeORM has loaded the package "mysql", which is not supported. Install "mysql2", and set the TypeORM option "connectorPackage" to "mysql2".',
+  );
+}
+
 export class MysqlDriver implements Driver {
   readonly sharesConnection = false;
   readonly failureAbortsTransaction = false;
   readonly logsItself = false;
+  private readonly connector: Connector;
   private readonly timeout?: number;
   private readonly servers = new WeakMap<Connection, Promise<string | undefined>>();
 
-  constructor(private readonly dataSource: DataSource) {
+  constructor(dataSource: DataSource) {
+    this.connector = connectorOf(dataSource);
     const options = dataSource.options as { enableQueryTimeout?: boolean; maxQueryExecutionTime?: number };
     this.timeout = options.enableQueryTimeout ? options.maxQueryExecutionTime : undefined;
   }
@@ -91,11 +111,8 @@ export class MysqlDriver implements Driver {
   /** From a connection outside the pool, which may be exhausted. */
   async cancel(connection: unknown): Promise<void> {
     const { config, threadId } = connection as Connection;
-    const { mysql } = this.dataSource.driver as unknown as {
-      mysql: { createConnection(options: object): Connection };
-    };
     const credentials = Object.fromEntries(CREDENTIALS.map((name) => [name, config[name]]));
-    const killer = mysql.createConnection({ ...credentials, connectTimeout: CANCEL_TIMEOUT_MS });
+    const killer = this.connector.createConnection({ ...credentials, connectTimeout: CANCEL_TIMEOUT_MS });
     // The query's callback reports the same failure.
     killer.on('error', () => {});
     try {
