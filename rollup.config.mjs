@@ -6,14 +6,17 @@ import { dts } from 'rollup-plugin-dts';
 const { exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'));
 
 // Each export `./x` of package.json is built from `lib/x/index.ts`.
-const input = Object.fromEntries(
-  Object.keys(exports)
-    .filter((entry) => entry !== './package.json')
-    .map((entry) => `${entry}/index`.slice(2))
-    .map((name) => [name, `lib/${name}.ts`]),
-);
+const entries = Object.keys(exports)
+  .filter((entry) => entry !== './package.json')
+  .map((entry) => `${entry}/index`.slice(2));
 
-const external = (id) => !id.startsWith('.') && !isAbsolute(id) && !id.startsWith('lib/') && id !== 'tslib';
+// Their declarations are bundled one by one. Bundled with the rest, they would import the types that
+// they share from the root entry, and TypeORM's with it.
+const withoutTypeorm = ['i18n/index', 'abortable/index', 'params/index'];
+
+const inputOf = (names) => Object.fromEntries(names.map((name) => [name, `lib/${name}.ts`]));
+
+const isPackage = (id) => !id.startsWith('.') && !isAbsolute(id) && !id.startsWith('lib/') && id !== 'tslib';
 
 const output = (format, extension) => ({
   dir: 'dist',
@@ -22,19 +25,42 @@ const output = (format, extension) => ({
   chunkFileNames: `shared/[name]-[hash].${extension}`,
 });
 
-function onwarn(warning, warn) {
-  if (warning.code === 'CIRCULAR_DEPENDENCY' || warning.plugin === 'typescript')
-    throw new Error(warning.message);
-  warn(warning);
+function onwarn({ message }) {
+  throw new Error(message);
+}
+
+/** The root entry hands on whole entries, whose classes must stay one type wherever they are imported from. */
+const handedOn = {
+  name: 'handed-on-entries',
+  resolveId(id, importer) {
+    const name = `${id.slice('./'.length)}/index`;
+    const isHandedOn = /[\\/]lib[\\/]index\.ts$/.test(importer) && withoutTypeorm.includes(name);
+    return isHandedOn ? { id: `entry:${name}`, external: true } : null;
+  },
+};
+
+function declarations(names) {
+  const pathsEndingIn = (extension) => (id) => id.replace(/^entry:(.+)/, `./$1.${extension}`);
+  return {
+    input: inputOf(names),
+    external: isPackage,
+    onwarn,
+    plugins: [handedOn, dts({ compilerOptions: { stripInternal: true } })],
+    output: [
+      { ...output('es', 'd.ts'), paths: pathsEndingIn('js') },
+      { ...output('es', 'd.cts'), paths: pathsEndingIn('cjs') },
+    ],
+  };
 }
 
 export default [
   {
-    input,
-    external,
+    input: inputOf(entries),
+    external: isPackage,
     onwarn,
     plugins: [typescript({ compilerOptions: { noEmit: false, outDir: 'dist' } })],
     output: [output('es', 'js'), { ...output('cjs', 'cjs'), interop: 'auto' }],
   },
-  { input, external, plugins: [dts()], output: [output('es', 'd.ts'), output('es', 'd.cts')] },
+  ...withoutTypeorm.map((name) => declarations([name])),
+  declarations(entries.filter((name) => !withoutTypeorm.includes(name))),
 ];

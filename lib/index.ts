@@ -10,12 +10,27 @@ export type { HttpRequest } from './core/context';
 export { ConfigurationError } from './core/errors/configuration.error';
 export type { ErrorBody } from './core/errors/problem';
 export type { Page } from './query/checked-query';
-export type { Comparison, Condition, Operator, Query } from './query/query';
+export type { Limits } from './query/limits';
+export type { Comparison, Condition, CountMode, Direction, Operator, Query, Sort } from './query/query';
 export type { FullTextOptions } from './resource/filters/full-text.options';
 export type { CustomFilter, FilterRow } from './resource/options/custom-filter';
 export type { ListConfig, Where } from './resource/options/list-config';
-export type { ColumnPath, EntityType, RelationPath } from './resource/options/paths';
-export type { Action, Scope, ScopeContext } from './resource/options/resource-config';
+export type {
+  ColumnPath,
+  EntityType,
+  PropertyPath,
+  RelationPath,
+  RelationTree,
+  SelectPath,
+} from './resource/options/paths';
+export type {
+  Action,
+  AnyEntity,
+  RelationConfig,
+  ResourceConfig,
+  Scope,
+  ScopeContext,
+} from './resource/options/resource-config';
 export { unscoped } from './resource/scope';
 export { abortableQuery } from './store/abortable-query';
 export type {
@@ -27,3 +42,17 @@ export type {
   UpdateContext,
 } from './store/hooks';
 export { currentManager, transaction, type TransactionOptions } from './store/transaction';
+
+// What a protocol of your own meets in its rules. Short names get a prefix, as TypeORM has some of them.
+export type { Fault } from './core/errors/fault';
+export type { MessageKey } from './core/errors/messages';
+export type { ListOptions } from './query/check/list-options';
+export type { CheckedQuery, Selection as FieldSelection, SortTerm } from './query/checked-query';
+export type {
+  AllowedOperators,
+  Field as ModelField,
+  Model as QueryModel,
+  Relation as ModelRelation,
+} from './query/model';
+export type { Path as FieldPath } from './query/path';
+export type { QueryPart } from './query/query';
