@@ -1,10 +1,11 @@
 import { Module } from '@nestjs/common';
+import { ApiHeader } from '@nestjs/swagger';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { CrudModule, I18nModule } from 'nest-restkit';
 import { AtlasSeed } from './atlas.seed.js';
 import { City } from './city.entity.js';
 import { CountryCitiesController } from './country-cities.controller.js';
-import { countryNames } from './country-names.js';
+import { countryNames, LOCALES } from './country-names.js';
 import { Country } from './country.entity.js';
 import { Language } from './language.entity.js';
 
@@ -18,6 +19,9 @@ import { Language } from './language.entity.js';
         includable: ['languages'],
         searchableColumns: ['name', 'capital'],
         computed: { localName: { type: 'string', description: 'In the language of `Accept-Language`.' } },
+        decorators: [
+          ApiHeader({ name: 'Accept-Language', enum: LOCALES, description: 'For names and errors.' }),
+        ],
       },
       { entity: City, routes: 'all', includable: ['country'], searchableColumns: ['name'] },
     ]),

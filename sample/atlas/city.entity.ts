@@ -1,3 +1,4 @@
+import { ApiProperty } from '@nestjs/swagger';
 import { Column, Entity, Index, JoinColumn, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { Country } from './country.entity.js';
 
@@ -7,12 +8,15 @@ export class City {
   @PrimaryGeneratedColumn()
   id!: number;
 
+  @ApiProperty({ example: 'Giethoorn' }) // Optional: the schema itself comes from the column.
   @Column({ length: 200 })
   name!: string;
 
+  @ApiProperty({ example: 2800 })
   @Column()
   population!: number;
 
+  @ApiProperty({ example: 'NL' })
   @Index()
   @Column({ length: 2 })
   countryCode!: string;

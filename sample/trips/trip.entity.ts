@@ -1,3 +1,4 @@
+import { ApiProperty } from '@nestjs/swagger';
 import {
   Column,
   DeleteDateColumn,
@@ -19,6 +20,7 @@ export class Trip {
   @Column({ length: 50 })
   owner!: string;
 
+  @ApiProperty({ example: 'Big cities' })
   @Column({ length: 100 })
   title!: string;
 

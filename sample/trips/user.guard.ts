@@ -7,10 +7,11 @@ export class UserGuard implements CanActivate {
   canActivate(context: ExecutionContext): boolean {
     const request = context.switchToHttp().getRequest<HttpRequest>();
     const name = request.headers['x-user'];
-    if (typeof name !== 'string' || !/^[a-z\d-]{1,50}$/.test(name)) {
-      throw new UnauthorizedException('Send a name in lower case in the X-User header.');
+    if (typeof name !== 'string' || !/^[a-z\d-]{1,50}$/i.test(name)) {
+      throw new UnauthorizedException('Send a name of letters, digits and dashes in the X-User header.');
     }
-    request.user = { name };
+    // MySQL compares text without its case, so every database is given the same.
+    request.user = { name: name.toLowerCase() };
     return true;
   }
 }

@@ -1,0 +1,41 @@
+import assert from 'node:assert/strict';
+
+/** The `curl` lines that the sample prints, as requests. */
+function requestsIn({ output, url }) {
+  return [...output().matchAll(/^ +curl '(.*?)'(.*)$/gm)].map(([, address, options]) => {
+    const data = /-d '(.*?)'/.exec(options)?.[1];
+    const method = /-X (\w+)/.exec(options)?.[1] ?? (data ? 'POST' : 'GET');
+    const headers = [...options.matchAll(/-H '(.*?): (.*?)'/g)].map(([, name, value]) => [
+      name.toLowerCase(),
+      value,
+    ]);
+    return {
+      request: `${method} ${address.slice(url.length)}`,
+      headers: Object.fromEntries(headers),
+      body: data && JSON.parse(data),
+    };
+  });
+}
+
+/** What each must answer, in the order that they are printed. */
+const ANSWERS = [
+  [200, ({ data }) => data[0].country.name, 'China'],
+  [200, ({ data }) => data.find(({ name }) => name === 'Brazil').capital, 'Brasília'],
+  [200, ({ data }) => [data.length, Object.values(data[0].group)], [5, ['US']]],
+  [200, (csv) => csv.includes('Reykjavík'), true],
+  [200, ({ localName }) => localName, 'Niederlande'],
+  [200, ({ name }) => name, 'Shanghai'],
+  [201, ({ id, cities }) => [id, cities.length], [1, 2]],
+  [204, (text) => text, ''],
+  [200, ({ title, deletedAt }) => [title, deletedAt], ['Big cities', null]],
+];
+
+/** Needs a sample without trips. `/slow` has a check of its own. */
+export async function checkPrintedUrls(sample) {
+  const requests = requestsIn(sample).filter(({ request }) => request !== 'GET /slow');
+  assert.equal(requests.length, ANSWERS.length);
+  for (const [index, { request, ...options }] of requests.entries()) {
+    const [status, pick, expected] = ANSWERS[index];
+    assert.deepEqual([request, pick(await sample.call(request, status, options))], [request, expected]);
+  }
+}
