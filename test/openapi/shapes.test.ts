@@ -89,6 +89,7 @@ beforeAll(async () => {
         { entity: Sample, name: 'nicot', path: 'nicot', protocol: 'nicot' },
         { entity: Member, writeOnly: ['pin'] },
         { entity: Order, relations: ['lines'], nestedWrites: ['lines'] },
+        { entity: Order, name: 'brief', path: 'brief', relations: ['lines'], select: ['id'] },
         { entity: Line, path: 'orders/:orderId/lines' },
         Seat,
         {
@@ -144,6 +145,11 @@ it('describes nested writes, nested paths and composite keys', async () => {
   await call('POST /seats', 201, { row: 1, letter: 'A' });
   await call('PUT /seats/1/A', 200, { taken: true });
   await call('PATCH /seats/bulk', 200, [{ row: 1, letter: 'A', taken: false }]);
+});
+
+it('leaves out a relation that the configured select withholds', async () => {
+  const { body } = await call('POST /brief', 201, {});
+  expect([Object.keys(body), Object.keys(schemaOf('BriefOrderResult').properties)]).toEqual([['id'], ['id']]);
 });
 
 it('describes Standard Schemas', async () => {

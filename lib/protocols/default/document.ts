@@ -1,6 +1,7 @@
 import type { Components } from '../../core/openapi/named-schema';
 import type { Parameter, Schema } from '../../core/openapi/schema';
 import { operatorsFor } from '../../query/check/operators';
+import { COUNT_MODES } from '../../query/query';
 import { code, describeLimit, offersDeleted, parametersByUse, queryParameter } from '../documentation';
 import type { ProtocolRules } from '../protocol';
 import { describeColumn, describeSyntax, type FilterableColumn } from './filter-help';
@@ -70,7 +71,7 @@ function sortParameters({ allowList }: ProtocolRules): Parameter[] {
 }
 
 function selectionParameters({ allowList, selector, options }: ProtocolRules): Parameter[] {
-  const includable = [...allowList.relations.keys()].filter((path) => !allowList.loaded.has(path));
+  const includable = selector.relationNames().filter((path) => !allowList.loaded.has(path));
   return [
     ...names('include', 'Loads these relations too.', includable),
     ...names(
@@ -102,7 +103,7 @@ function pagingParameters(rules: ProtocolRules): Parameter[] {
     },
     queryParameter('count', 'How `meta.totalItems` is found. `none` is fastest.', {
       type: 'string',
-      enum: ['exact', 'estimate', 'none'],
+      enum: [...COUNT_MODES],
     }),
   ];
 }

@@ -29,7 +29,7 @@ function sort(rules: ProtocolRules): Parameter[] {
   return fields ? [queryParameter('sort', description, TEXTS)] : [];
 }
 
-function selection({ allowList, selector, options }: ProtocolRules): Parameter[] {
+function selection({ selector, options }: ProtocolRules): Parameter[] {
   const names = selector.selectableNames();
   const fields: Parameter = {
     ...queryParameter('fields', 'Answers with the key and these fields only. Also spelt `select`.', {
@@ -39,7 +39,7 @@ function selection({ allowList, selector, options }: ProtocolRules): Parameter[]
     style: 'form',
     explode: false,
   };
-  const relations = code(allowList.relations.keys());
+  const relations = code(selector.relationNames());
   const join = `Loads a relation, whole or as \`relation||field,field\`. Relations: ${relations}.`;
   return [
     ...(options.ignoreSelectInQueryParam ? [] : [fields]),

@@ -55,6 +55,7 @@ function addComputed(schema: Schema, resource: Resource): void {
 export function resultSchema(rules: QueryRules): Schema {
   const { allowList, selector } = rules;
   const offered = new Set(selector.selectableNames());
+  const answered = new Set(selector.relationNames());
 
   function schemaAt(resource: Resource, at: string): Schema {
     const prefix = at === '' ? '' : `${at}.`;
@@ -64,7 +65,7 @@ export function resultSchema(rules: QueryRules): Schema {
     for (const [path, hops] of allowList.relations) {
       const relation =
         nameOfHops(hops.slice(0, -1)) === at ? resource.relations.get(hops[hops.length - 1].name) : undefined;
-      if (!relation) continue;
+      if (!relation || !answered.has(path)) continue;
       const { propertyName, embeddedMetadata } = relation.metadata;
       const owner = embeddedMetadata?.type ?? resource.metadata.target;
       const { name, transformed } = serializationOf(owner, propertyName);
