@@ -4,6 +4,15 @@ import type { Path } from './path';
 import type { Fragment, Predicate } from './predicate';
 import type { CountMode, Direction } from './query';
 
+/** Rows in SQL that a list is joined to: exactly one for each of its own. */
+export interface JoinedRows {
+  readonly alias: string;
+  readonly select: Fragment;
+  readonly on: Fragment;
+  /** A condition of the list that the join makes true. */
+  readonly implies?: Fragment;
+}
+
 export interface SortTerm<F extends Field = Field, R extends Relation = Relation> {
   /** As the client knows it. */
   readonly name: string;
@@ -11,6 +20,10 @@ export interface SortTerm<F extends Field = Field, R extends Relation = Relation
   readonly paths: readonly Path<F, R>[];
   /** Sorts by this instead, and `paths` is empty. */
   readonly sql?: Fragment;
+  /** The column whose sort key `sql` gives, if it is one. */
+  readonly field?: F;
+  /** What `sql` reads from, in this term and the later ones. */
+  readonly join?: JoinedRows;
   readonly direction: Direction;
   /** Default: where the source puts them. */
   readonly nulls?: 'first' | 'last';

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import fc from 'fast-check';
 import {
   AfterLoad,
@@ -10,8 +10,10 @@ import {
   ViewEntity,
 } from 'typeorm';
 import { paginate, PaginateModule } from '../../lib/paginate';
+import { Database } from '../../lib/sql/run/database';
 import { type App, startApp } from '../support/app';
 import { Author, blog, Post } from '../support/blog';
+import { dialect } from '../support/database';
 import { ids, seedBlog } from './support';
 
 @Entity()
@@ -152,6 +154,30 @@ describe('paging a query builder', () => {
           .orderBy('n', 'DESC'),
       [1, 3, 5, 2, 4],
     ],
+    [
+      'an expression, a column and another expression',
+      () =>
+        posts()
+          .where('post.views < :most', { most: 30 })
+          .orderBy('post.views % 20', 'DESC')
+          .addOrderBy('post.authorId')
+          .addOrderBy('LENGTH(post.title)', 'DESC'),
+      [2, 4, 3, 5],
+    ],
+    [
+      'two values of the same child',
+      () =>
+        posts()
+          .innerJoin('post.comments', 'c')
+          .orderBy("CASE WHEN c.body IN ('c', 'd') THEN 0 ELSE 1 END")
+          .addOrderBy('c.id % 4'),
+      [3, 1],
+    ],
+    [
+      'an enum of a table that it joins by hand',
+      () => posts().innerJoin(Post, 'same', 'same.id = post.id').orderBy('same.status', 'DESC'),
+      [3, 1, 5, 2, 4],
+    ],
   ];
 
   it.each(ORDERS)(
@@ -167,6 +193,19 @@ describe('paging a query builder', () => {
       await fc.assert(fc.asyncProperty(fc.integer({ min: 1, max: 6 }), check), { seed: 1, numRuns: 4 });
     },
   );
+
+  it('runs once for all rows when it sorts by an aggregate', async () => {
+    const builder = posts().select('post.id').leftJoin('post.comments', 'c').groupBy('post.id');
+    const database = Database.of(app.dataSource);
+    const run = jest.spyOn(database, 'run');
+    await paginate({}, builder.having('COUNT(c.id) < 9').orderBy('COUNT(c.id)'));
+    const [[{ text, values }]] = run.mock.calls;
+    run.mockRestore();
+    const explain = dialect === 'sqlite' ? 'EXPLAIN QUERY PLAN' : 'EXPLAIN';
+    const { rows } = await database.run({ text: `${explain} ${text}`, values }, 'read');
+    expect(rows.join()).not.toMatch(/SubPlan|CORRELATED|DEPENDENT/);
+    expect(text.match(/GROUP BY/g)).toHaveLength(1);
+  });
 
   it("keeps the order that it gives a row's children", async () => {
     const builder = posts()

@@ -1,3 +1,4 @@
+import type { JoinedRows } from '../../query/checked-query';
 import type { EntityRelation } from '../../resource/model';
 import { linked, reach, visible, writeWhere } from './where';
 import type { Writer } from './writer';
@@ -26,5 +27,9 @@ export class Joins {
     this.sql += ` LEFT JOIN ${related.from} ON ${conditions.join(' AND ')}`;
     this.aliases.set(key, related.alias);
     return related.alias;
+  }
+
+  rows({ alias, select, on }: JoinedRows, root: string): void {
+    this.sql += ` JOIN ${this.writer.fragment(select, root)} ${alias} ON ${this.writer.fragment(on, root)}`;
   }
 }

@@ -8,7 +8,7 @@ import type { Writer } from './writer';
 /** One expression of an ORDER BY. */
 export interface SortKey {
   readonly sql: string;
-  /** Absent for hand-written SQL, values inside JSON and an enum's rank. */
+  /** Absent for hand-written expressions, values inside JSON and an enum's rank. */
   readonly field?: ColumnField;
   readonly descending: boolean;
   readonly nullable: boolean;
@@ -35,7 +35,8 @@ function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string):
   const descending = term.direction === 'DESC';
   const nullsLast = term.nulls ? term.nulls === 'last' : syntax.nullsAreLargest !== descending;
   const base = { descending, nullsLast, nullable: true };
-  if (term.sql) return [{ ...base, sql: writer.fragment(term.sql, root) }];
+  if (term.join) joins.rows(term.join, root);
+  if (term.sql) return [{ ...base, sql: writer.fragment(term.sql, root), field: term.field }];
 
   const valueOf = ({ hops, field }: FieldPath, wrap: (column: string) => string): string => {
     const firstMany = hops.findIndex((hop) => hop.many);

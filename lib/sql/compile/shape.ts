@@ -80,7 +80,8 @@ export class Shape {
   }
 
   order(terms: readonly SortTerm[]): this {
-    for (const { paths, sql, direction, nulls = '' } of terms) {
+    for (const { paths, sql, join, direction, nulls = '' } of terms) {
+      if (join) this.where(join.select).where(join.on);
       if (sql) this.where(sql);
       this.paths(paths).add(direction + nulls);
     }

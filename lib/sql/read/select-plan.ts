@@ -1,4 +1,5 @@
 import type { Position } from '../../query/cursor';
+import { and } from '../../query/predicate';
 import type { Key } from '../../resource/keys';
 import type { EntityRelation, Resource, Selection, SortTerm, Where } from '../../resource/model';
 import { Joins } from '../compile/joins';
@@ -105,6 +106,13 @@ function ofParents(
   return joinWith('OR', rows);
 }
 
+/** PostgreSQL would count a condition twice if a join repeats it, expect too few rows, and loop over them. */
+function unimplied({ where, order = [] }: Select): Where {
+  const implied = order.find(({ join }) => join)?.join?.implies;
+  if (!implied) return where;
+  return and(...(where.kind === 'and' ? where.items : [where]).filter((item) => item !== implied));
+}
+
 function windowClause(writer: Writer, { limit, fixedLimit, offset }: Select, window: Holder): string {
   if (limit === undefined && !offset) return '';
   const most =
@@ -125,7 +133,7 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
   const [columns, joins] = [new Columns(writer), new Joins(writer)];
   const layout = new LayoutBuilder(writer, columns, joins).build(resource, select.selection, alias);
 
-  const conditions = [writeWhere(writer, select.where, alias)];
+  const conditions = [writeWhere(writer, unimplied(select), alias)];
   let parentKey: Cell[] = [];
   if (parents && related && shape.parentKeys) {
     const { relation } = parents;

@@ -1,10 +1,14 @@
-import { type Path, resolvePath } from '../../../query/path';
-import type { FieldPath, Resource, SortTerm } from '../../../resource/model';
+import { isSortable } from '../../../query/check/operators';
+import { pathTo, resolvePath } from '../../../query/path';
+import type { ColumnField, FieldPath, Resource, SortTerm } from '../../../resource/model';
+import { Database } from '../../../sql/run/database';
 import type { Builder } from './builder';
-import type { Subquery } from './subquery';
+import type { SortExpression, Subquery } from './subquery';
+
+type OrderBy = SortExpression & Pick<SortTerm, 'nulls'>;
 
 /** What each `orderBy` of a builder sorts by, with the names of selected expressions resolved. */
-function expressionsOf(builder: Builder): (Pick<SortTerm, 'direction' | 'nulls'> & { expression: string })[] {
+function expressionsOf(builder: Builder): OrderBy[] {
   const { orderBys, selects } = builder.expressionMap;
   return Object.entries(orderBys).map(([name, how]) => {
     const { order, nulls } = typeof how === 'string' ? { order: how, nulls: undefined } : how;
@@ -20,7 +24,7 @@ function expressionsOf(builder: Builder): (Pick<SortTerm, 'direction' | 'nulls'>
 }
 
 /** The path of `alias.property`, if it is the entity's or lies behind to-one joins without conditions. */
-function pathOf(builder: Builder, resource: Resource, expression: string): Path | undefined {
+function pathOf(builder: Builder, resource: Resource, expression: string): FieldPath | undefined {
   const [first, ...names] = expression.split('.');
   for (let alias = first; alias !== builder.alias;) {
     const join = builder.expressionMap.joinAttributes.find((each) => each.alias.name === alias);
@@ -28,24 +32,48 @@ function pathOf(builder: Builder, resource: Resource, expression: string): Path 
     names.unshift(join.relationPropertyPath);
     alias = join.parentAlias;
   }
-  const path = resolvePath(resource, names.join('.'));
+  const path = resolvePath(resource, names.join('.')) as FieldPath | undefined;
   return path && !path.json && !path.hops.some((hop) => hop.many) ? path : undefined;
 }
 
-/** The builder's own order. A column stays a column, so that its index serves; the rest costs a subquery for each row. */
+/** The column that `alias.property` is, whatever the join. Its type tells how a cursor keeps its values. */
+function fieldOf(builder: Builder, { catalog }: Resource, expression: string): ColumnField | undefined {
+  const [first, ...names] = expression.split('.');
+  const alias = builder.expressionMap.aliases.find(({ name }) => name === first);
+  const field = alias?.hasMetadata ? catalog.resource(alias.metadata).fields.get(names.join('.')) : undefined;
+  return field && isSortable(pathTo(field)) ? field : undefined;
+}
+
+/** The builder's own order. A column stays a column, so that its index serves; the builder works out the rest. */
 export function orderOf(builder: Builder, resource: Resource, subquery: Subquery): SortTerm[] {
-  const terms: SortTerm[] = [];
-  for (const { expression, ...how } of expressionsOf(builder)) {
+  const sorts: (OrderBy & { path?: FieldPath; field?: ColumnField })[] = [];
+  for (const sort of expressionsOf(builder)) {
     // What follows the key can only order a row's children.
-    if (resource.key.every((field) => terms.some(({ name }) => name === field.name))) break;
-    const path = pathOf(builder, resource, expression) as FieldPath | undefined;
-    terms.push(
-      path
-        ? { ...how, name: path.name, paths: [path] }
-        : { ...how, name: expression, paths: [], sql: subquery.value(expression, how.direction) },
-    );
+    if (resource.key.every((field) => sorts.some(({ path }) => path?.name === field.name))) break;
+    const path = pathOf(builder, resource, sort.expression);
+    sorts.push(path ? { ...sort, path } : { ...sort, field: fieldOf(builder, resource, sort.expression) });
   }
-  return terms;
+  const { syntax } = Database.of(resource.dataSource).dialect;
+  const computed = sorts.filter(({ path }) => !path);
+  const keys = computed.map(({ expression, field, direction }) => ({
+    expression: field ? syntax.sortKey(field, expression) : expression,
+    direction,
+  }));
+  const sorted = keys.length > 0 ? subquery.sortValues(keys) : undefined;
+  return sorts.map((sort) => {
+    const { expression, path, field, direction, nulls } = sort;
+    if (path) return { name: path.name, paths: [path], direction, nulls };
+    const index = computed.indexOf(sort);
+    return {
+      name: expression,
+      paths: [],
+      direction,
+      nulls,
+      sql: sorted?.values[index],
+      field,
+      join: index === 0 ? sorted?.join : undefined,
+    };
+  });
 }
 
 /** Whether the builder's order names a hidden column, whose values a cursor would spell out. */
