@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import { CrudModule } from 'nest-restkit';
+import { CrudModule, paginate } from 'nest-restkit';
 import {
   ChildEntity,
   Column,
@@ -104,6 +104,7 @@ class Bus extends Vehicle {
 @ChildEntity('truck')
 class Truck extends Vehicle {
   @Column({ nullable: true }) maxLoad: number;
+  @Column(() => Point) lastSeen: Point;
   @Column({ nullable: true }) axleCount: number;
 }
 
@@ -260,6 +261,18 @@ describe('with snake_case names, and a schema where there are schemas', () => {
     });
   });
 
+  it("a row of the parent's own class has none of its children's columns", async () => {
+    const { manager } = api.dataSource;
+    await manager.insert(Vehicle, { id: 4, plateNumber: 'V4' });
+    const [{ data }, found] = [
+      await list(api, '/vehicles?filter.id=4'),
+      await manager.findBy(Vehicle, { id: 4 }),
+    ];
+    await manager.delete(Vehicle, 4);
+    expect(data).toEqual(JSON.parse(JSON.stringify(found)));
+    expect(data[0]).not.toHaveProperty('seatCount');
+  });
+
   it('the inverse side of a one-to-one filters', async () => {
     expect(await ids('/drivers?filter.usualVehicle.id=$not:$null')).toEqual([2]);
   });
@@ -272,5 +285,66 @@ describe('with snake_case names, and a schema where there are schemas', () => {
   it('a view without a key is asked for one at start-up', async () => {
     const imports = [CrudModule.forRoot({ routes: ['list'] }), CrudModule.forFeature([Plate])];
     await expect(startApp({ entities, database, imports })).rejects.toThrow(/Plate.*"key"/s);
+  });
+});
+
+describe('a query builder on those tables', () => {
+  const from = (entity, alias: string) => api.dataSource.getRepository<any>(entity).createQueryBuilder(alias);
+
+  async function walked(builder, query = {}, config = {}) {
+    const rows: any[] = [];
+    for (let cursor: string | undefined = ''; cursor !== undefined;) {
+      const { data, meta } = await paginate({ ...query, cursor, limit: 1 }, builder, config);
+      rows.push(...data);
+      cursor = meta.nextCursor;
+    }
+    expect(await paginate({ ...query, limit: 1 }, builder, config)).toMatchObject({
+      data: [rows[0]],
+      meta: { totalItems: rows.length },
+    });
+    return rows;
+  }
+
+  it.each<[string, () => any]>([
+    [
+      'a composite key, an embedded column and children of several classes',
+      () =>
+        from(Depot, 'homeDepot')
+          .leftJoinAndSelect('homeDepot.parkedVehicles', 'parked')
+          .where('homeDepot.mainSite.geoPoint.northOf = :north', { north: 1 })
+          .orWhere('parked.plateNumber = :plate', { plate: 'B3' })
+          .orderBy('homeDepot.mainSite.streetName', 'DESC')
+          .addOrderBy('parked.id'),
+    ],
+    [
+      'an order by a to-many column',
+      () =>
+        from(Depot, 'd')
+          .innerJoinAndSelect('d.parkedVehicles', 'parked')
+          .orderBy('parked.plateNumber', 'DESC'),
+    ],
+    ['a parent entity', () => from(Vehicle, 'v').orderBy('LOWER(v.plateNumber)', 'DESC')],
+    [
+      'a child entity with an OR',
+      () => from(Bus, 'bus').where('bus.seatCount > 30').orWhere('bus.id > 1').orderBy('bus.seatCount'),
+    ],
+    [
+      'a junction table and long names',
+      () => from(Driver, 'driver').innerJoin('driver.postings', 'posting').orderBy(`driver.${NAME}`),
+    ],
+    ['a view', () => from(Plate, 'plate').where('plate.seatCount > 1').orderBy('plate.seatCount + 1')],
+  ])('with %s pages what it finds by itself', async (_, make) => {
+    const found = await make().getMany();
+    expect(found.length).toBeGreaterThan(1);
+    expect(await walked(make())).toStrictEqual(found);
+  });
+
+  it("takes a client's filter and the configured relations", async () => {
+    const query = { filter: { 'homeDepot.mainSite.streetName': 'Street b' } };
+    const rows = await walked(from(Vehicle, 'v').where('v.id < 9'), query, { relations: ['homeDepot'] });
+    expect(rows.map((row) => [row.constructor, row.homeDepot.vehicleCount])).toEqual([
+      [Bus, 2],
+      [Truck, 2],
+    ]);
   });
 });

@@ -1,4 +1,4 @@
-import type { EntityMetadata } from 'typeorm';
+import { instantiate } from '../../resource/fields/instance';
 import { hashOfKey, isComplete, type Key } from '../../resource/keys';
 import type { Entity } from '../../resource/typeorm';
 import type { Row } from '../dialects/dialect';
@@ -14,12 +14,6 @@ export interface Family {
 
 /** The parents that wait for each batch, by the hash of their key. */
 export type Pending = Map<Batch, Map<string, Family>>;
-
-const FROM_DATABASE = { fromDeserializer: true };
-
-export function instantiate(metadata: EntityMetadata): Entity {
-  return metadata.create(undefined, FROM_DATABASE) as Entity;
-}
 
 function valueOf({ at, field }: Cell, row: Row): unknown {
   return field.fromDatabase ? field.fromDatabase(row[at]) : row[at];

@@ -22,7 +22,7 @@ export interface Batch {
 }
 
 /** One class that rows can be of, and the cells that it has. */
-export interface Variant {
+interface Variant {
   readonly metadata: EntityMetadata;
   readonly cells: readonly Cell[];
 }
@@ -82,15 +82,12 @@ function idOf(fields: readonly ColumnField[], key: readonly unknown[]): unknown 
   return id;
 }
 
-function variantsOf(resource: Resource, cells: readonly Cell[]): Variant[] {
-  const { metadata } = resource;
+function variantsOf({ metadata }: Resource, cells: readonly Cell[]): Variant[] {
   return [metadata, ...metadata.childEntityMetadatas].map((each) => {
-    const foreign = metadata.childEntityMetadatas.filter(
-      (child) => !each.inheritanceTree.includes(child.target as never),
-    );
-    // Siblings that declare the same property share one column, which names only the first of them.
+    // A parent's metadata lists its children's columns too. By path, as siblings that declare the
+    // same property share one column, which names only the first of them.
     const has = ({ column }: ColumnField): boolean =>
-      !foreign.some((child) => child.target === column.target) ||
+      !each.childEntityMetadatas.some((child) => child.target === column.target) &&
       each.columns.some((own) => own.propertyPath === column.propertyPath);
     return { metadata: each, cells: cells.filter(({ field }) => has(field)) };
   });

@@ -21,7 +21,7 @@ export interface Found {
   valuesAt(index: number): CursorValues;
 }
 
-export interface LoadOptions {
+interface LoadOptions {
   /** `read` may go to a replica. Default: `read`. */
   readonly intent?: Exclude<Intent, 'write'>;
   /** Default: no limit. */
