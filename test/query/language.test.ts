@@ -62,6 +62,8 @@ const variants: Record<string, any> = {
   },
   words: { ...open, multiWordSearch: true },
   fixed: { ...open, select: ['id', 'name', 'home.*'], ignoreSearchByInQueryParam: true },
+  keyless: { select: ['name'], relations: ['home'], includable: ['crates'] },
+  indirect: { select: ['home.name'], relations: ['home'] },
   unselectable: { select: ['id', 'name'], ignoreSelectInQueryParam: true },
   eager: { loadEagerRelations: true },
   inner: { relations: { home: true, crates: true }, joinMethods: { crates: 'innerJoinAndSelect' } },
@@ -201,6 +203,18 @@ describe('options', () => {
     expect((await get('fixed')).data[0]).toEqual({ id: 1, name: 'Alba', home: bergen });
     expect((await get('fixed', 'select=*')).data[0]).toEqual({ id: 1, name: 'Alba' });
     expect(await faultsOf(api, '/fixed?select=crew')).toEqual(['select unknown_field']);
+  });
+
+  it('answer the key with a configured select, as nestjs-paginate does', async () => {
+    expect((await get('keyless')).data[0]).toEqual({ id: 1, name: 'Alba' });
+    expect((await get('fixed', 'select=name')).data[0]).toEqual({ id: 1, name: 'Alba' });
+  });
+
+  it('withhold what the configured select leaves out, unless it is includable', async () => {
+    expect(await faultsOf(api, '/keyless?select=home.name')).toEqual(['select unknown_field']);
+    expect(await faultsOf(api, '/keyless?include=home')).toEqual(['include unknown_relation']);
+    expect(await faultsOf(api, '/indirect?select=name')).toEqual(['select unknown_field']);
+    expect((await get('keyless', 'include=crates')).data[0].crates[0]).toHaveProperty('label');
   });
 
   it("ignore a client's searchBy and select on request", async () => {

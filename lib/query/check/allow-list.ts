@@ -42,7 +42,9 @@ function isQueryable(root: Model, { hops, field }: Path): boolean {
 export class AllowList {
   /** The relation paths that are loaded by default, each after its parents. */
   readonly loaded: ReadonlyMap<string, readonly Relation[]>;
-  /** Those, and the ones that `include` may add. */
+  /** The ones that `include` may add. */
+  readonly includable: ReadonlyMap<string, readonly Relation[]>;
+  /** Both. */
   readonly relations: ReadonlyMap<string, readonly Relation[]>;
 
   constructor(
@@ -50,7 +52,8 @@ export class AllowList {
     private readonly options: ListOptions,
   ) {
     this.loaded = this.withParents(relationPaths(options.relations ?? model.defaultRelations));
-    this.relations = new Map([...this.loaded, ...this.withParents(relationPaths(options.includable))]);
+    this.includable = this.withParents(relationPaths(options.includable));
+    this.relations = new Map([...this.loaded, ...this.includable]);
   }
 
   /**

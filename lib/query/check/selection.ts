@@ -35,11 +35,14 @@ function choiceOf(picks: readonly Pick[]): Choice {
   return choice;
 }
 
+/** Whether anything is chosen at a relation path or below it. */
+function reaches(choice: Choice, path: string): boolean {
+  return [...choice.keys()].some((each) => each === path || each.startsWith(`${path}.`));
+}
+
 function treeOf(model: Model, at: string, choice: Choice, relations: AllowList['relations']): Selection {
-  const below = (path: string): boolean =>
-    [...choice.keys()].some((each) => each === path || each.startsWith(`${path}.`));
   const includes = [...relations]
-    .filter(([path, hops]) => nameOfHops(hops.slice(0, -1)) === at && below(path))
+    .filter(([path, hops]) => nameOfHops(hops.slice(0, -1)) === at && reaches(choice, path))
     .map(([path, hops]) => {
       const relation: Relation = hops[hops.length - 1];
       return { relation, selection: treeOf(relation.target, path, choice, relations) };
@@ -54,20 +57,43 @@ function treeOf(model: Model, at: string, choice: Choice, relations: AllowList['
   return { fields: chosen && all.filter((field) => chosen.has(field)), includes, omitted };
 }
 
-/** What the configuration's `select` leaves of each path. A path that it doesn't mention stays whole. */
+/** All that clients may have: the default, the relations on the way to it, and the includable ones. */
+function offerOf({ relations, includable }: AllowList, byDefault: Choice): Choice {
+  const offered = new Map(byDefault);
+  for (const path of relations.keys()) {
+    if (offered.has(path)) continue;
+    if (includable.has(path)) offered.set(path, undefined);
+    else if (reaches(byDefault, path)) offered.set(path, new Set());
+  }
+  return offered;
+}
+
+/** Works out what is answered of a row. A client can narrow the configured `select`, and never widen it. */
 export class Selector {
   readonly standard: Selection;
-  private readonly offered: Choice;
+  /** As in nestjs-paginate, a list with a configured `select` always answers the key. */
+  private readonly always: readonly Pick[];
   private readonly byDefault: Choice;
+  private readonly offered: Choice;
 
   constructor(
     private readonly allowList: AllowList,
-    select: readonly string[] | undefined,
+    select: readonly string[] = [],
   ) {
-    this.offered = choiceOf((select ?? []).flatMap((name) => pickOf(allowList, name) ?? []));
-    const everything = ['', ...allowList.loaded.keys()].map((at) => ({ at }));
-    this.byDefault = select?.length ? this.offered : choiceOf(everything);
-    this.standard = treeOf(allowList.model, '', this.byDefault, allowList.relations);
+    const { model, loaded, relations } = allowList;
+    const isConfigured = select.length > 0;
+    this.always = isConfigured ? [{ at: '', fields: model.key.filter((field) => field.readable) }] : [];
+    const picks = isConfigured
+      ? select.flatMap((name) => pickOf(allowList, name) ?? [])
+      : ['', ...loaded.keys()].map((at) => ({ at }));
+    this.byDefault = choiceOf([...this.always, ...picks]);
+    this.offered = offerOf(allowList, this.byDefault);
+    this.standard = treeOf(model, '', this.byDefault, relations);
+  }
+
+  /** The relation paths that an answer can hold. */
+  relationNames(): string[] {
+    return [...this.allowList.relations.keys()].filter((path) => this.offered.has(path));
   }
 
   /** For error messages and OpenAPI. */
@@ -82,7 +108,7 @@ export class Selector {
     if (!select?.length && !include?.length) return this.standard;
 
     const picks = this.checkSelect(select ?? [], checking);
-    const choice = picks.length > 0 ? choiceOf(picks) : new Map(this.byDefault);
+    const choice = picks.length > 0 ? choiceOf([...this.always, ...picks]) : new Map(this.byDefault);
     for (const path of this.checkInclude(include ?? [], checking)) {
       if (!choice.has(path)) choice.set(path, this.offered.get(path));
     }
@@ -91,8 +117,9 @@ export class Selector {
 
   private offer(name: string): Pick | undefined {
     const pick = pickOf(this.allowList, name);
-    const offered = pick && this.offered.get(pick.at);
-    if (!pick || !offered) return pick;
+    if (!pick || !this.offered.has(pick.at)) return undefined;
+    const offered = this.offered.get(pick.at);
+    if (!offered) return pick;
     const fields = (pick.fields ?? [...offered]).filter((field) => offered.has(field));
     return fields.length > 0 ? { at: pick.at, fields } : undefined;
   }
@@ -115,7 +142,8 @@ export class Selector {
     checking.within(names.length, checking.rules.limits.maxListValues, source, 'limit_exceeded.values');
     return [...new Set(names)].flatMap((name) => {
       const hops = relations.get(normalizePath(name));
-      if (!hops) return checking.refuse(unknownName('relation', source, name, [...relations.keys()])) ?? [];
+      if (!hops || !this.offered.has(nameOfHops(hops)))
+        return checking.refuse(unknownName('relation', source, name, this.relationNames())) ?? [];
       this.checkDepth(nameOfHops(hops), source, checking);
       return hops.map((_, index) => nameOfHops(hops.slice(0, index + 1)));
     });
