@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { MessageKey } from '../core/errors/messages';
 
 /** A row's sort values, exactly as its source spells them. */
@@ -12,7 +12,7 @@ export interface Position {
   readonly inclusive: boolean;
 }
 
-export interface CursorOrder {
+interface CursorOrder {
   readonly name: string;
   readonly direction: string;
   readonly nulls?: string;
@@ -25,12 +25,22 @@ export interface CursorOrder {
 const VERSION = 1;
 const DIGEST_LENGTH = 6;
 
+/** Clients choose the orders, so there is a bound. */
+const MOST_ORDERS = 200;
+const orderDigests = new Map<string, string>();
+
 function digest(text: string): string {
-  return createHash('sha256').update(text).digest('base64url').slice(0, DIGEST_LENGTH);
+  return hash('sha256', text, 'base64url').slice(0, DIGEST_LENGTH);
 }
 
 function digestOfOrder(order: readonly CursorOrder[]): string {
-  return digest(order.map(({ name, direction, nulls }) => `${name}:${direction}:${nulls ?? ''}`).join());
+  const text = order.map(({ name, direction, nulls }) => `${name}:${direction}:${nulls ?? ''}`).join();
+  let known = orderDigests.get(text);
+  if (known === undefined) {
+    if (orderDigests.size >= MOST_ORDERS) orderDigests.clear();
+    orderDigests.set(text, (known = digest(text)));
+  }
+  return known;
 }
 
 export function encodeCursor(order: readonly CursorOrder[], position: Position): string {

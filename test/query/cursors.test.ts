@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import { CrudModule } from 'nest-restkit';
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
@@ -5,7 +6,7 @@ import { encodeCursor } from '../../lib/query/cursor';
 import { Database } from '../../lib/sql/run/database';
 import { type App, startApp } from '../support/app';
 import { dialect, types } from '../support/database';
-import { faultsOf, idsOf, list, walk } from './support';
+import { faultsOf, idsOf, list, pageOf, walk } from './support';
 
 @Entity()
 class Moment {
@@ -106,6 +107,34 @@ describe('a cursor', () => {
     const empty = await list(api, `/players?limit=2&filter.id=$lte:2&cursor=${nextCursor}`);
     expect([empty.data, empty.links.next]).toEqual([[], undefined]);
     expect(idsOf(await list(api, empty.links.previous.replace(api.url, '')))).toEqual([1, 2]);
+  });
+
+  it('leads back from an empty page in mixed directions too', async () => {
+    const path = '/players?sortBy=score:ASC,id:DESC&limit=2&filter.id=$in:3,4';
+    const { nextCursor } = (await list(api, `${path},5&cursor=`)).meta;
+    const { data, meta } = await list(api, `${path}&count=exact&cursor=${nextCursor}`);
+    expect([data, meta.totalItems]).toEqual([[], 2]);
+    expect(idsOf(await list(api, `${path}&cursor=${meta.previousCursor}`))).toEqual([4, 3]);
+  });
+
+  it.each([
+    'no JSON',
+    '{}',
+    '[2,"ORDER",0,1]',
+    '[1,"ORDER","0",1]',
+    '[1,"ORDER",0,{}]',
+    '[1,"ORDER",0,null]',
+    '[1,"ORDER",0,1,2,3]',
+  ])('that is intact but holds %s is refused, by a table and by an array', async (content) => {
+    const digest = (text: string) => hash('sha256', text, 'base64url').slice(0, 6);
+    const payload = Buffer.from(content.replace('ORDER', digest('id:ASC:'))).toString('base64url');
+    const query = `sortBy=id&cursor=${payload}${digest(payload)}`;
+    expect(await faultsOf(api, `/players?${query}`)).toEqual(['cursor invalid_cursor']);
+    expect(() => pageOf([{ id: 1 }], query)).toThrow('The cursor is not valid.');
+  });
+
+  it('does not go with a page number', async () => {
+    expect(await faultsOf(api, '/players?cursor=&page=2')).toEqual(['page conflicting_parameters']);
   });
 
   it('comes with a count only on request', async () => {

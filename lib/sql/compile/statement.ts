@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { BoundStatement, Syntax } from '../dialects/dialect';
 import type { Holder } from './shape';
 
@@ -42,7 +42,7 @@ export class Statement {
     );
     if (this.text === undefined) return this.expand(bound);
     if (prepare && this.runs++ === 1) {
-      this.name = `restkit_${createHash('sha256').update(this.text).digest('hex').slice(0, 32)}`;
+      this.name = `restkit_${hash('sha256', this.text).slice(0, 32)}`;
     }
     return { text: this.text, values: bound, name: prepare ? this.name : undefined };
   }
