@@ -1,7 +1,7 @@
 import { FILTER_PREFIX } from '../protocols/default/parse';
 import { filtersIn } from '../protocols/default/present';
-import { ParameterReader, type QueryString } from '../protocols/query-string';
-import type { CountMode } from '../query/query';
+import { ParameterReader, type QueryString, withoutIndex } from '../protocols/query-string';
+import { COUNT_MODES, type CountMode } from '../query/query';
 
 /** What a client asked of a list, unchecked. Plain data: copy it, change it or write one by hand. */
 export interface PaginateQuery {
@@ -84,13 +84,13 @@ export function readPaginateQuery(given: QueryString, path: string): PaginateQue
     select: reader.list('select'),
     include: reader.list('include'),
     cursor: sound(() => reader.one('cursor')),
-    count: sound(() => reader.choice('count', ['exact', 'estimate', 'none'])),
+    count: sound(() => reader.choice('count', COUNT_MODES)),
     withDeleted: sound(() => reader.boolean('withDeleted')),
     onlyDeleted: sound(() => reader.boolean('onlyDeleted')),
     path,
   };
   const own = new Set(ownParameters(query).map(([name]) => name));
-  const rest = given.filter(([name]) => !own.has(name.replace(/\[\d*\]$/, '')));
+  const rest = given.filter(([name]) => !own.has(withoutIndex(name)));
   return rest.length > 0 ? { ...query, rest } : query;
 }
 

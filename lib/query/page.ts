@@ -2,7 +2,7 @@ import type { CheckedQuery, CursorPaging, Page } from './checked-query';
 import { type CursorValues, encodeCursor } from './cursor';
 
 /** The rows that a source found for a page. */
-export interface Slice<T> {
+interface Slice<T> {
   /** In the order of travel: reversed when a cursor goes backward. */
   readonly items: T[];
   /** Whether a row follows in the direction of travel. */

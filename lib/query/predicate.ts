@@ -1,5 +1,5 @@
 import type { Field, Relation } from './model';
-import type { Path } from './path';
+import { type Path, pathTo } from './path';
 import type { Operator } from './query';
 
 /**
@@ -76,7 +76,7 @@ export function test<F extends Field>(
   operator: Test['operator'],
   values: readonly unknown[] = [],
 ): Test<F, never> {
-  return { kind: 'test', paths: [{ name: field.name, hops: [], field }], operator, values };
+  return { kind: 'test', paths: [pathTo(field)], operator, values };
 }
 
 /** True when a row at the end of `hops` meets `where`. */

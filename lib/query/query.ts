@@ -24,7 +24,9 @@ export type Operator =
 export type Quantifier = '$any' | '$all' | '$none';
 
 export type Direction = 'ASC' | 'DESC';
-export type CountMode = 'exact' | 'estimate' | 'none';
+
+export const COUNT_MODES = ['exact', 'estimate', 'none'] as const;
+export type CountMode = (typeof COUNT_MODES)[number];
 
 export interface Comparison {
   readonly kind: 'compare';

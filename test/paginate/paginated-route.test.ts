@@ -181,7 +181,7 @@ describe('@PaginatedRoute on entities', () => {
     const names = parameters.map(({ name }) => name);
     expect(names).toEqual(expect.arrayContaining(['page', 'search', 'filter.tags.name']));
     expect(names).not.toContain('filter.note');
-    expect(Object.keys(responses)).toEqual(['200', '400']);
+    expect(Object.keys(responses)).toEqual(['200', '400', '503']);
     expect(app.document.components.schemas.ListsBuilderRow.properties).toHaveProperty('tags');
     expect(app.document.components.schemas.ListsRepositoryRow.properties).not.toHaveProperty('tags');
   });

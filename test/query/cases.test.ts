@@ -66,6 +66,7 @@ beforeAll(async () => {
       CrudModule.forRoot(),
       CrudModule.forFeature([
         Big,
+        { entity: Tag, sortableColumns: ['name'], filterableColumns: { name: ['$eq', '$not'] } },
         { entity: Owner, includable: ['items'] },
         {
           entity: Item,
@@ -243,6 +244,12 @@ describe('filters', () => {
     expect(await ids('sortBy=owner.address.city:ASC')).toEqual([2, 1]);
     expect(await ids('sortBy=owner.(address.city):ASC')).toEqual([2, 1]);
     expect(await ids('filter=(owner.(address.city)=Bern)')).toEqual([2]);
+  });
+
+  it("hold to a related entity's own list of operators", async () => {
+    expect(await faultsOf(api, '/items?filter.tags.name=$sw:x')).toEqual([
+      'filter.tags.name operator_not_allowed',
+    ]);
   });
 
   it('search a property whose column has another name', async () => {

@@ -108,7 +108,8 @@ describe('plans', () => {
   const plans = () => Database.of(api.dataSource).plans;
 
   it('are shared by queries that differ in values only', async () => {
-    await ids('filter.id=$in:1&search=x');
+    // The default limit stands in the text, and has a plan of its own.
+    await ids('filter.id=$in:1&search=x&limit=2');
     const before = plans().size;
     expect(await ids('filter.id=$in:2,3,4&search=a&limit=5')).toEqual([2, 3, 4]);
     expect(plans().size).toBe(before);

@@ -1,39 +1,15 @@
-import {
-  applyDecorators,
-  Catch,
-  type ExceptionFilter,
-  Inject,
-  Optional,
-  SetMetadata,
-  UseFilters,
-} from '@nestjs/common';
+import { applyDecorators, SetMetadata } from '@nestjs/common';
 import { ConfigurationError } from '../../core/errors/configuration.error';
+import { PAGINATED_ROUTE } from '../../core/routes/marks';
+import { RequiresModule } from '../../core/start-up';
 import type { EntityType } from '../../resource/options/paths';
 import { isTypeOrm } from '../../resource/typeorm';
 import { APP_OPTIONS, type RouteSettings } from '../app-options';
 import type { PaginatedRouteConfig } from '../paginate.options';
 
-export const PAGINATED_ROUTE = Symbol.for('nest-restkit:paginated-route');
-
 export interface PaginatedRouteMetadata {
   readonly entity?: EntityType;
   readonly config: RouteSettings;
-}
-
-/** Nest makes a route's filters at start-up and calls this one never, so the check costs a request nothing. */
-@Catch(class Never {})
-class ModuleCheck implements ExceptionFilter {
-  constructor(@Optional() @Inject(APP_OPTIONS) options?: object) {
-    if (!options)
-      throw new ConfigurationError(
-        '@PaginatedRoute()',
-        'import PaginateModule.forRoot() in the application.',
-      );
-  }
-
-  catch(exception: unknown): never {
-    throw exception;
-  }
 }
 
 /**
@@ -59,5 +35,8 @@ export function PaginatedRoute(...given: (object | undefined)[]): MethodDecorato
   const metadata: PaginatedRouteMetadata = hasEntity
     ? { entity: first as EntityType, config: second ?? {} }
     : { config: first ?? {} };
-  return applyDecorators(SetMetadata(PAGINATED_ROUTE, metadata), UseFilters(ModuleCheck));
+  return applyDecorators(
+    SetMetadata(PAGINATED_ROUTE, metadata),
+    RequiresModule('@PaginatedRoute()', APP_OPTIONS, 'PaginateModule.forRoot()'),
+  );
 }

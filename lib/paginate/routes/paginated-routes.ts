@@ -3,6 +3,7 @@ import { ApplicationConfig } from '@nestjs/core';
 import { getDataSourceToken } from '@nestjs/typeorm';
 import { urlOf } from '../../core/context';
 import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
+import { PAGINATED_ROUTE } from '../../core/routes/marks';
 import { Pipeline } from '../../core/routes/pipeline';
 import { type Route, routeMetadata } from '../../core/routes/route';
 import type { Step } from '../../core/routes/step';
@@ -21,7 +22,7 @@ import { arrayRules, checkArrayConfig } from '../sources/array';
 import { entityRules } from '../sources/entity-rules';
 import { listOf } from '../sources/list';
 import { documentArrayRoute, documentEntityRoute } from './document';
-import { PAGINATED_ROUTE, type PaginatedRouteMetadata } from './paginated-route.decorator';
+import type { PaginatedRouteMetadata } from './paginated-route.decorator';
 import { hasSerializer } from './serializer';
 import { documentQuery } from './swagger.decorators';
 

@@ -1,4 +1,5 @@
 import { excerpt, fault, type Fault } from '../../core/errors/fault';
+import { takesList } from '../../query/check/operators';
 import type { Comparison, Condition, Operator, Quantifier } from '../../query/query';
 
 const OPERATORS: readonly string[] = [
@@ -18,7 +19,6 @@ const OPERATORS: readonly string[] = [
   '$hasKey',
   '$regex',
 ];
-const LISTS: readonly string[] = ['$in', '$btw', '$contains', '$overlaps'];
 const PREFIX = /^(\$[a-zA-Z]+)(:|$)/;
 const ITEM = /"((?:[^"\\]|\\.)*)"(?=,|$)|([^,]*)/sy;
 
@@ -38,6 +38,17 @@ export function splitList(text: string): string[] {
   return items;
 }
 
+/** The values in what follows an operator. */
+export function valuesOf(
+  operator: Operator,
+  text: string,
+  readList = splitList,
+  readValue = (value: string) => value,
+): string[] {
+  if (operator === '$null') return [];
+  return operator === '$btw' || takesList(operator) ? readList(text) : [readValue(text)];
+}
+
 export interface Filter {
   readonly comparison: Comparison;
   /** The word that it starts with, if any. */
@@ -49,8 +60,8 @@ export function parseFilter(
   path: string,
   text: string,
   source: string,
-  readList = splitList,
-  readValue = (value: string) => value,
+  readList?: (text: string) => string[],
+  readValue?: (text: string) => string,
 ): Filter | Fault {
   let [rest, negated] = [text, false];
   let joiner: Filter['joiner'];
@@ -76,7 +87,7 @@ export function parseFilter(
       break;
     }
   }
-  const values = operator === '$null' ? [] : LISTS.includes(operator) ? readList(rest) : [readValue(rest)];
+  const values = valuesOf(operator, rest, readList, readValue);
   return { joiner, comparison: { kind: 'compare', path, operator, values, negated, quantifier, source } };
 }
 

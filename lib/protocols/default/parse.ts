@@ -1,6 +1,6 @@
 import { excerpt, fault } from '../../core/errors/fault';
 import type { Limits } from '../../query/limits';
-import type { Condition, Direction, Query, Sort } from '../../query/query';
+import { type Condition, COUNT_MODES, type Direction, type Query, type Sort } from '../../query/query';
 import { ParameterReader, type QueryString } from '../query-string';
 import { parseExpression } from './expression';
 import { combineFilters, type Filter, parseFilter } from './filter';
@@ -67,7 +67,7 @@ export function parseQuery(parameters: QueryString, { limits }: { limits: Limits
     page: reader.integer('page'),
     limit: reader.integer('limit'),
     cursor: reader.one('cursor'),
-    count: reader.choice('count', ['exact', 'estimate', 'none']),
+    count: reader.choice('count', COUNT_MODES),
     deleted: parseDeleted(reader),
     faults: reader.faults,
   };

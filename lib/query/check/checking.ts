@@ -53,8 +53,8 @@ export class Checking {
     for (const path of paths) {
       this.within(path.hops.length, this.rules.limits.maxRelationDepth, source, 'limit_exceeded.relations');
     }
-    const typed = paths.filter((path) => !path.field.untyped);
     if (paths.length === 1) return true;
+    const typed = paths.filter((path) => !path.field.untyped);
     const family = ({ field: { codec } }: Path): string => (isNumeric(codec.kind) ? 'number' : codec.kind);
     const fits = (path: Path): boolean =>
       !path.json &&

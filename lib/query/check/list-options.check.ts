@@ -2,6 +2,7 @@ import { ConfigurationError, didYouMean } from '../../core/errors/configuration.
 import { DEFAULT_LIMITS } from '../limits';
 import type { Model } from '../model';
 import { followRelations, isReadable, nameOfHops, normalizePath, resolvePath } from '../path';
+import { COUNT_MODES } from '../query';
 import { type ListOptions, relationPaths } from './list-options';
 import { isSortable, OPERATOR_NAMES } from './operators';
 
@@ -9,7 +10,7 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
   expose: ['all', 'listed'],
   nullSort: ['first', 'last'],
   paginationType: ['offset', 'cursor', 'limit', 'take', 'none'],
-  count: ['exact', 'estimate', 'none'],
+  count: COUNT_MODES,
   onInvalidQuery: ['reject', 'ignore'],
   defaultJoinMethod: ['leftJoinAndSelect', 'innerJoinAndSelect'],
 };

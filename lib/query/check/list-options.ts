@@ -1,10 +1,10 @@
+import type { Schema } from '../../core/openapi/schema';
 import type { SortTerm } from '../checked-query';
 import type { Invalid } from '../codecs/codec';
 import type { Limits } from '../limits';
 import type { Exposure } from '../model';
 import type { Predicate } from '../predicate';
 import type { Comparison, CountMode, Direction, Query } from '../query';
-import type { Schema } from '../../core/openapi/schema';
 
 export type JoinMethod = 'leftJoinAndSelect' | 'innerJoinAndSelect';
 

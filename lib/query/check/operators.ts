@@ -50,6 +50,11 @@ export function isTextual(operator: Operator): boolean {
   return operator === '$like' || TEXTUAL.includes(operator);
 }
 
+/** Whether it takes any number of values. */
+export function takesList(operator: Operator): boolean {
+  return operator === '$in' || CONTAINING.includes(operator);
+}
+
 export function isSortable(path: Path): boolean {
   return path.json !== undefined || !['array', 'json', 'opaque'].includes(path.field.codec.kind);
 }

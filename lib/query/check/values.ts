@@ -3,11 +3,10 @@ import { floatCodec } from '../codecs/numbers';
 import { storableText } from '../codecs/text';
 import type { Path } from '../path';
 import type { Comparison, Operator } from '../query';
-import { isTextual } from './operators';
+import { isTextual, takesList } from './operators';
 import { readPattern } from './pattern';
 
 const ORDERING: readonly Operator[] = ['$gt', '$gte', '$lt', '$lte', '$btw'];
-const LISTS: readonly Operator[] = ['$in', '$contains', '$overlaps'];
 const LONGEST_TEXT = 2000;
 const anyNumber = floatCodec();
 
@@ -35,7 +34,7 @@ function readInsideJson(texts: string[], operator: Operator): unknown[] {
 export function readValues({ operator, values }: Comparison, path: Path): unknown[] | Invalid {
   if (operator === '$null') return [];
   const count = operator === '$btw' ? 2 : 1;
-  if (!LISTS.includes(operator) && values.length !== count) return new Invalid('value_count', { count });
+  if (!takesList(operator) && values.length !== count) return new Invalid('value_count', { count });
 
   const texts = values.map(textOf);
   const firstInvalid = (items: unknown[]): Invalid | undefined =>

@@ -41,7 +41,7 @@ export function bigintCodec(unsigned: boolean): Codec {
   };
 }
 
-export interface Digits {
+interface Digits {
   readonly negative: boolean;
   /** Without leading zeros. */
   readonly whole: string;
@@ -66,7 +66,7 @@ export function formatDigits({ negative, whole, fraction }: Digits, scale = 0): 
   return `${negative ? '-' : ''}${whole || '0'}${decimals && '.'}${decimals}`;
 }
 
-export interface DecimalType {
+interface DecimalType {
   readonly precision?: number;
   readonly scale?: number;
   readonly unsigned?: boolean;

@@ -5,7 +5,7 @@ import { Mention, mentionsIn } from './mentions';
 import { isItem, isPrototypeKey, type Item, itemsIn, propertyOf, toJson } from './property';
 
 /** Whether a property is kept from clients, as `@Exclude()` keeps it. */
-export type Hides = (holder: object, key: string) => boolean;
+type Hides = (holder: object, key: string) => boolean;
 
 /** The way ends here, and where it met every object before: items may form circles. Options can list more. */
 const DEEPEST = 5;
