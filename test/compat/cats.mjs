@@ -229,3 +229,39 @@ export const urls = [
   ...each('counted', ['limit=1&filter.toys.name=$in:ball,yarn&filter.age=$gte:2']),
   ...each('builder', ['limit=2&page=2', 'filter.age=$gte:3&sortBy=age:DESC']),
 ];
+
+const filterable = { ...plain.filterableColumns, ...related.filterableColumns };
+const FILTERS = [
+  { name: ['5', '$ilike:b', '$sw:c', '$not:$in:a,b', '$not:$null', '$contains:a,b'] },
+  { age: ['3', '$btw:1,2', '$in:1,2', '$null', 'abc'], color: ['$ilike:b', 'grey'], nope: '1' },
+  { 'toys.name': '$none:ball', color: '$not:grey' },
+  undefined,
+];
+
+/** What the functions of `lib/filter` give, from either library. */
+export async function filterHelperResults(library, dataSource) {
+  const cats = () => dataSource.getRepository('Cat').createQueryBuilder('cat').orderBy('cat.id');
+  const spelt = (operator) => [
+    operator.type,
+    operator.child ? spelt(operator.child) : (operator.value ?? null),
+  ];
+  const parsed = (filter, builder) =>
+    Object.entries(library.parseFilter({ path: '', filter }, filterable, builder)).map(([name, all]) => [
+      name,
+      all.map(({ findOperator, ...rest }) => ({ ...rest, findOperator: spelt(findOperator) })),
+    ]);
+  const found = async (filter, expression) => {
+    const builder = cats();
+    library.addFilter(builder, { path: '', filter }, filterable);
+    if (expression) library.addFilterExpression(builder, expression, filterable);
+    return (await builder.getMany()).map((cat) => cat.id);
+  };
+  return {
+    parsed: FILTERS.flatMap((filter) => [parsed(filter), parsed(filter, cats())]),
+    found: [
+      await found({ nope: '1' }),
+      await found({ age: '$in:2,4,6,8', 'toys.name': 'ball' }),
+      await found({ 'home.floor': '$gt:1' }, 'age=2 OR color=black'),
+    ],
+  };
+}

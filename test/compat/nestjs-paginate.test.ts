@@ -4,7 +4,7 @@ import { Controller, Get, Param } from '@nestjs/common';
 import * as typeorm from 'typeorm';
 import * as compat from '../../lib/compat/nestjs-paginate';
 import { type App, startApp } from '../support/app';
-import { configs, schemasOf, seed, sourceOf, urls } from './cats.mjs';
+import { configs, filterHelperResults, schemasOf, seed, sourceOf, urls } from './cats.mjs';
 
 const [recorded, ...answers] = readFileSync(new URL('recorded.jsonl', import.meta.url), 'utf8')
   .trim()
@@ -151,6 +151,19 @@ describe(`beside nestjs-paginate ${recorded.version}`, () => {
     expect([...compat.OperatorSymbolToFunction].map(([word, make]) => [word, make('a', 'b').type])).toEqual(
       recorded.operators,
     );
+  });
+
+  it('parses filters and adds them to a builder alike', async () => {
+    expect(await filterHelperResults(compat, app.dataSource)).toEqual(recorded.filterHelpers);
+  });
+
+  it("keeps a builder's OR apart from the filters that it adds, and refuses bad ones on request", async () => {
+    const builder = app.dataSource.getRepository('Cat').createQueryBuilder('cat');
+    const query = { path: '', filter: { age: '2' } };
+    compat.addFilter(builder.where('cat.id = 1').orWhere('cat.id = 2'), query, { age: true });
+    expect(ids({ data: await builder.getMany() })).toEqual([2]);
+    expect(() => compat.addFilter(builder, query, {}, {}, true)).toThrow(/Unknown field "age"/);
+    expect(() => compat.parseFilter(query, {}, undefined, true)).toThrow(/Unknown field "age"/);
   });
 
   it('adds and prunes the same joins', () => {

@@ -4,7 +4,7 @@
 import { writeFileSync } from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import initSqlJs from 'sql.js';
-import { configs, schemasOf, seed, sourceOf, urls } from './cats.mjs';
+import { configs, filterHelperResults, schemasOf, seed, sourceOf, urls } from './cats.mjs';
 
 const own = createRequire(import.meta.url);
 const bench = createRequire(new URL('../bench/package.json', import.meta.url));
@@ -73,6 +73,7 @@ const recorded = {
   countJoins: joinsOf(peer.buildOptimizedCountQuery(joined.where('toy_cat_rel_home_rel.floor > 1'))),
   version: bench('nestjs-paginate/package.json').version,
   exports: Object.keys(peer).sort(),
+  filterHelpers: await filterHelperResults(filter, dataSource),
   tokens: tokens.map((text) => [text, filter.parseFilterToken(text)]),
   operators: [...filter.OperatorSymbolToFunction].map(([symbol, make]) => [symbol, make('a', 'b').type]),
 };

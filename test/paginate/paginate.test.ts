@@ -288,6 +288,21 @@ describe('paginate() in an application with modules', () => {
     expect((await app.get('/in-memory?filter.email=$sw:a')).status).toBe(400);
   });
 
+  it("lets addFilter reach no related row without that entity's scope", () => {
+    const builder = app.dataSource.getRepository(Author).createQueryBuilder('author');
+    const query = { path: '', filter: { 'posts.title': 'Go' } };
+    expect(() => compat.addFilter(builder, query, { 'posts.title': true })).toThrow(/without its scope/);
+  });
+
+  it('puts no hidden value in a cursor of the compat entry', async () => {
+    const { links } = await compat.paginate({ path: '/', limit: 1 }, app.dataSource.getRepository(Author), {
+      sortableColumns: ['email'],
+      paginationType: compat.PaginationType.CURSOR,
+    });
+    const cursor = new URLSearchParams(links.next).get('cursor') as string;
+    expect(Buffer.from(cursor, 'base64url').toString()).toMatch(/",0,"?1"?\]/);
+  });
+
   it('lets no lax configuration or query show a hidden field or leave the scope', async () => {
     const { body, text } = await app.get('/lax?filter=authorId=1 OR authorId=2&sortBy=author.email:ASC');
     expect(body.data).toEqual([1, 2].map((id) => ({ id, author: { id: 1, name: 'Ann' } })));

@@ -3,19 +3,30 @@ import { unknownName } from '../../core/errors/nearest';
 import type { Comparison } from '../../query/query';
 import type { EntityRelation, ListRules } from '../../resource/model';
 import { isOperator } from './tokens';
-import type { Config } from './types';
+import type { FilterConfig } from './types';
 
-/** Why `filterableColumns` doesn't allow a comparison. A hidden column is an unknown one. */
+function listingOf(
+  name: string,
+  { filterableColumns: listed = {} }: FilterConfig,
+): true | string[] | undefined {
+  return Object.hasOwn(listed, name) ? listed[name] : undefined;
+}
+
+/**
+ * Why `filterableColumns` doesn't allow a comparison.
+ * @param rules With them, a hidden column is an unknown one.
+ */
 export function refusalOf(
   comparison: Comparison,
-  config: Config,
-  { allowList }: ListRules,
+  config: FilterConfig,
+  rules?: ListRules,
 ): Fault | undefined {
   const { path: name, operator, negated, quantifier = '$any', source = 'filter' } = comparison;
-  const listed = config.filterableColumns ?? {};
-  const allowed = Object.hasOwn(listed, name) ? (listed[name] as true | string[] | undefined) : undefined;
-  if (!allowed || !name.split('~').every((part) => allowList.filterable(part, name)))
-    return unknownName('field', source, excerpt(name), allowList.filterableNames());
+  const allowed = listingOf(name, config);
+  if (!allowed || (rules && !name.split('~').every((part) => rules.allowList.filterable(part, name)))) {
+    const names = rules?.allowList.filterableNames() ?? Object.keys(config.filterableColumns ?? {});
+    return unknownName('field', source, excerpt(name), names);
+  }
 
   const permits = (word: string): boolean =>
     word === '$eq' || word === '$any' || allowed === true || allowed.includes(word);

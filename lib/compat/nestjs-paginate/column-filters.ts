@@ -1,6 +1,6 @@
 import { excerpt } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
-import { combineFilters, type Filter, splitList } from '../../protocols/default/filter';
+import { combineFilters, type Filter, valuesOf } from '../../protocols/default/filter';
 import { Checking } from '../../query/check/checking';
 import { checkCondition } from '../../query/check/conditions';
 import { ALWAYS, and, exists, NEVER } from '../../query/predicate';
@@ -8,20 +8,17 @@ import type { Condition, Quantifier } from '../../query/query';
 import type { EntityRelation, ListRules, Where } from '../../resource/model';
 import { hopsOf, refusalOf } from './allowance';
 import { type FilterToken, parseFilterToken } from './tokens';
-import type { Config, PaginateQuery } from './types';
-
-const LISTS: readonly string[] = ['$in', '$btw', '$contains'];
+import type { FilterConfig, PaginateQuery } from './types';
 
 function filterOf(path: string, text: string): Filter {
   const { comparator, quantifier, suffix, operator, value } = parseFilterToken(text) as FilterToken;
-  const values = value === undefined ? [] : LISTS.includes(operator) ? splitList(value) : [value];
   return {
     joiner: comparator,
     comparison: {
       kind: 'compare',
       path,
       operator,
-      values,
+      values: valuesOf(operator, value),
       negated: suffix !== undefined,
       quantifier: quantifier === '$any' ? undefined : quantifier,
       source: excerpt(`filter.${path}`),
@@ -30,7 +27,11 @@ function filterOf(path: string, text: string): Filter {
 }
 
 /** The allowed filters of each column that has any. */
-function allowedFilters({ filter = {} }: PaginateQuery, config: Config, rules: ListRules): Filter[][] {
+export function allowedFilters(
+  { filter }: PaginateQuery,
+  config: FilterConfig,
+  rules?: ListRules,
+): Filter[][] {
   const isAllowed = ({ comparison }: Filter): boolean => {
     const refusal = refusalOf(comparison, config, rules);
     if (refusal && config.throwOnInvalidFilter) throw invalidQuery(refusal);
@@ -62,7 +63,11 @@ function conditionOf(columns: readonly Filter[][], isMany: boolean): Condition {
 }
 
 /** The `filter.<column>` parameters. One that isn't allowed is ignored; a value that no row can have matches none. */
-export function whereOfColumns(query: PaginateQuery, config: Config, rules: ListRules): Where | undefined {
+export function whereOfColumns(
+  query: PaginateQuery,
+  config: FilterConfig,
+  rules: ListRules,
+): Where | undefined {
   const byRelation = new Map<EntityRelation | undefined, Filter[][]>();
   const required: Where[] = [];
   for (const filters of allowedFilters(query, config, rules)) {

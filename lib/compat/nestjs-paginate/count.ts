@@ -1,9 +1,7 @@
-import { type Builder, narrow } from '../../paginate/sources/builder/builder';
+import type { Builder } from '../../paginate/sources/builder/builder';
 import type { CheckedQuery, Resource } from '../../resource/model';
-import { Shape } from '../../sql/compile/shape';
-import { writeWhere } from '../../sql/compile/where';
-import { Writer } from '../../sql/compile/writer';
 import { Reader } from '../../store/read';
+import { addWhere } from './add-where';
 
 /** Adds all of a query's conditions to a builder, scopes included. */
 async function restricted(builder: Builder, resource: Resource, query: CheckedQuery): Promise<Builder> {
@@ -13,22 +11,7 @@ async function restricted(builder: Builder, resource: Resource, query: CheckedQu
     where,
     deletedRelations: query.deletedRelations,
   });
-  const shape = new Shape('').where(where).visibility(visibility);
-  const { syntax } = reader.session.database.dialect;
-  const writer = new Writer(resource.dataSource, syntax, shape, visibility);
-  const { text, values } = writer
-    .finish(writeWhere(writer, where, builder.escape(builder.alias)))
-    .bind(shape.holders);
-
-  // Quoted text is matched only to be passed over.
-  const placeholders = syntax.placeholder(1) === '?' ? /'[^']*'|\?/g : /'[^']*'|\$\d+/g;
-  let index = 0;
-  const sql = text.replace(placeholders, (token) => (token.startsWith("'") ? token : `:restkit_${index++}`));
-  return narrow(
-    builder.withDeleted(),
-    sql,
-    Object.fromEntries(values.map((value, at) => [`restkit_${at}`, value])),
-  );
+  return addWhere(builder.withDeleted(), resource, where, visibility);
 }
 
 /** The total by an application's `buildCountQuery`. */

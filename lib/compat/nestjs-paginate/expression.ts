@@ -8,7 +8,7 @@ import type { Comparison, Condition } from '../../query/query';
 import type { ListRules, Where } from '../../resource/model';
 import { hopsOf, refusalOf } from './allowance';
 import { maxComplexityOf } from './rules';
-import type { Config } from './types';
+import type { FilterConfig } from './types';
 
 const QUOTED_OR_EMBEDDED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\.\(/gs;
 
@@ -21,7 +21,7 @@ function nodesOf(condition: Condition): number {
 /** A `filter=` expression. Unlike the other parameters, one that is invalid is always refused. */
 export function whereOfExpression(
   text: string | undefined,
-  config: Config,
+  config: FilterConfig,
   rules: ListRules,
 ): Where | undefined {
   if (!text?.trim()) return undefined;

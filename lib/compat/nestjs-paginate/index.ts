@@ -2,6 +2,7 @@ export { FilterQuantifier, FilterSuffix } from '../../paginate/filter.enums';
 export type { JoinMethod } from '../../query/check/list-options';
 export { addRelationsFromSchema, buildOptimizedCountQuery } from './builders';
 export { PaginatedDocumented, PaginatedMetaDocumented } from './documented';
+export { addFilter, addFilterExpression, type AddFilterOptions, parseFilter } from './filter-helpers';
 export { type NestjsPaginateGlobalConfig, updateGlobalConfig } from './global-config';
 export { paginate } from './paginate';
 export { Paginate } from './paginate.decorator';
@@ -39,4 +40,5 @@ export {
   PaginationLimit,
   PaginationType,
   type RelationColumn,
+  type RelationSchemaInput,
 } from './types';

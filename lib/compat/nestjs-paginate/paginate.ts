@@ -4,7 +4,6 @@ import { entitySourceOf } from '../../paginate/sources/list';
 import { and } from '../../query/predicate';
 import { isTypeOrm } from '../../resource/typeorm';
 import { whereOf } from '../../resource/where';
-import { selecting } from '../../store/rows';
 import { whereOfColumns } from './column-filters';
 import { customCount } from './count';
 import { whereOfExpression } from './expression';
@@ -36,8 +35,7 @@ export async function paginate<T extends ObjectLiteral>(
     whereOfExpression(query.filterExpression, config, rules),
   );
   const checked = await rows.check({ rules, where }, request.query);
-  const key = resource.key.filter((field) => field.readable);
-  let page = await rows.page({ ...checked, selection: selecting(resource, checked.selection, key) });
+  let page = await rows.page(checked);
 
   const build = config.buildCountQuery as ((builder: Builder) => Builder) | undefined;
   if (build && config.paginationType !== PaginationType.CURSOR) {

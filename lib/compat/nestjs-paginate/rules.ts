@@ -1,15 +1,15 @@
-import type { EntityMetadata } from 'typeorm';
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import { ConfigCache } from '../../paginate/config-cache';
 import type { EntitySource } from '../../paginate/sources/entity-source';
 import { type RelationList, relationPaths } from '../../query/check/list-options';
 import { QueryRules } from '../../query/check/query-rules';
 import { isReadable, resolvePath } from '../../query/path';
+import { eagerPaths } from '../../resource/list-rules';
 import type { ListRules, Resource } from '../../resource/model';
 import type { ListSettings } from '../../resource/options/settings';
 import { assertHasKey } from '../../resource/resource.check';
 import { globalConfig } from './global-config';
-import { type Config, PaginationType } from './types';
+import { type Config, type FilterConfig, PaginationType } from './types';
 
 export const ORIGIN = 'paginate()';
 
@@ -20,7 +20,7 @@ export function isShown(resource: Resource, name: string): boolean {
   });
 }
 
-export function maxComplexityOf(config: Config): number {
+export function maxComplexityOf(config: FilterConfig): number {
   return config.filterExpressionMaxComplexity ?? globalConfig.defaultFilterExpressionMaxComplexity;
 }
 
@@ -37,29 +37,27 @@ export function listSettingsOf(config: Config): ListSettings {
   };
 }
 
-function eagerTree(metadata: EntityMetadata, above: readonly EntityMetadata[] = []): RelationList {
-  const relations = above.includes(metadata) ? [] : metadata.eagerRelations;
-  return Object.fromEntries(
-    relations.map((each) => [each.propertyPath, eagerTree(each.inverseEntityMetadata, [...above, metadata])]),
-  );
-}
-
-function settingsOf({ resource, relations: joined }: EntitySource, config: Config): ListSettings {
-  const eager = config.loadEagerRelations ? eagerTree(resource.metadata) : [];
-  const relations = relationPaths((config.relations as RelationList | undefined) ?? eager);
-  const optional = joined.filter((path) => !relations.includes(path));
-  const order = config.defaultSortBy ?? [[config.sortableColumns[0], 'ASC']];
-  const { limits } = resource.rules;
+function filterSettingsOf({ rules: { limits } }: Resource, config: FilterConfig): ListSettings {
   return {
     ...limits,
-    ...listSettingsOf(config),
     maxNesting: Math.max(limits.maxNesting, maxComplexityOf(config)),
     maxConditions: Math.max(limits.maxConditions, maxComplexityOf(config)),
-    relations: [...relations, ...optional],
     // Operators are checked before the engine sees them.
     filterableColumns: Object.fromEntries(
       Object.keys(config.filterableColumns ?? {}).map((name) => [name, true]),
     ),
+  };
+}
+
+function settingsOf({ resource, relations: joined }: EntitySource, config: Config): ListSettings {
+  const eager = config.loadEagerRelations ? eagerPaths(resource) : [];
+  const relations = relationPaths((config.relations as RelationList | undefined) ?? eager);
+  const optional = joined.filter((path) => !relations.includes(path));
+  const order = config.defaultSortBy ?? [[config.sortableColumns[0], 'ASC']];
+  return {
+    ...filterSettingsOf(resource, config),
+    ...listSettingsOf(config),
+    relations: [...relations, ...optional],
     defaultSortBy: order
       .map(([columns, direction]) => [[columns].flat().join('~'), direction] as const)
       // A cursor spells out its row's sort values.
@@ -79,16 +77,23 @@ function settingsOf({ resource, relations: joined }: EntitySource, config: Confi
 
 const cache = new ConfigCache<Resource, ListRules>();
 
+function sharedRules(resource: Resource, settings: ListSettings): ListRules {
+  return cache.get(
+    resource,
+    settings,
+    () => new QueryRules(resource, structuredClone(settings)) as ListRules,
+  );
+}
+
 /** From the configuration alone: of the modules' options, only scopes, hidden fields and limits apply. */
 export function rulesOf(source: EntitySource, config: Config): ListRules {
   if (!config.sortableColumns?.length)
     throw new ConfigurationError(ORIGIN, '"sortableColumns" must name a column.');
   const { resource } = source;
   assertHasKey(resource);
-  const settings = settingsOf(source, config);
-  return cache.get(
-    resource,
-    settings,
-    () => new QueryRules(resource, structuredClone(settings)) as ListRules,
-  );
+  return sharedRules(resource, settingsOf(source, config));
+}
+
+export function filterRulesOf(resource: Resource, config: FilterConfig): ListRules {
+  return sharedRules(resource, filterSettingsOf(resource, config));
 }

@@ -9,7 +9,8 @@ export type Column<T> = ColumnPath<T>;
 export type RelationColumn<T> = RelationPath<T>;
 export type Order<T> = [Column<T> | Column<T>[], 'ASC' | 'DESC'];
 export type MappedColumns<T, Value> = { [Name in Column<T> | (string & {})]: Value };
-export type AllowedFilters = (FilterOperator | FilterSuffix | FilterQuantifier)[] | true;
+export type RelationSchemaInput<T> = FindOptionsRelations<T> | RelationColumn<T>[];
+type AllowedFilters = (FilterOperator | FilterSuffix | FilterQuantifier)[] | true;
 
 export interface PaginateQuery extends Omit<OwnQuery, 'include' | 'count' | 'onlyDeleted' | 'rest' | 'path'> {
   path: string;
@@ -32,7 +33,7 @@ export interface PaginateConfig<T> {
   /** At least one. */
   sortableColumns: Column<T>[];
   /** Default: none. */
-  relations?: FindOptionsRelations<T> | RelationColumn<T>[];
+  relations?: RelationSchemaInput<T>;
   /** Default: where the database puts them. */
   nullSort?: 'first' | 'last';
   /** Default: none. */
@@ -83,6 +84,12 @@ export interface PaginateConfig<T> {
 
 /** A configuration, to code that serves any entity. */
 export type Config = PaginateConfig<Record<string, unknown>>;
+
+/** The part of a configuration that decides about filters. */
+export type FilterConfig = Pick<
+  Config,
+  'filterableColumns' | 'throwOnInvalidFilter' | 'filterExpressionMaxComplexity'
+>;
 
 export class Paginated<T> {
   declare data: T[];
