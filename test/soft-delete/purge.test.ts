@@ -2,6 +2,7 @@ import {
   Column,
   DeleteDateColumn,
   Entity,
+  In,
   JoinTable,
   ManyToMany,
   ManyToOne,
@@ -49,7 +50,8 @@ class Topic {
   @PrimaryColumn() id: number;
   @ManyToOne(() => Board, (board) => board.topics) board: Relation<Board>;
   @ManyToOne(() => Moderator) keeper: Moderator;
-  @DeleteDateColumn() deletedAt: Date | null;
+  @DeleteDateColumn({ transformer: { from: (date) => date && +date, to: (time) => time && new Date(time) } })
+  deletedAt: number | null;
 }
 
 /** Has no delete date. */
@@ -109,12 +111,33 @@ it('runs the delete hooks for the row that was asked for, and tells them soft fr
   );
 });
 
-it('takes a child that is its own required parent, or where the database refuses that, nothing', async () => {
-  await addBoard(4);
-  for (const id of [1, 2]) await of(Message).insert({ id, board: { id: 4 }, openerId: 1 });
+it.each([
+  ['a child that is its own required parent', 40, 40],
+  ['two children that require each other', 50, 51],
+])('takes %s, or where the database refuses that, nothing', async (_, first, openerId) => {
+  const board = await addBoard(first);
+  for (const id of [first, first + 1]) await of(Message).insert({ id, board, openerId: first });
+  await of(Message).update(first, { openerId });
   const refused = dialect === 'mysql';
-  expect(await purge(4)).toEqual([204, refused ? 409 : 204]);
-  expect(await of(Message).count({ withDeleted: true })).toBe(refused ? 2 : 0);
+  expect(await purge(first)).toEqual([204, refused ? 409 : 204]);
+  const left = await of(Message).count({ where: { id: In([first, first + 1]) }, withDeleted: true });
+  expect(left).toBe(refused ? 2 : 0);
+});
+
+it("cascades to a delete date that has a transformer, and shows subscribers the entity's own form", async () => {
+  const board = await addBoard(9);
+  await of(Topic).insert({ id: 9, board, keeper: { id: 1 } });
+  const stored = async () => (await of(Topic).findOne({ where: { id: 9 }, withDeleted: true })).deletedAt;
+  const heard = [];
+  app.dataSource.subscribers.push({
+    listenTo: () => Topic,
+    afterSoftRemove: ({ entity }) => void heard.push(entity.deletedAt),
+  });
+  await app.delete('/boards/9').finally(() => app.dataSource.subscribers.pop());
+  expect(heard).toEqual([expect.any(Number)]);
+  expect(await stored()).toBe(heard[0]);
+  await app.post('/boards/9/restore');
+  expect(await stored()).toBeNull();
 });
 
 it('lets no deleted row outside the cascade grant access to a child', async () => {

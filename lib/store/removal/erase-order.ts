@@ -83,6 +83,6 @@ export async function* inEraseOrder(database: Database, taken: RowSet): AsyncGen
   yield* peel(nodes);
   await unlink(database, nodes);
   yield* peel(nodes);
-  // A cycle of required keys: whether it can go is up to the constraints.
-  if (nodes.size > 0) yield asRowSet(nodes);
+  // A cycle of required keys, and what it refers to: children first, and the rest is up to the constraints.
+  if (nodes.size > 0) yield asRowSet([...nodes].reverse());
 }
