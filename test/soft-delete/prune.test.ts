@@ -3,6 +3,7 @@ import { jest } from '@jest/globals';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { unscoped } from '../../lib/resource/scope';
 import { softDelete, SoftDeleteModule, SoftDeleteService } from '../../lib/soft-delete';
+import { deadlockSql } from '../sql/run/shop';
 import { type App, startApp } from '../support/app';
 import { dialect } from '../support/database';
 import { serve } from '../support/http';
@@ -108,6 +109,24 @@ describe('prune()', () => {
     expect(result).toEqual({ affected: 0, removed: {}, kept: { Customer: 1 } });
     expect(await app.dataSource.manager.find(Customer)).toMatchObject([{ id: first }]);
   });
+
+  if (dialect !== 'sqlite') {
+    it.each([
+      [4, 'removes it', 0],
+      [5, 'gives up', 1],
+    ])('tries a batch again that loses %i deadlocks, and %s', async (deadlocks, _, left) => {
+      await addExpired(1);
+      app.dataSource.subscribers.push({
+        listenTo: () => Customer,
+        afterRemove: ({ manager }) => (deadlocks-- > 0 ? manager.query(deadlockSql(dialect)) : undefined),
+      });
+      const outcome = await prune({ entities: [Customer] })
+        .catch((error) => error)
+        .finally(() => app.dataSource.subscribers.pop());
+      expect(outcome).toMatchObject(left ? { status: 503 } : { affected: 4 });
+      expect(await census(app, { withDeleted: true })).toEqual([left, left, left, left]);
+    });
+  }
 
   (dialect === 'sqlite' ? it.skip : it)(
     'removes each row once when two applications run it at once',

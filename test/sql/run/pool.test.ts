@@ -14,7 +14,7 @@ import {
 import { DataSource } from 'typeorm';
 import { type App, startApp } from '../../support/app';
 import { dialect } from '../../support/database';
-import { Basket, Item, times } from './shop';
+import { Basket, deadlockSql, Item, times } from './shop';
 import { queryLog } from './support';
 
 const log = queryLog();
@@ -26,6 +26,12 @@ class OwnController {
     private readonly source: DataSource,
     @InjectCrud(Basket) private readonly baskets: CrudService<Basket>,
   ) {}
+
+  @Post('deaf') @Transactional() async deaf() {
+    await this.baskets.createOne({ name: 'deaf' });
+    await abortableQuery(this.source, (manager) => manager.query(deadlockSql(dialect))).catch(() => {});
+    await this.baskets.createOne({ name: 'deaf' }).catch(() => {});
+  }
 
   @Post(':outcome') @Transactional() async pair(@Param('outcome') outcome: string) {
     await Promise.all(times(2, () => this.baskets.createOne({ name: outcome })));
@@ -154,6 +160,21 @@ describe("TypeORM's logger", () => {
   });
 });
 
+it("tells TypeORM's query subscribers of each statement, and of how it ended", async () => {
+  const heard = [];
+  await api.dataSource.query('ALTER TABLE basket RENAME TO moved');
+  api.dataSource.subscribers.push({
+    beforeQuery: ({ query }) => void heard.push(query),
+    afterQuery: ({ success }) => void heard.push(success),
+  });
+  log.clear();
+  for (const path of ['/items/999999', '/baskets/1']) await api.get(path);
+  api.dataSource.subscribers.pop();
+  await api.dataSource.query('ALTER TABLE moved RENAME TO basket');
+  expect(heard.slice(0, 3)).toEqual([log.queries[0], true, log.queries[1]]);
+  expect(heard.at(-1)).toBe(false);
+});
+
 describe('a 503', () => {
   if (dialect === 'sqlite') {
     it("says when to retry if the application's own transaction keeps the connection", async () => {
@@ -167,6 +188,12 @@ describe('a 503', () => {
       ]);
     });
   } else {
+    it('answers a handler that has swallowed a deadlock, and nothing of its transaction stays', async () => {
+      const { status, body } = await api.post('/own/deaf');
+      expect([status, body.code]).toEqual([503, 'transaction_conflict']);
+      expect(await api.dataSource.manager.countBy(Basket, { name: 'deaf' })).toBe(0);
+    });
+
     it.each([
       ['read', () => api.get('/items')],
       ['transaction', () => api.post('/own/kept')],

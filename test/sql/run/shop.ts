@@ -37,6 +37,13 @@ export function sleepSql(dialect: Dialect, ms: number | string) {
   return dialect === 'postgres' ? `SELECT 0 FROM pg_sleep(${ms} / 1000.0)` : `SELECT SLEEP(${ms} / 1000.0)`;
 }
 
+/** Fails as the loser of a deadlock does. Not for SQLite. */
+export function deadlockSql(dialect: Dialect) {
+  return dialect === 'postgres'
+    ? 'DO $$ BEGIN RAISE deadlock_detected; END $$'
+    : `SIGNAL SQLSTATE '40001' SET MYSQL_ERRNO = 1213`;
+}
+
 /** Counts the statements that sleep in the connection's database. */
 export function sleepersSql(dialect: Dialect) {
   return dialect === 'postgres'
