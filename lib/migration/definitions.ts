@@ -15,7 +15,7 @@ export interface Reference {
   readonly onUpdate: ReferentialAction;
 }
 
-export interface LiveUnique {
+interface LiveUnique {
   readonly columns: readonly string[];
   readonly deletedAt?: string;
 }
@@ -40,7 +40,7 @@ export interface ColumnDefinition {
   liveUnique?: LiveUnique;
 }
 
-export interface IndexDefinition {
+interface IndexDefinition {
   readonly columns: readonly string[];
   readonly unique: boolean;
 }

@@ -1,25 +1,24 @@
-import { type DataSource, type QueryRunner, Table, TableColumn, TableForeignKey, TableIndex } from 'typeorm';
+import { type QueryRunner, Table, TableColumn, TableForeignKey, TableIndex } from 'typeorm';
 import { ConfigurationError } from '../core/errors/configuration.error';
+import { dataSourceOf } from '../resource/typeorm';
 import { columnOptions } from './column-options';
 import { type ColumnDefinition, deleteDateOf, type TableDefinition } from './definitions';
 import { dialectOf } from './dialects';
-import type { SchemaDialect, Session } from './dialects/dialect';
+import type { SchemaDialect, RunningMigration } from './dialects/dialect';
 import { escapePath } from './dialects/standard';
 import { mistakesIn, type TableState } from './mistakes';
 
 /** Carries out a migration's changes on its query runner. */
 export class SchemaEditor {
-  private readonly session: Session;
+  private readonly migration: RunningMigration;
   private readonly dialect: SchemaDialect;
 
   constructor(
     private readonly runner: QueryRunner,
     private readonly origin: string,
   ) {
-    // TypeORM 0.3 calls it `connection`.
-    const owner: { dataSource?: DataSource; connection?: DataSource } = runner;
-    const dataSource = (owner.dataSource ?? owner.connection)!;
-    this.session = { runner, dataSource, origin, load: (name) => this.load(name) };
+    const dataSource = dataSourceOf(runner);
+    this.migration = { runner, dataSource, origin, load: (name) => this.load(name) };
     this.dialect = dialectOf(dataSource, origin);
   }
 
@@ -34,17 +33,17 @@ export class SchemaEditor {
   async alter(table: TableDefinition): Promise<void> {
     await this.check(table, await this.stateOf(table.name));
     for (const name of table.dropped) {
-      await this.dialect.dropColumn(this.session, await this.load(table.name), name);
+      await this.dialect.dropColumn(this.migration, await this.load(table.name), name);
     }
     for (const column of table.columns) {
       const current = await this.load(table.name);
-      await this.dialect.addColumn(this.session, current, this.columnOf(column), foreignKeyOf(column));
+      await this.dialect.addColumn(this.migration, current, this.columnOf(column), foreignKeyOf(column));
     }
     await this.addIndexes(table);
   }
 
   async drop(name: string): Promise<void> {
-    await this.dialect.dropTable(this.session, await this.load(name));
+    await this.dialect.dropTable(this.migration, await this.load(name));
   }
 
   private async check(table: TableDefinition, before: TableState): Promise<void> {
@@ -61,7 +60,7 @@ export class SchemaEditor {
   }
 
   private async addIndexes(table: TableDefinition): Promise<void> {
-    const { namingStrategy } = this.session.dataSource;
+    const { namingStrategy } = this.migration.dataSource;
     const indexed = table.columns.filter((column) => column.indexed && !column.unique);
     const indexes = [...indexed.map(({ name }) => ({ columns: [name], unique: false })), ...table.indexes];
     for (const { columns, unique } of indexes) {
@@ -74,7 +73,7 @@ export class SchemaEditor {
     }
     for (const unique of table.columns.flatMap((column) => column.liveUnique ?? [])) {
       const current = await this.load(table.name);
-      await this.dialect.addLiveUnique(this.session, current, unique.columns, deleteDateOf(table, unique));
+      await this.dialect.addLiveUnique(this.migration, current, unique.columns, deleteDateOf(table, unique));
     }
     // Loading refreshes the runner's cache of tables, which the migration's own calls on it rely on.
     await this.load(table.name);
@@ -82,7 +81,7 @@ export class SchemaEditor {
 
   private async stateOf(name: string): Promise<TableState> {
     const table = await this.load(name);
-    const path = escapePath(this.session.dataSource, table.name);
+    const path = escapePath(this.migration.dataSource, table.name);
     const rows: unknown[] = await this.runner.query(`SELECT 1 FROM ${path} LIMIT 1`);
     return { columns: table.columns.map((column) => column.name), hasRows: rows.length > 0 };
   }
@@ -94,7 +93,7 @@ export class SchemaEditor {
   }
 
   private columnOf(column: ColumnDefinition): TableColumn {
-    return new TableColumn(columnOptions(column, this.dialect, this.session.dataSource.driver));
+    return new TableColumn(columnOptions(column, this.dialect, this.migration.dataSource.driver));
   }
 }
 

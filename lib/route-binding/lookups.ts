@@ -1,7 +1,7 @@
 import type { HttpRequest } from '../core/context';
 
 /** A request's models by the binding's name, from the moment that each is first asked for. */
-export type Lookups = Map<string, Promise<unknown>>;
+type Lookups = Map<string, Promise<unknown>>;
 
 const LOOKUPS = Symbol.for('nest-restkit:route-model-lookups');
 

@@ -10,7 +10,7 @@ import type {
 import type { ColumnKind } from '../definitions';
 
 /** The migration step that is running. */
-export interface Session {
+export interface RunningMigration {
   readonly runner: QueryRunner;
   readonly dataSource: DataSource;
   /** Names the step in errors. */
@@ -31,8 +31,18 @@ export interface SchemaDialect {
   longLiteral(text: string): string;
   /** Absent where the database has no arrays. */
   readonly arrayLiteral?: (values: readonly unknown[]) => string;
-  addColumn(session: Session, table: Table, column: TableColumn, key?: TableForeignKey): Promise<void>;
-  dropColumn(session: Session, table: Table, name: string): Promise<void>;
-  addLiveUnique(session: Session, table: Table, columns: readonly string[], deletedAt: string): Promise<void>;
-  dropTable(session: Session, table: Table): Promise<void>;
+  addColumn(
+    migration: RunningMigration,
+    table: Table,
+    column: TableColumn,
+    key?: TableForeignKey,
+  ): Promise<void>;
+  dropColumn(migration: RunningMigration, table: Table, name: string): Promise<void>;
+  addLiveUnique(
+    migration: RunningMigration,
+    table: Table,
+    columns: readonly string[],
+    deletedAt: string,
+  ): Promise<void>;
+  dropTable(migration: RunningMigration, table: Table): Promise<void>;
 }

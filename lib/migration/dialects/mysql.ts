@@ -1,5 +1,5 @@
 import { Table, TableColumn, TableIndex } from 'typeorm';
-import type { SchemaDialect, Session } from './dialect';
+import type { SchemaDialect, RunningMigration } from './dialect';
 import { escapePath, standard } from './standard';
 
 const NOW = 'CURRENT_TIMESTAMP(6)';
@@ -10,7 +10,7 @@ const literal = (text: string): string => standard.literal(text.replaceAll('\\',
 const markerOf = (deletedAt: string): string => `${deletedAt}_live`;
 
 /** TypeORM can't read a table with a generated column without this one, and creates it only for entities. */
-async function createMetadataTable({ runner, dataSource }: Session): Promise<void> {
+async function createMetadataTable({ runner, dataSource }: RunningMigration): Promise<void> {
   const columns = [
     { name: 'type', type: 'varchar' },
     ...['database', 'schema', 'table', 'name'].map((name) => ({ name, type: 'varchar', isNullable: true })),
@@ -42,11 +42,11 @@ export const mysql: SchemaDialect = {
   // MySQL takes such a default only as an expression.
   longLiteral: (text) => `(${literal(text)})`,
 
-  async addLiveUnique(session, table, columns, deletedAt) {
-    const { runner, dataSource, load } = session;
+  async addLiveUnique(migration, table, columns, deletedAt) {
+    const { runner, dataSource, load } = migration;
     const name = markerOf(deletedAt);
     if (!table.findColumnByName(name)) {
-      await createMetadataTable(session);
+      await createMetadataTable(migration);
       const asExpression = `IF(${dataSource.driver.escape(deletedAt)} IS NULL, 1, NULL)`;
       await runner.addColumn(
         table,

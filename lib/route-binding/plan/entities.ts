@@ -7,7 +7,7 @@ import type { ResourceRegistry } from '../../store/resource.registry';
 import { fold } from './path-parameters';
 
 /** An entity's class or schema, or a name for one. */
-export type Clue = EntityType | string;
+type Clue = EntityType | string;
 
 export function entitiesOf(dataSource: DataSource): EntityMetadata[] {
   return dataSource.entityMetadatas.filter((each) => !each.isJunction && !each.isClosureJunction);

@@ -26,7 +26,7 @@ export interface PruneResult {
   kept: Record<string, number>;
 }
 
-export interface PruneRun {
+interface PruneRun {
   readonly dryRun: boolean;
   readonly batchSize: number;
   /** Ends the run after the batch under way. */

@@ -130,6 +130,8 @@ export interface Driver {
   /** Whether `execute` goes through `runner.query`, which logs by itself. */
   readonly logsItself: boolean;
   execute(runner: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result>;
+  /** Learns what `cancel` must know of a connection, while that is still free to be asked. */
+  beforeCancellable?(connection: unknown): void;
   /** Stops the statement that runs on a connection. Resolves once the request can't reach a later one. */
   cancel?(connection: unknown): Promise<void>;
   /** Closes a connection that mustn't go back to the pool. */

@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
 import { currentContext } from '../../core/context';
-import type { CancellingDriver } from './cancellation';
+import type { Driver } from '../dialects/dialect';
 
 const GRACE_MS = 1000;
 
@@ -11,11 +11,7 @@ const GRACE_MS = 1000;
  *
  * @returns The function to call when the transaction is over.
  */
-export function closeIfAbandoned(
-  driver: CancellingDriver,
-  runner: QueryRunner,
-  connection: unknown,
-): () => void {
+export function closeIfAbandoned(driver: Driver, runner: QueryRunner, connection: unknown): () => void {
   const abort = currentContext()?.abort;
   if (!abort || !driver.discard) return () => {};
   driver.beforeCancellable?.(connection);

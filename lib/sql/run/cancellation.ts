@@ -1,11 +1,6 @@
 import type { RequestAbort } from '../../core/context';
 import type { Driver } from '../dialects/dialect';
 
-export interface CancellingDriver extends Driver {
-  /** Learns what `cancel` must know of a connection, while that is still free to be asked. */
-  beforeCancellable?(connection: unknown): void;
-}
-
 const RETRY_MS = 250;
 
 /**
@@ -13,7 +8,7 @@ const RETRY_MS = 250;
  * Settles only when the connection is safe to use again: a late cancel would hit its next query.
  */
 export async function cancellable<T>(
-  driver: CancellingDriver,
+  driver: Driver,
   connection: unknown,
   abort: RequestAbort,
   work: () => Promise<T>,

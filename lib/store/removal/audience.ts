@@ -7,7 +7,7 @@ import type { Session } from '../session';
 import { keyBatches } from './key-batches';
 import { RowSet } from './row-set';
 
-export type RemovalEvent = 'SoftRemove' | 'Recover' | 'Remove';
+type RemovalEvent = 'SoftRemove' | 'Recover' | 'Remove';
 
 /** Locked rows, with the transaction that holds them. */
 export interface Roots {

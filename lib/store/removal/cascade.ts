@@ -8,7 +8,7 @@ import { findPairs, type Pair, type PairQuery } from './pairs';
 import { cascadeOf, reachOf, sharesTable } from './policy';
 import { RowSet } from './row-set';
 
-export interface Walk {
+interface Walk {
   readonly action: 'delete' | 'restore' | 'purge';
   /** Default: true. */
   readonly lock?: boolean;

@@ -10,7 +10,7 @@ import { RowSet } from './row-set';
 /** A condition, or alternatives that are too many for one statement. */
 export type Match = Where | Where[];
 
-export interface Locking {
+interface Locking {
   /** All that must hold besides. */
   readonly where?: Where;
   /** Loads every column. Otherwise a row holds its key alone. */

@@ -3,7 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { Invalid } from '../../../query/codecs/codec';
 import { ROW } from '../../../query/predicate';
 import type { FullTextSupport, TextDocument } from '../../../resource/filters/full-text.options';
-import { operatorQuery, webQuery } from '../../full-text/search-text';
+import { operatorQuery, webQuery } from './search-text';
 
 /** A tsvector holds 1 MB. Without a bound, the index would refuse to store a longer text. */
 const INDEXED_CHARACTERS = 100_000;

@@ -1,4 +1,4 @@
-import { Invalid } from '../../query/codecs/codec';
+import { Invalid } from '../../../query/codecs/codec';
 
 const TOKEN = /<(?:-|\d{1,3})>|[&|!()]|'(?:[^']|'')+'(?::[*a-d]+)?|[^\s&|!()<:']+(?::[*a-d]+)?|\S/gi;
 const WORD = /^(?:'(.+)'|([^&|!()<:']+))(:[*a-d]+)?$/is;
