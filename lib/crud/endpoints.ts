@@ -94,7 +94,7 @@ export class Endpoints {
       described,
       registry,
       service,
-      checksQueries: service instanceof CrudService,
+      hasOwnStore: !(service instanceof CrudService),
       protocol: protocolOf(options.protocol ?? defaults.protocol, origin),
       // A parameter that is no column is there for a scope or a data source to read.
       path: new ResourcePath(described, feature.path, {

@@ -45,7 +45,7 @@ export class Call implements Exchange {
   static async open(endpoint: Endpoint, context: RequestContext): Promise<Call> {
     const call = new Call(endpoint, context, await endpoint.resource());
     if (call.query.select && call.needsWholeRows) throw invalidQuery(fault('select', 'not_permitted'));
-    if (!endpoint.checksQueries) await checkList(call.rules, call.query);
+    if (endpoint.hasOwnStore) await checkList(call.rules, call.query);
     call.within = await endpoint.path.within(call.resource, call.request);
     return call;
   }

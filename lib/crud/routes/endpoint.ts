@@ -16,6 +16,6 @@ export interface Endpoint extends Binding {
   readonly protocol: Protocol;
   readonly path: ResourcePath;
   readonly service: CrudService;
-  /** False for a service of the application's that does its own reading and writing. */
-  readonly checksQueries: boolean;
+  /** The service is no `CrudService`: it does its own reading and writing, and checks no query. */
+  readonly hasOwnStore: boolean;
 }

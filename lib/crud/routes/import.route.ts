@@ -10,8 +10,11 @@ import type { RouteDefinition } from './definition';
 type Imported =
   { index: number; status: 'created'; data: Entity } | { index: number; status: 'failed'; error: unknown };
 
-/** Gives the refusal of one row in place of its result. Any other failure ends the import. */
-async function orRefusal(work: () => Promise<Entity>): Promise<Entity | HttpException> {
+/** A row, or why it was refused. */
+type Outcome = Entity | HttpException;
+
+/** Any failure but the refusal of this one row ends the import. */
+async function orRefusal(work: () => Promise<Entity>): Promise<Outcome> {
   try {
     return await work();
   } catch (error) {
@@ -21,26 +24,21 @@ async function orRefusal(work: () => Promise<Entity>): Promise<Entity | HttpExce
 }
 
 /** One transaction with a savepoint for each row: an import that ends in an error has stored nothing, and can be sent again. */
-async function storeValid(
-  call: Call,
-  rows: readonly (Entity | HttpException)[],
-): Promise<(Entity | HttpException)[]> {
+async function storeValid(call: Call, rows: readonly Outcome[]): Promise<Outcome[]> {
   const create = async (row: Entity): Promise<Entity> =>
     (await call.presentSelected([await call.service.createOne(row, call.options)]))[0];
-  const work = async (): Promise<(Entity | HttpException)[]> => {
+  const work = async (): Promise<Outcome[]> => {
     const outcomes = [];
     for (const row of rows)
       outcomes.push(row instanceof HttpException ? row : await orRefusal(() => create(row)));
     return outcomes;
   };
+  // A service with a store of its own has no use for a connection, and may be waiting for one from the same pool.
+  if (call.endpoint.hasOwnStore) return work();
   return Database.of(call.resource.dataSource).transact(work, { foreignCode: true });
 }
 
-async function reportOn(
-  { context }: Call,
-  outcome: Entity | HttpException,
-  index: number,
-): Promise<Imported> {
+async function reportOn({ context }: Call, outcome: Outcome, index: number): Promise<Imported> {
   if (!(outcome instanceof HttpException)) return { index, status: 'created', data: outcome };
   const translate = context.services.get(TRANSLATE_ERROR) as ErrorStep | undefined;
   const body = ((translate ? await translate(outcome, context) : outcome) as HttpException).getResponse();

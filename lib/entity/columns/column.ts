@@ -3,6 +3,7 @@ import { IsOptional, ValidateIf, type ValidationOptions } from 'class-validator'
 import { Column, type ColumnOptions } from 'typeorm';
 import { assertKnownOptions } from '../../core/errors/configuration.error';
 import type { Schema } from '../../core/openapi/schema';
+import { CHECKED_BY_COLUMN } from '../../resource/body/rules/rule-storage';
 import { describeProperty } from '../../resource/options/declaration';
 import { composed, type Property } from '../property';
 import { Portable } from './portable';
@@ -21,9 +22,7 @@ export interface EntityColumnOptions<Value> {
 }
 
 /** Marks a rule that generated routes skip, as the column's own check is the same and much faster. */
-export const AS_COLUMN: ValidationOptions = {
-  context: { [Symbol.for('nest-restkit:checked-by-column')]: true },
-};
+export const AS_COLUMN: ValidationOptions = { context: { [CHECKED_BY_COLUMN]: true } };
 
 /** One type of column, as TypeORM, Swagger and class-validator each need it. */
 export interface ColumnKind {

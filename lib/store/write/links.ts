@@ -11,7 +11,7 @@ import { copyOf } from './assign';
 import { visibleTargets } from './references';
 
 /** A parent that has been written, and what it was given for one relation. */
-export interface Holder {
+export interface Parent {
   readonly entity: Entity;
   readonly path: string;
   readonly given: unknown;
@@ -24,7 +24,7 @@ export interface Holder {
 export async function shownRelated(
   session: Session,
   relation: EntityRelation,
-  parents: readonly Pick<Holder, 'entity'>[],
+  parents: readonly Pick<Parent, 'entity'>[],
   fields: readonly ColumnField[],
   { narrowed = true } = {},
 ): Promise<Entity[][]> {
@@ -45,7 +45,7 @@ export async function shownRelated(
 export async function setLinks(
   session: Session,
   relation: EntityRelation,
-  parents: readonly Holder[],
+  parents: readonly Parent[],
   areNew: boolean,
 ): Promise<void> {
   const { ownFields, targetFields, settings } = relation;

@@ -4,7 +4,7 @@ import { nestedBelow } from '../../resource/body/body-shape';
 import { hashOfKey, isComplete, keyOf, whereKeys } from '../../resource/keys';
 import type { EntityRelation, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
-import { type Holder, setLinks, shownRelated } from './links';
+import { type Parent, setLinks, shownRelated } from './links';
 import type { Change, Input, WriteOptions, Writes } from './write';
 
 const NO_RELATIONS = { includes: [] };
@@ -29,7 +29,7 @@ export function hasRelated(resource: Resource, entity: Entity, options: WriteOpt
 async function setChildren(
   writes: Writes,
   relation: EntityRelation,
-  parent: Holder,
+  parent: Parent,
   existing: readonly Entity[],
   options: WriteOptions,
 ): Promise<void> {

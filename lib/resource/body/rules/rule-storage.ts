@@ -42,7 +42,7 @@ export const CONDITIONAL = 'conditionalValidation';
 export const NESTED = 'nestedValidation';
 
 /** In the `context` of a rule that only repeats a column's own check, for a `ValidationPipe`. */
-const CHECKED_BY_COLUMN = Symbol.for('nest-restkit:checked-by-column');
+export const CHECKED_BY_COLUMN = Symbol.for('nest-restkit:checked-by-column');
 
 const known = new WeakMap<object, RulesByProperty>();
 
