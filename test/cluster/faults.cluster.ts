@@ -124,7 +124,8 @@ describe('two MariaDB servers behind one address', () => {
   it("never kills the other server's query of the same number", async () => {
     const [ours, other] = await Promise.all([MariaDb.create(), MariaDb.create()]);
     const address = await switchboard(ours);
-    const sleepers = async (server: MariaDb) => (await server.query(sleepersSql('mysql')))[0].n;
+    const sleepers = (server: MariaDb) =>
+      server.query("SELECT id FROM information_schema.processlist WHERE state = 'User sleep'");
     try {
       const next = async (server: MariaDb) =>
         Number((await server.query('SELECT connection_id() + 1 AS id'))[0].id);
@@ -134,12 +135,14 @@ describe('two MariaDB servers behind one address', () => {
       const shop = await startShop({ ...ours.connection, url: address.url, poolSize: 1 });
       const [{ id }] = await shop.dataSource.query('SELECT connection_id() AS id');
       while ((await next(other)) < Number(id));
-      const bystander = other.query('SELECT connection_id() AS id, SLEEP(3) AS interrupted');
-      await until(() => sleepers(other));
+      // It sleeps until its server is stopped.
+      other.query('SELECT SLEEP(600)').catch(() => {});
+      await until(async () => (await sleepers(other)).length > 0);
       address.target = other;
-      await leave(shop.url, 'GET /naps/30000', () => sleepers(ours));
-      const outcome = await bystander.finally(() => shop.close());
-      expect(outcome).toEqual([{ id: Number(id), interrupted: 0 }]);
+      await leave(shop.url, 'GET /naps/30000', async () => (await sleepers(ours)).length > 0);
+      // A pool of one serves this only once the cancel is over.
+      await shop.dataSource.query('SELECT 1').finally(() => shop.close());
+      expect(await sleepers(other)).toEqual([{ id: Number(id) }]);
     } finally {
       await address.close();
       await Promise.all([ours.crash(), other.crash()]);

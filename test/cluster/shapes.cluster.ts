@@ -29,6 +29,7 @@ function shapeOf(number: number) {
 /** Sends requests down one connection without waiting, and counts the answers by status. */
 async function pipeline(url: string, requests: string[], statuses: Record<string, number>) {
   const socket = connectTo(url).setEncoding('latin1');
+  socket.setTimeout(60_000, () => socket.destroy(new Error('The application stopped answering.')));
   socket.write(`${requests.join('\r\n\r\n')}\r\nConnection: close\r\n\r\n`);
   const text = (await socket.toArray()).join('');
   for (const [, status] of text.matchAll(/HTTP\/1\.1 (\d{3})/g))

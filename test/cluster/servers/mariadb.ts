@@ -1,4 +1,5 @@
 import mysql from 'mysql2/promise';
+import { until } from '../../abortable/support';
 import { Daemon, PASSWORD, USER } from './daemon';
 
 export class MariaDb extends Daemon {
@@ -29,12 +30,15 @@ export class MariaDb extends Daemon {
     return this.stop('SIGKILL');
   }
 
+  /** Resolves when they are gone, so that no later test is lent a dying one. */
   async killConnections() {
     const others = await this.query(
       `SELECT id FROM information_schema.processlist WHERE user = '${USER}' AND id <> connection_id()`,
     );
     // One may have ended since it was listed.
     await Promise.allSettled(others.map(({ id }) => this.query(`KILL CONNECTION ${id}`)));
+    const dying = `SELECT 1 FROM information_schema.processlist WHERE id IN (${[0, ...others.map(({ id }) => id)]})`;
+    await until(async () => (await this.query(dying)).length === 0);
   }
 
   protected ping() {

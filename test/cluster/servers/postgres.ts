@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { until } from '../../abortable/support';
 import { Daemon, PASSWORD, USER } from './daemon';
 
 abstract class SpeaksPostgres extends Daemon {
@@ -66,10 +67,13 @@ export class Postgres extends SpeaksPostgres {
     return this.stop('SIGQUIT');
   }
 
+  /** Resolves when they are gone, so that no later test is lent a dying one. */
   async killConnections() {
-    await this.query(
-      `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()`,
+    const killed = await this.query(
+      `SELECT pid, pg_terminate_backend(pid) FROM pg_stat_activity WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()`,
     );
+    const dying = `SELECT 1 FROM pg_stat_activity WHERE pid IN (${[0, ...killed.map(({ pid }) => pid)]})`;
+    await until(async () => (await this.query(dying)).length === 0);
   }
 
   protected command() {
