@@ -40,26 +40,27 @@ export interface SelectPlan {
   readonly hasSecondStretch: boolean;
 }
 
+const DEEP_OFFSET = 1000;
+
+/**
+ * A database reads whole the rows that it skips. Far into a table it is quicker to find the page's keys
+ * first, which an index can give alone. A view's key may not be unique, and a joined order would be
+ * computed twice.
+ */
+function skipsByKey({ resource, offset = 0, order = [], cursor, lock, parents }: Select): boolean {
+  if (offset < DEEP_OFFSET || cursor || lock || parents) return false;
+  return resource.metadata.tableType !== 'view' && !order.some(({ join }) => join);
+}
+
 export class SelectShape extends Shape {
   readonly window: Holder;
   readonly parentKeys?: Holder;
 
-  constructor({
-    resource,
-    where,
-    selection,
-    visibility,
-    order = [],
-    limit,
-    fixedLimit,
-    offset,
-    cursor,
-    lock,
-    parents,
-  }: Select) {
-    super(
-      `select${resource.id}${lock ?? ''}${limit === undefined ? '' : fixedLimit ? `L${limit}` : 'L'}${offset ? 'O' : ''};`,
-    );
+  constructor(select: Select) {
+    const { resource, where, selection, visibility, order = [], limit, offset, cursor, parents } = select;
+    const limited = limit === undefined ? '' : select.fixedLimit ? `L${limit}` : 'L';
+    const skipping = skipsByKey(select) ? 'K' : offset ? 'O' : '';
+    super(`select${resource.id}${select.lock ?? ''}${limited}${skipping};`);
     this.window = { values: [limit, offset] };
     this.hold(this.window).where(where).order(order).selection(selection).visibility(visibility);
     if (cursor) this.add(cursor.secondStretch ? 'second' : 'first');
@@ -124,6 +125,21 @@ function windowClause(writer: Writer, { limit, fixedLimit, offset }: Select, win
   return ` LIMIT ${most}${offset ? ` OFFSET ${writer.parameter(window, valueAt(1))}` : ''}`;
 }
 
+/** The FROM of only the page's rows, under `alias`. */
+function pageByKey(writer: Writer, select: Select, window: Holder, alias: string): string {
+  const { resource, where, order = [] } = select;
+  const table = writer.table(resource.metadata);
+  const key = resource.metadata.primaryColumns.map(({ databaseName }) => writer.quote(databaseName));
+  const [page, row, joins] = [writer.alias(), writer.alias(), new Joins(writer)];
+  const orderBy = orderClause(writer.syntax, sortKeys(writer, joins, order, row));
+  const conditions = whereClause([writeWhere(writer, where, row), ...ofType(writer, resource, row)]);
+  const keys =
+    `SELECT ${key.map((name) => `${row}.${name}`).join(', ')} FROM ${table} ${row}${joins.sql}` +
+    `${conditions}${orderBy}${windowClause(writer, select, window)}`;
+  const same = key.map((name) => `${alias}.${name} = ${page}.${name}`);
+  return `(${keys}) ${page} JOIN ${table} ${alias} ON ${joinWith('AND', same)}`;
+}
+
 /** Gives nothing when the cursor's position doesn't fit the order. */
 export function planSelect(writer: Writer, select: Select, shape: SelectShape): SelectPlan | null {
   const { resource, cursor, parents } = select;
@@ -132,6 +148,12 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
   const alias = related?.alias ?? writer.alias();
   const [columns, joins] = [new Columns(writer), new Joins(writer)];
   const layout = new LayoutBuilder(writer, columns, joins).build(resource, select.selection, alias);
+
+  if (skipsByKey(select)) {
+    const order = orderClause(syntax, sortKeys(writer, joins, select.order ?? [], alias));
+    const sql = `SELECT ${columns.sql} FROM ${pageByKey(writer, select, shape.window, alias)}${joins.sql}${order}`;
+    return { statement: writer.finish(sql), layout, cursorAt: [], parentKey: [], hasSecondStretch: false };
+  }
 
   const conditions = [writeWhere(writer, unimplied(select), alias)];
   let parentKey: Cell[] = [];

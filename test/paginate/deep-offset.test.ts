@@ -1,0 +1,86 @@
+import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import fc from 'fast-check';
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { CrudModule } from '../../lib/crud';
+import { type App, startApp } from '../support/app';
+import { Author, blog, Post, Tag } from '../support/blog';
+
+@Entity()
+class Seat {
+  @PrimaryColumn({ name: 'row_letter', length: 1 }) row: string;
+  @PrimaryColumn() number: number;
+  @Column() price: number;
+}
+
+const range = (length) => Array.from({ length }, (_, index) => index + 1);
+
+describe('a page far into a table', () => {
+  let app: App;
+  beforeAll(async () => {
+    app = await startApp({
+      entities: [...blog, Seat],
+      imports: [
+        CrudModule.forRoot(),
+        CrudModule.forFeature([
+          { entity: Post, includable: ['author', 'tags'], maxLimit: -1, scope: () => ({ status: 'draft' }) },
+          { entity: Seat, maxLimit: -1 },
+        ]),
+      ],
+    });
+    const { manager } = app.dataSource;
+    const insert = (entity, rows) =>
+      manager.createQueryBuilder().insert().into(entity).values(rows).updateEntity(false).execute();
+    await insert(
+      Author,
+      range(7).map((n) => ({ name: `Author ${(n * 3) % 7}`, email: `${n}@example.com` })),
+    );
+    await insert(Tag, { name: 'x' });
+    const posts = range(1500).map((n) => ({
+      title: `Post ${n}`,
+      note: n % 3 ? `note ${n % 11}` : null,
+      views: (n * 37) % 101,
+      status: n % 19 ? 'draft' : 'published',
+      authorId: 1 + (n % 7),
+      deletedAt: n % 23 ? null : new Date(),
+    }));
+    await insert(Post, posts);
+    const tagged = range(300).map((n) => n * 5);
+    await manager.createQueryBuilder().relation(Post, 'tags').of(tagged).add(1);
+    await insert(
+      Seat,
+      range(1200).map((n) => ({ row: 'abc'[n % 3], number: Math.ceil(n / 3), price: n % 13 })),
+    );
+  });
+  afterAll(() => app.close());
+
+  async function expectSliceOfWhole(path, limit, page) {
+    const whole = (await app.get(`${path}&limit=-1`)).body.data;
+    const { body } = await app.get(`${path}&limit=${limit}&page=${page}`);
+    expect(whole.length).toBeGreaterThan(1100);
+    expect(body.data).toEqual(whole.slice((page - 1) * limit, page * limit));
+    expect(body.meta.totalItems).toBe(whole.length);
+    expect(body.links.next !== undefined).toBe(page * limit < whole.length);
+  }
+
+  it('has the rows that the whole list has there', async () => {
+    const sort = fc.constantFrom('id:DESC', 'views:ASC', 'note:DESC', 'author.name:ASC', 'tags.name:DESC');
+    const filter = fc.constantFrom('', 'filter.views=$gt:5', 'filter.author.name=$not:$eq:Author 2');
+    const shape = fc.constantFrom('', 'select=title', 'include=author', 'include=tags,author');
+    await fc.assert(
+      fc.asyncProperty(sort, filter, shape, fc.integer({ min: 20, max: 29 }), (by, where, what, page) =>
+        expectSliceOfWhole(`/posts?sortBy=${by}&${where}&${what}`, 50, page),
+      ),
+      { seed: 1, numRuns: 25 },
+    );
+  });
+
+  it('has them with a composite key', () => expectSliceOfWhole('/seats?sortBy=price:DESC', 100, 12));
+
+  it('skips rows by their keys, which an early page does not', async () => {
+    const selects = async (page) => {
+      const [statement] = await app.statementsOf(() => app.get(`/posts?limit=50&count=none&page=${page}`));
+      return JSON.stringify(statement).match(/SELECT/g).length;
+    };
+    expect([await selects(20), await selects(21)]).toEqual([1, 2]);
+  });
+});
