@@ -1,4 +1,4 @@
-import type { Components } from './named-schema';
+import { carrierOf, type Components } from './named-schema';
 import type { Schema } from './schema';
 
 const DESCRIPTIONS = {
@@ -40,8 +40,10 @@ export const ERROR_SCHEMA: Schema = {
   },
 };
 
+const RestkitError = carrierOf('RestkitError', ERROR_SCHEMA);
+
 export function errorSchema(components: Components): Schema {
-  return components.ref('RestkitError', () => ERROR_SCHEMA);
+  return components.model(RestkitError);
 }
 
 /** Without schemas: `documentResponses` gives each the route's error body. */

@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { ApiExtraModels, ApiSchema, getSchemaPath } from '@nestjs/swagger';
 import type { Schema } from './schema';
+import { DECORATORS } from './swagger-keys';
 
 /** Swagger takes components from classes only, so a finished schema gets an empty class to carry it. */
 export function carrierOf(name: string, schema: Schema): Type {
@@ -26,7 +27,8 @@ export class Components {
 
   /** The same for a class that has Swagger's decorators. */
   model(type: Type): Schema {
-    ApiExtraModels(type)(this.controller);
+    const listed = Reflect.getMetadata(DECORATORS.API_EXTRA_MODELS, this.controller) as Type[] | undefined;
+    if (!listed?.includes(type)) ApiExtraModels(type)(this.controller);
     return { $ref: getSchemaPath(type) };
   }
 }

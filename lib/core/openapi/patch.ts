@@ -50,9 +50,8 @@ export function documentParameters({ handler, controller }: Target, parameters: 
 const isSuccess = (status: string): boolean => Number(status) < 400;
 
 function errorBodyOf({ handler, controller }: Target): Schema {
-  if (!Reflect.hasMetadata(ERROR_BODY, handler))
-    Reflect.defineMetadata(ERROR_BODY, errorSchema(new Components(controller)), handler);
-  return Reflect.getMetadata(ERROR_BODY, handler) as Schema;
+  const reshaped = Reflect.getOwnMetadata(ERROR_BODY, handler) as Schema | undefined;
+  return reshaped ?? errorSchema(new Components(controller));
 }
 
 /**
@@ -67,10 +66,13 @@ export function documentResponses(
   const listed = { ...metadata<Record<string, object>>(DECORATORS.API_RESPONSE, handler, {}) };
   const inherited = metadata<Record<string, object>>(DECORATORS.API_RESPONSE, controller, {});
   const hadNone = Object.keys(listed).length === 0;
+  let errorBody: Schema | undefined;
   for (const [status, response] of Object.entries(responses)) {
     const present = listed[status] ?? inherited[status];
     if (present && !(OURS in present)) continue;
-    listed[status] = ours({ ...response, ...(!isSuccess(status) && { schema: errorBodyOf(route) }) });
+    listed[status] = ours(
+      isSuccess(status) ? { ...response } : { ...response, schema: (errorBody ??= errorBodyOf(route)) },
+    );
   }
   if (hadNone && !Object.keys({ ...inherited, ...listed }).some(isSuccess)) {
     listed[metadata('__httpCode__', handler, method === 'POST' ? 201 : 200)] = ours({ description: '' });

@@ -86,7 +86,7 @@ export function documentRoute(
   documentParameters(route, [
     ...inPath.map((parameter) => describeKey(parameter, resource)),
     ...(docs.parameters ?? []),
-    ...(docs.query ?? []).flatMap((use) => protocol.parameters(use, resource.rules)),
+    ...(docs.query ?? []).flatMap((use) => schemas.parameters(use)),
     ...(checksVersion ? [IF_MATCH] : []),
     ...(docs.body ? [{ in: 'body' as const, required: true, schema: docs.body }] : []),
   ]);

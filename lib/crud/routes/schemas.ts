@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { Components } from '../../core/openapi/named-schema';
-import type { Schema } from '../../core/openapi/schema';
+import type { Parameter, Schema } from '../../core/openapi/schema';
+import type { QueryUse } from '../../protocols/protocol';
 import type { BodyMode } from '../../resource/body/body-access';
 import { listRules } from '../../resource/list-rules';
 import type { ColumnField, Resource } from '../../resource/model';
@@ -21,6 +22,7 @@ export class Schemas {
   readonly resource: Resource;
   readonly label: string;
   private readonly title: string;
+  private readonly queries = new Map<QueryUse, readonly Parameter[]>();
 
   constructor(
     readonly endpoint: Endpoint,
@@ -44,6 +46,13 @@ export class Schemas {
   get page(): Schema {
     const schema = this.endpoint.protocol.pageSchema(this.result, this.resource.rules, this.components);
     return schema.type === 'object' ? this.named('Page', () => schema) : schema;
+  }
+
+  /** The query parameters of one use, which several routes share. */
+  parameters(use: QueryUse): readonly Parameter[] {
+    const parameters = this.queries.get(use) ?? this.endpoint.protocol.parameters(use, this.resource.rules);
+    this.queries.set(use, parameters);
+    return parameters;
   }
 
   named(suffix: string, schema: () => Schema): Schema {
