@@ -32,7 +32,7 @@ async function runWorkload(context, name, apps) {
 
   await assertAgreement(workload, entrants, database).finally(tidy);
   // A turn that doesn't count, long enough for V8 to optimise each contender's code.
-  for (const entrant of entrants) await turn(entrant, options.seconds * 2);
+  for (const entrant of entrants) await turn(entrant, options.seconds * 3);
   const turns = entrants.map((entrant) => [entrant.name, () => turn(entrant, options.seconds)]);
   const throughputs = await interleave(options.rounds, Object.fromEntries(turns));
   if (options.profile && entrants.length > 0) {

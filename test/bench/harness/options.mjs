@@ -11,8 +11,8 @@ const HELP = `npm run bench -- [flags]
                       extras: ${Object.keys(extras).join(', ')}
                       or all of a kind: workloads, extras (default: both)
   --contenders A,B    ${Object.keys(contenders).join(', ')} (default: all); the extras need restkit
-  --rounds N          interleaved rounds, of which the median counts (default: 3)
-  --seconds N         for each contender in a round (default: 1.5)
+  --rounds N          interleaved rounds, of which the median counts (default: 11)
+  --seconds N         for each contender in a round (default: 1)
   --connections N     concurrent requests (default: 10)
   --profile           after a workload's rounds, profile the first contender into test/bench/profiles/
   --json FILE         also write the results there; "node test/bench/chart.mjs FILE chart.svg" draws them
@@ -24,8 +24,8 @@ const flags = {
   platform: { type: 'string', default: 'express' },
   only: { type: 'string', default: 'workloads,extras' },
   contenders: { type: 'string', default: Object.keys(contenders).join() },
-  rounds: { type: 'string', default: '3' },
-  seconds: { type: 'string', default: '1.5' },
+  rounds: { type: 'string', default: '11' },
+  seconds: { type: 'string', default: '1' },
   connections: { type: 'string', default: '10' },
   profile: { type: 'boolean', default: false },
   json: { type: 'string' },
