@@ -4,13 +4,13 @@ import type { Type } from '@nestjs/common';
 
 interface Marks {
   readonly verbatim: WeakSet<object>;
-  readonly origins: WeakMap<object, Type>;
+  readonly sourceClasses: WeakMap<object, Type>;
 }
 
 const MARKS = Symbol.for('nest-restkit:marks');
 const marks = ((globalThis as { [MARKS]?: Marks })[MARKS] ??= {
   verbatim: new WeakSet(),
-  origins: new WeakMap(),
+  sourceClasses: new WeakMap(),
 });
 
 /** Marks a value as made of stored or echoed text, at any depth: it holds no placeholders. */
@@ -24,11 +24,11 @@ export function isVerbatim(value: object): boolean {
 }
 
 /** Records which entity a plain object was serialised from. */
-export function markOrigin(plain: object, entity: Type): void {
-  marks.origins.set(plain, entity);
+export function markSourceClass(plain: object, entity: Type): void {
+  marks.sourceClasses.set(plain, entity);
 }
 
 /** The class of an object, or of the entity that it was serialised from. */
-export function originOf(value: object): unknown {
-  return marks.origins.get(value) ?? value.constructor;
+export function sourceClassOf(value: object): unknown {
+  return marks.sourceClasses.get(value) ?? value.constructor;
 }

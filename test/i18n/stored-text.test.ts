@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import { Controller, Get } from '@nestjs/common';
 import { instanceToPlain } from 'class-transformer';
 import { Column, DataSource, Entity, ManyToOne, PrimaryColumn } from 'typeorm';
-import { markOrigin, verbatim } from '../../lib/core/verbatim';
+import { markSourceClass, verbatim } from '../../lib/core/verbatim';
 import { I18nModule, t, UseI18n } from '../../lib/i18n';
 import { type App, startApp } from '../support/app';
 
@@ -47,7 +47,7 @@ class Remarks {
   async page() {
     const { country } = await this.remark();
     const plain = instanceToPlain(Object.assign(country, { note: t('x') }));
-    markOrigin(plain, Country);
+    markSourceClass(plain, Country);
     return verbatim({ data: [plain], meta: { search: '#{x}' } });
   }
 

@@ -1,7 +1,7 @@
 import { Inject, Injectable, type OnModuleInit, type Type } from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
 import { ConfigurationError, didYouMean } from '../../core/errors/configuration.error';
-import { isVerbatim, originOf } from '../../core/verbatim';
+import { isVerbatim, sourceClassOf } from '../../core/verbatim';
 import type { I18nOptions } from '../i18n.options';
 import { ROOT, SETTINGS, type Settings } from '../settings';
 import type { Scan, ScanRule } from './scan';
@@ -88,7 +88,7 @@ export class StoredText implements OnModuleInit {
   }
 
   private readonly rule: ScanRule = (value, inherited) => {
-    const kind = this.kindOf(originOf(value));
+    const kind = this.kindOf(sourceClassOf(value));
     if (kind !== 'embedded' && kind !== 'other') return kind;
     return inherited === 'own' && (kind === 'embedded' || isVerbatim(value)) ? 'none' : inherited;
   };

@@ -1,7 +1,7 @@
 import { Stream } from 'node:stream';
 import { StreamableFile, type Type } from '@nestjs/common';
 import { instanceToPlain } from 'class-transformer';
-import { isVerbatim, markOrigin, originOf, verbatim } from '../../core/verbatim';
+import { isVerbatim, markSourceClass, sourceClassOf, verbatim } from '../../core/verbatim';
 import type { Resource } from '../model';
 import type { Entity } from '../typeorm';
 import { conceals, isTransparent, type Mask, maskOf, reachableFrom } from './mask';
@@ -15,11 +15,12 @@ function isOpaque(value: object): boolean {
   );
 }
 
-function markOrigins(plain: unknown, resource: Resource): void {
+function markSourceClasses(plain: unknown, resource: Resource): void {
   for (const item of [plain].flat()) {
     if (typeof item !== 'object' || item === null) continue;
-    markOrigin(item, resource.metadata.target as Type);
-    for (const [name, target] of maskOf(resource).relations) markOrigins((item as Entity)[name], target());
+    markSourceClass(item, resource.metadata.target as Type);
+    for (const [name, target] of maskOf(resource).relations)
+      markSourceClasses((item as Entity)[name], target());
   }
 }
 
@@ -48,7 +49,7 @@ class Pass {
       if (items.some((item, index) => item !== value[index])) entry.result = items;
     } else if (this.serialize && resource && !inner && mask?.serialized) {
       entry.result = instanceToPlain(new Pass(this.byClass, true, false).visit(value, resource));
-      markOrigins(entry.result, resource);
+      markSourceClasses(entry.result, resource);
     } else {
       entry.result = this.visitObject(value as Entity, mask);
     }
@@ -92,8 +93,8 @@ class Pass {
           configurable: true,
         });
     });
-    const origin = originOf(object);
-    if (origin !== object.constructor) markOrigin(copy, origin as Type);
+    const source = sourceClassOf(object);
+    if (source !== object.constructor) markSourceClass(copy, source as Type);
     return copy;
   }
 }
