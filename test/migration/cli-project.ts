@@ -1,7 +1,8 @@
 import { execFile } from 'node:child_process';
-import { cp, mkdir, mkdtemp, readdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { cp, mkdir, mkdtemp, readFile, rm, symlink, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { DataSource } from 'typeorm';
 import ts from 'typescript';
@@ -12,14 +13,19 @@ async function write(path: string, text: string) {
   await writeFile(path, text);
 }
 
+/** The migration entry point and all that it imports, without waiting for a build. */
 async function installLibrary(root: string) {
   const compilerOptions = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 };
-  for (const folder of ['migration', 'core/errors']) {
-    const files = await readdir(join('lib', folder), { recursive: true });
-    for (const file of files.filter((name) => name.endsWith('.ts'))) {
-      const source = await readFile(join('lib', folder, file), 'utf8');
-      const { outputText } = ts.transpileModule(source, { compilerOptions });
-      await write(join(root, 'node_modules/nest-restkit', folder, file.replace(/ts$/, 'js')), outputText);
+  const files = new Set(['lib/migration/index.ts']);
+  for (const file of files) {
+    const { outputText } = ts.transpileModule(await readFile(file, 'utf8'), { compilerOptions });
+    await write(
+      join(root, 'node_modules/nest-restkit', relative('lib', file).replace(/ts$/, 'js')),
+      outputText,
+    );
+    for (const [, name] of outputText.matchAll(/require\("(\..*?)"\)/g)) {
+      const path = join(dirname(file), name);
+      files.add(existsSync(`${path}.ts`) ? `${path}.ts` : join(path, 'index.ts'));
     }
   }
 }
