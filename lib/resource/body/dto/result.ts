@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { instanceToPlain } from 'class-transformer';
 import { assertKnownOptions, ConfigurationError } from '../../../core/errors/configuration.error';
-import { markOrigin } from '../../../core/verbatim';
+import { markSourceClass } from '../../../core/verbatim';
 import { serializationOf } from '../../fields/serialization';
 import type { Resource } from '../../model';
 import type { EntityType } from '../../options/paths';
@@ -97,6 +97,6 @@ export function resultOf(resource: Resource, dto: Dto, row: Entity): unknown {
       );
   const { target } = resource.metadata;
   if (typeof target === 'function' && typeof result === 'object' && result)
-    markOrigin(result, target as Type);
+    markSourceClass(result, target as Type);
   return result;
 }
