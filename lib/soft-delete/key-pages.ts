@@ -1,6 +1,6 @@
 import type { Entity } from '../resource/typeorm';
 import { Loader } from '../sql/read/loader';
-import type { Select } from '../sql/read/select-plan';
+import type { Select } from '../sql/read/select';
 import type { Database } from '../sql/run/database';
 
 export interface KeyPage {

@@ -7,7 +7,7 @@ import type { Action } from '../resource/options/resource-config';
 import type { Entity } from '../resource/typeorm';
 import type { Visibility } from '../sql/compile/shape';
 import { type Found, Loader } from '../sql/read/loader';
-import type { Select } from '../sql/read/select-plan';
+import type { Select } from '../sql/read/select';
 import { announceLoad } from './events';
 import { type Deleted, liveness } from './rows';
 import { Session } from './session';
@@ -43,12 +43,15 @@ export class Reader {
     const offset = paging.kind === 'offset' ? paging.offset : undefined;
     const cursor = paging.kind === 'cursor' ? { position: paging.position } : undefined;
     const fixedLimit = limit === (this.resource.settings.defaultLimit ?? DEFAULT_LIMIT);
-    const found = limit === 0 ? NOTHING : await loader.page({ limit, fixedLimit, offset, cursor, ...select });
+    const { countsWithPage } = this.session.database.dialect.syntax;
+    const counted = countsWithPage && query.count === 'exact' && !cursor && limit !== Infinity;
+    const found =
+      limit === 0 ? NOTHING : await loader.page({ limit, fixedLimit, counted, offset, cursor, ...select });
     if (announce) await announceLoad(this.session.database, this.resource, query.selection, found.items);
     if (query.count === 'none') return toPage(query, found);
 
-    const implied = impliedTotal(query, found);
-    if (implied !== undefined) return toPage(query, found, { total: implied });
+    const total = found.total ?? impliedTotal(query, found);
+    if (total !== undefined) return toPage(query, found, { total });
     const seen = found.items.length === 0 ? 0 : (offset ?? 0) + found.items.length + Number(found.more);
     return toPage(query, found, await this.total(loader, query, select.where, select.visibility, seen));
   }

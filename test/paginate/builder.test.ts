@@ -198,7 +198,7 @@ describe('paging a query builder', () => {
     const builder = posts().select('post.id').leftJoin('post.comments', 'c').groupBy('post.id');
     const database = Database.of(app.dataSource);
     const run = jest.spyOn(database, 'run');
-    await paginate({}, builder.having('COUNT(c.id) < 9').orderBy('COUNT(c.id)'));
+    await paginate({}, builder.having('COUNT(c.id) < 9').orderBy('COUNT(c.id)'), { count: 'none' });
     const [[{ text, values }]] = run.mock.calls;
     run.mockRestore();
     const explain = dialect === 'sqlite' ? 'EXPLAIN QUERY PLAN' : 'EXPLAIN';

@@ -69,10 +69,10 @@ describe('relations', () => {
   });
 
   it('are not joined for the count', async () => {
-    const [, count] = await api.statementsOf(() =>
+    const sent = await api.statementsOf(() =>
       list(api, '/posts?include=author&sortBy=author.name:ASC&limit=1'),
     );
-    expect(count).toMatch(/^SELECT COUNT\(\*\) FROM \S+ \S+ WHERE \S+ IS NULL$/);
+    expect(sent.at(-1)).toMatch(/SELECT COUNT\(\*\) FROM \S+ \S+ WHERE \S+ IS NULL(\)|$)/);
   });
 });
 

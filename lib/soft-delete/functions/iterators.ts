@@ -1,7 +1,7 @@
 import type { FindOptionsWhere, ObjectLiteral, Repository } from 'typeorm';
 import { assertKnownOptions } from '../../core/errors/configuration.error';
 import { Loader } from '../../sql/read/loader';
-import type { Select } from '../../sql/read/select-plan';
+import type { Select } from '../../sql/read/select';
 import { announceLoad } from '../../store/events';
 import type { Deleted } from '../../store/rows';
 import { type KeyPage, readPage } from '../key-pages';

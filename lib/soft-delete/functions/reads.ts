@@ -5,7 +5,7 @@ import { and, or } from '../../query/predicate';
 import type { Resource, SortTerm } from '../../resource/model';
 import { whereOf } from '../../resource/where';
 import { Loader } from '../../sql/read/loader';
-import type { Select } from '../../sql/read/select-plan';
+import type { Select } from '../../sql/read/select';
 import { announceLoad } from '../../store/events';
 import { markField } from '../../store/removal/mark';
 import { type Deleted, findRows, liveness } from '../../store/rows';

@@ -5,7 +5,7 @@ import { keyOf } from '../../resource/keys';
 import type { Resource, SortTerm, Where } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { ALL_LIVE_ROWS } from '../../sql/compile/shape';
-import type { Select } from '../../sql/read/select-plan';
+import type { Select } from '../../sql/read/select';
 import { isHeard } from '../../store/events';
 import { erase } from '../../store/removal/erase';
 import { keyBatches } from '../../store/removal/key-batches';

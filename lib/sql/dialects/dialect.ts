@@ -47,6 +47,8 @@ export interface Syntax {
   readonly hasNullsClause: boolean;
   /** `(a, b) > (x, y)` uses an index. */
   readonly comparesRows: boolean;
+  /** A subquery with a LIMIT keeps its order, and a scalar one runs only if a row needs its value. */
+  readonly countsWithPage: boolean;
   readonly hasReturning: boolean;
   /** `DEFAULT` may stand for a value. */
   readonly hasDefaultKeyword: boolean;

@@ -7,17 +7,20 @@ import { hashOfKey, keyOf } from '../../resource/keys';
 import type { EntityRelation, Include, Resource, SortTerm, Where } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Shape, type Visibility } from '../compile/shape';
-import { ofType, whereClause, writeWhere } from '../compile/where';
 import type { BoundStatement, Row } from '../dialects/dialect';
 import type { Database, Intent } from '../run/database';
 import { enlist, type Family, hydrate, keyIn, type Pending } from './hydrate';
 import { assignRelation, type Batch } from './layout';
-import { planSelect, type Select, type SelectPlan, SelectShape } from './select-plan';
+import type { Select } from './select';
+import { planSelect, type SelectPlan, SelectShape } from './select-plan';
+import { selectMatching } from './window';
 
 export interface Found {
   readonly items: Entity[];
   /** Whether there was a row beyond the limit. */
   readonly more: boolean;
+  /** Of a `counted` select that has more rows. */
+  readonly total?: number;
   valuesAt(index: number): CursorValues;
 }
 
@@ -92,6 +95,7 @@ export class Loader {
     return {
       items,
       more: rows.length > limit,
+      total: select.counted && rows.length > limit ? Number(rows[limit].at(-1)) : undefined,
       valuesAt: (index) => plan.cursorAt.map((at) => rows[index][at]) as CursorValues,
     };
   }
@@ -122,13 +126,9 @@ export class Loader {
 
   private bare(list: string, resource: Resource, where: Where, visibility: Visibility): BoundStatement {
     const shape = new Shape(`${list}:${resource.id};`).where(where).visibility(visibility);
-    const statement = this.database.plan(shape, visibility, (writer) => {
-      const alias = writer.alias();
-      const conditions = [writeWhere(writer, where, alias), ...ofType(writer, resource, alias)];
-      return writer.finish(
-        `SELECT ${list} FROM ${writer.table(resource.metadata)} ${alias}${whereClause(conditions)}`,
-      );
-    });
+    const statement = this.database.plan(shape, visibility, (writer) =>
+      writer.finish(selectMatching(writer, list, resource, where)),
+    );
     return statement.bind(shape.holders, resource.settings.preparedStatements ?? true);
   }
 

@@ -38,6 +38,7 @@ export const syntax: Syntax = {
   nullsAreLargest: false,
   hasNullsClause: false,
   comparesRows: false,
+  countsWithPage: false,
   hasReturning: false,
   hasDefaultKeyword: true,
   generatesUuids: false,

@@ -17,6 +17,7 @@ export const syntax: Syntax = {
   nullsAreLargest: true,
   hasNullsClause: true,
   comparesRows: true,
+  countsWithPage: true,
   hasReturning: true,
   hasDefaultKeyword: true,
   generatesUuids: true,

@@ -33,6 +33,7 @@ export const syntax: Syntax = {
   nullsAreLargest: false,
   hasNullsClause: true,
   comparesRows: true,
+  countsWithPage: false,
   hasReturning: true,
   hasDefaultKeyword: false,
   generatesUuids: false,

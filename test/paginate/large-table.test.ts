@@ -4,6 +4,7 @@ import { Column, Entity, PrimaryColumn } from 'typeorm';
 import { CrudModule } from '../../lib/crud';
 import { type App, startApp } from '../support/app';
 import { Author, blog, Post, Tag } from '../support/blog';
+import { dialect } from '../support/database';
 
 @Entity()
 class Seat {
@@ -14,7 +15,7 @@ class Seat {
 
 const range = (length) => Array.from({ length }, (_, index) => index + 1);
 
-describe('a page far into a table', () => {
+describe('a page of a large table', () => {
   let app: App;
   beforeAll(async () => {
     app = await startApp({
@@ -24,6 +25,7 @@ describe('a page far into a table', () => {
         CrudModule.forFeature([
           { entity: Post, includable: ['author', 'tags'], maxLimit: -1, scope: () => ({ status: 'draft' }) },
           { entity: Seat, maxLimit: -1 },
+          Author,
         ]),
       ],
     });
@@ -62,15 +64,19 @@ describe('a page far into a table', () => {
     expect(body.links.next !== undefined).toBe(page * limit < whole.length);
   }
 
-  it('has the rows that the whole list has there', async () => {
+  it('has the rows that the whole list has there, however far in', async () => {
     const sort = fc.constantFrom('id:DESC', 'views:ASC', 'note:DESC', 'author.name:ASC', 'tags.name:DESC');
     const filter = fc.constantFrom('', 'filter.views=$gt:5', 'filter.author.name=$not:$eq:Author 2');
     const shape = fc.constantFrom('', 'select=title', 'include=author', 'include=tags,author');
     await fc.assert(
-      fc.asyncProperty(sort, filter, shape, fc.integer({ min: 20, max: 29 }), (by, where, what, page) =>
-        expectSliceOfWhole(`/posts?sortBy=${by}&${where}&${what}`, 50, page),
+      fc.asyncProperty(
+        sort,
+        filter,
+        shape,
+        fc.oneof(fc.integer({ min: 1, max: 3 }), fc.integer({ min: 20, max: 29 })),
+        (by, where, what, page) => expectSliceOfWhole(`/posts?sortBy=${by}&${where}&${what}`, 50, page),
       ),
-      { seed: 1, numRuns: 25 },
+      { seed: 1, numRuns: 40 },
     );
   });
 
@@ -79,8 +85,24 @@ describe('a page far into a table', () => {
   it('skips rows by their keys, which an early page does not', async () => {
     const selects = async (page) => {
       const [statement] = await app.statementsOf(() => app.get(`/posts?limit=50&count=none&page=${page}`));
-      return JSON.stringify(statement).match(/SELECT/g).length;
+      return statement.match(/SELECT/g).length;
     };
     expect([await selects(20), await selects(21)]).toEqual([1, 2]);
+  });
+
+  it('is counted only if it is full, and on PostgreSQL by the same statement', async () => {
+    const full = await app.statementsOf(() => app.get('/seats'));
+    const short = await app.statementsOf(() => app.get('/authors'));
+    expect([full.length, short.length]).toEqual([dialect === 'postgres' ? 1 : 2, 1]);
+    if (dialect !== 'postgres') return;
+
+    const counts = async ([sql]: string[]) => {
+      const plan = await app.dataSource.query(`EXPLAIN ANALYZE ${sql}`);
+      return !plan
+        .map((line) => line['QUERY PLAN'])
+        .find((line) => line.includes('Aggregate'))
+        .includes('never executed');
+    };
+    expect([await counts(full), await counts(short)]).toEqual([true, false]);
   });
 });
