@@ -11,7 +11,7 @@ import {
   PrimaryGeneratedColumn,
   type Relation,
 } from 'typeorm';
-import { POOL_SIZE, settings } from './settings';
+import { KEEP_CONNECTIONS, POOL_SIZE, settings } from './settings';
 
 const onPostgres = settings.dialect === 'postgres';
 
@@ -68,7 +68,7 @@ export class Comment {
 /** The same connection for every contender on TypeORM. */
 export function database(more: (new () => object)[] = []) {
   return TypeOrmModule.forRoot({
-    ...(onPostgres ? { type: 'postgres' } : { type: 'mariadb', timezone: 'Z' }),
+    ...(onPostgres ? { type: 'postgres', extra: KEEP_CONNECTIONS } : { type: 'mariadb', timezone: 'Z' }),
     url: settings.url,
     poolSize: POOL_SIZE,
     entities: [Author, Tag, Post, Comment, ...more],

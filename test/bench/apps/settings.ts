@@ -14,3 +14,6 @@ interface Settings {
 export const settings: Settings = JSON.parse(process.env.BENCH_SETTINGS!);
 
 export const POOL_SIZE = 10;
+
+/** `pg` would close a contender's connections while it waits for its turn, and new ones are slow for seconds. */
+export const KEEP_CONNECTIONS = { idleTimeoutMillis: 0 };

@@ -12,6 +12,8 @@ import { interleave } from './rounds.mjs';
 import { ratiosOf } from './targets.mjs';
 import { workloads } from './workloads.mjs';
 
+const WARM_UP = { requests: 10_000, seconds: 10 };
+
 async function entrantsOf({ options, database }, workload, apps) {
   const entrants = [];
   for (const [index, name] of options.contenders.entries()) {
@@ -20,6 +22,13 @@ async function entrantsOf({ options, database }, workload, apps) {
     if (requests) entrants.push({ name, app, requests });
   }
   return entrants;
+}
+
+/** Turns that don't count: V8 optimises a request's code only after thousands of them. */
+async function warmUp(oneSecond) {
+  let requests = 0;
+  for (let turn = 0; turn < WARM_UP.seconds && requests < WARM_UP.requests; turn++)
+    requests += await oneSecond();
 }
 
 async function runWorkload(context, name, apps) {
@@ -31,8 +40,7 @@ async function runWorkload(context, name, apps) {
     throughput(app, requests, { ...options, seconds }).finally(tidy);
 
   await assertAgreement(workload, entrants, database).finally(tidy);
-  // A turn that doesn't count, long enough for V8 to optimise each contender's code.
-  for (const entrant of entrants) await turn(entrant, options.seconds * 3);
+  for (const entrant of entrants) await warmUp(() => turn(entrant, 1));
   const turns = entrants.map((entrant) => [entrant.name, () => turn(entrant, options.seconds)]);
   const throughputs = await interleave(options.rounds, Object.fromEntries(turns));
   if (options.profile && entrants.length > 0) {

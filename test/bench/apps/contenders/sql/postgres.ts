@@ -1,5 +1,5 @@
 import { Pool } from 'pg';
-import { POOL_SIZE, settings } from '../../settings';
+import { KEEP_CONNECTIONS, POOL_SIZE, settings } from '../../settings';
 import { LIVE, POST, type Queries, statements } from './queries';
 
 const INSERT = 'INSERT INTO post AS p ("authorId", title, body, status)';
@@ -13,7 +13,7 @@ const texts = {
 };
 
 export function connectPostgres(): Queries {
-  const pool = new Pool({ connectionString: settings.url, max: POOL_SIZE });
+  const pool = new Pool({ connectionString: settings.url, max: POOL_SIZE, ...KEEP_CONNECTIONS });
   const run = async (name: keyof typeof texts, values: unknown[]) =>
     (await pool.query({ name, text: texts[name], values })).rows;
   const columns = ['authorId', 'title', 'body', 'status'] as const;
