@@ -12,7 +12,8 @@ import { interleave } from './rounds.mjs';
 import { ratiosOf } from './targets.mjs';
 import { workloads } from './workloads.mjs';
 
-const WARM_UP = { requests: 10_000, seconds: 10 };
+/** V8 optimises a request's code only after thousands of them, and a new connection is slow for seconds. */
+const WARM_UP_ROUNDS = 8;
 
 async function entrantsOf({ options, database }, workload, apps) {
   const entrants = [];
@@ -24,13 +25,6 @@ async function entrantsOf({ options, database }, workload, apps) {
   return entrants;
 }
 
-/** Turns that don't count: V8 optimises a request's code only after thousands of them. */
-async function warmUp(oneSecond) {
-  let requests = 0;
-  for (let turn = 0; turn < WARM_UP.seconds && requests < WARM_UP.requests; turn++)
-    requests += await oneSecond();
-}
-
 async function runWorkload(context, name, apps) {
   const { options, database } = context;
   const workload = workloads[name];
@@ -40,8 +34,9 @@ async function runWorkload(context, name, apps) {
     throughput(app, requests, { ...options, seconds }).finally(tidy);
 
   await assertAgreement(workload, entrants, database).finally(tidy);
-  for (const entrant of entrants) await warmUp(() => turn(entrant, 1));
   const turns = entrants.map((entrant) => [entrant.name, () => turn(entrant, options.seconds)]);
+  // Interleaved too: a process that has sat idle while the others warmed up stays slower.
+  await interleave(WARM_UP_ROUNDS, Object.fromEntries(turns));
   const throughputs = await interleave(options.rounds, Object.fromEntries(turns));
   if (options.profile && entrants.length > 0) {
     const [first] = entrants;
@@ -69,14 +64,13 @@ async function measure(context) {
   const { options, database } = context;
   const { platform, rounds, seconds, connections } = options;
   const machine = `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
-  const field = options.workloads.length > 0 ? options.contenders.map((name) => contenders[name]) : [];
+  const field = options.contenders.map((name) => contenders[name]);
+  const inNewProcesses = (name) => withApps(context, field, (...apps) => runWorkload(context, name, apps));
   const failures = [];
   return {
     setUp: { machine, database: database.version, platform, rounds, seconds, connections },
     contenders: Object.fromEntries(options.contenders.map((name) => [name, contenders[name].label])),
-    workloads: await withApps(context, field, (...apps) =>
-      runEach(options.workloads, (name) => runWorkload(context, name, apps), failures),
-    ),
+    workloads: await runEach(options.workloads, inNewProcesses, failures),
     extras: (await runEach(options.extras, (name) => extras[name](context), failures)).flat(),
     failures,
   };
