@@ -25,7 +25,7 @@ after(() => rmSync(scratch, { recursive: true }));
 describe('the tarball', () => {
   it('holds the build and the manual, and nothing else', () => {
     const expected =
-      /^(dist\/.+\.(c?js|d\.c?ts)|docs\/.+\.(md|png)|(README|CHANGELOG)\.md|LICENSE|package\.json)$/;
+      /^(dist\/.+\.(c?js|d\.c?ts)|docs\/.+\.(md|png|svg)|(README|CHANGELOG)\.md|LICENSE|package\.json)$/;
     assert.deepEqual(
       tarball.files.filter((file) => !expected.test(file)),
       [],
