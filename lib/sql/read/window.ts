@@ -10,6 +10,10 @@ import type { Select } from './select';
 
 const DEEP_OFFSET = 1000;
 
+function whereMatching(writer: Writer, resource: Resource, where: Where, alias: string): string {
+  return whereClause([writeWhere(writer, where, alias), ...ofType(writer, resource, alias)]);
+}
+
 function limitOf(writer: Writer, { limit, fixedLimit }: Select, window: Holder): string {
   if (limit === undefined) return writer.syntax.noLimit;
   return fixedLimit ? String(Number(limit)) : writer.parameter(window, valueAt(0));
@@ -38,7 +42,7 @@ export function pageByKey(writer: Writer, select: Select, window: Holder, alias:
   const key = resource.metadata.primaryColumns.map(({ databaseName }) => writer.quote(databaseName));
   const [page, row, joins] = [writer.alias(), writer.alias(), new Joins(writer)];
   const orderBy = orderClause(writer.syntax, sortKeys(writer, joins, order, row));
-  const conditions = whereClause([writeWhere(writer, where, row), ...ofType(writer, resource, row)]);
+  const conditions = whereMatching(writer, resource, where, row);
   const keys =
     `SELECT ${key.map((name) => `${row}.${name}`).join(', ')} FROM ${table} ${row}${joins.sql}` +
     `${conditions}${orderBy}${windowClause(writer, select, window)}`;
@@ -49,8 +53,8 @@ export function pageByKey(writer: Writer, select: Select, window: Holder, alias:
 /** Selects `list` from all the rows that match, with no join and no order. */
 export function selectMatching(writer: Writer, list: string, resource: Resource, where: Where): string {
   const alias = writer.alias();
-  const conditions = [writeWhere(writer, where, alias), ...ofType(writer, resource, alias)];
-  return `SELECT ${list} FROM ${writer.table(resource.metadata)} ${alias}${whereClause(conditions)}`;
+  const conditions = whereMatching(writer, resource, where, alias);
+  return `SELECT ${list} FROM ${writer.table(resource.metadata)} ${alias}${conditions}`;
 }
 
 /** Saves the count a round trip. It runs only for the row at the limit, so a short page still costs none. */

@@ -8,7 +8,7 @@ import { extras } from './extras/index.mjs';
 import { throughput } from './load.mjs';
 import { profile } from './profile.mjs';
 import { report } from './report.mjs';
-import { interleave } from './rounds.mjs';
+import { interleaveWarm } from './rounds.mjs';
 import { ratiosOf } from './targets.mjs';
 import { workloads } from './workloads.mjs';
 
@@ -35,9 +35,7 @@ async function runWorkload(context, name, apps) {
 
   await assertAgreement(workload, entrants, database).finally(tidy);
   const turns = entrants.map((entrant) => [entrant.name, () => turn(entrant, options.seconds)]);
-  // Interleaved too: a process that has sat idle while the others warmed up stays slower.
-  await interleave(WARM_UP_ROUNDS, Object.fromEntries(turns));
-  const throughputs = await interleave(options.rounds, Object.fromEntries(turns));
+  const throughputs = await interleaveWarm(options.rounds, Object.fromEntries(turns), WARM_UP_ROUNDS);
   if (options.profile && entrants.length > 0) {
     const [first] = entrants;
     const work = () => throughput(first.app, first.requests, { ...options, seconds: options.seconds * 2 });

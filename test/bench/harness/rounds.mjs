@@ -21,9 +21,9 @@ export async function interleave(rounds, measures) {
   );
 }
 
-/** `interleave`, after a round that doesn't count. */
-export async function interleaveWarm(rounds, measures) {
-  await interleave(1, measures);
+/** `interleave`, after rounds that don't count. Those take turns too: a process that sits idle stays slower. */
+export async function interleaveWarm(rounds, measures, warmUpRounds = 1) {
+  await interleave(warmUpRounds, measures);
   return interleave(rounds, measures);
 }
 
