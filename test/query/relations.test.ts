@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { CrudModule } from 'nest-restkit';
 import { MoreThan } from 'typeorm';
 import { type App, startApp } from '../support/app';
+import { dialect } from '../support/database';
 import { Author, blog, Comment, Post, Tag } from '../support/blog';
 import { idsOf, list } from './support';
 
@@ -72,7 +73,8 @@ describe('relations', () => {
     const sent = await api.statementsOf(() =>
       list(api, '/posts?include=author&sortBy=author.name:ASC&limit=1'),
     );
-    expect(sent.at(-1)).toMatch(/SELECT COUNT\(\*\) FROM \S+ \S+ WHERE \S+ IS NULL(\)|$)/);
+    const count = dialect === 'postgres' ? /THEN \((.+?)\) END FROM/.exec(sent[0])?.[1] : sent[1];
+    expect(count).toMatch(/^SELECT COUNT\(\*\) FROM \S+ \S+ WHERE \S+ IS NULL$/);
   });
 });
 

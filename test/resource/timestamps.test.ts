@@ -40,6 +40,8 @@ it('serialises any date as JavaScript does, and leaves it equal to others', () =
   const property = fc.property(fc.date(), (date) => {
     const quick = withQuickJson(new Date(date));
     expect(JSON.stringify(quick)).toBe(JSON.stringify(date));
+    expect(quick).toBeInstanceOf(Date);
+    expect((quick as Date).getTime()).toBe(date.getTime());
     // No invalid date equals another.
     if (!Number.isNaN(date.getTime())) expect(quick).toStrictEqual(date);
   });
