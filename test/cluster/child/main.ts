@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { GCProfiler } from 'node:v8';
 import { Controller, Get } from '@nestjs/common';
 import { type CrudService, currentSignal, InjectCrud, PutLocale } from '../../../lib';
@@ -27,6 +28,15 @@ function liveHeap() {
   return process.memoryUsage().heapUsed;
 }
 
+/**
+ * Node keeps its `Date` header for up to a second, with a timer that inherits the context of the request
+ * that made it. Until then that request is alive, and with it all that were pipelined on its connection.
+ */
+async function settledHeap() {
+  await sleep(1500);
+  return liveHeap();
+}
+
 /** Counts the bytes that are allocated from now on, be they collected or not. */
 function meter() {
   const start = liveHeap();
@@ -48,7 +58,7 @@ async function main() {
   let allocated: () => number;
   const commands = {
     counts: () => counts,
-    heap: liveHeap,
+    heap: settledHeap,
     plans: () => Database.of(shop.dataSource).plans.size,
     prepared: async () => (await shop.dataSource.query('SELECT name FROM pg_prepared_statements')).length,
     errors: () => shop.logs.error,
