@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 import { CrudModule } from '../../lib/crud';
 import { type App, startApp } from '../support/app';
 import { Author, blog, Post, Tag } from '../support/blog';
@@ -11,6 +11,15 @@ class Seat {
   @PrimaryColumn({ name: 'row_letter', length: 1 }) row: string;
   @PrimaryColumn() number: number;
   @Column() price: number;
+}
+
+@Entity()
+@Index(['desk', 'id'])
+class Ticket {
+  @PrimaryColumn() id: number;
+  @Column() desk: number;
+  @Column() state: number;
+  @Column('text') text: string;
 }
 
 const range = (length) => Array.from({ length }, (_, index) => index + 1);
@@ -97,12 +106,41 @@ describe('a page of a large table', () => {
     if (dialect !== 'postgres') return;
 
     const counts = async ([sql]: string[]) => {
-      const plan = await app.dataSource.query(`EXPLAIN ANALYZE ${sql}`);
+      const plan = await app.dataSource.query(`EXPLAIN ANALYZE ${sql}`, [21]);
       return !plan
         .map((line) => line['QUERY PLAN'])
         .find((line) => line.includes('Aggregate'))
         .includes('never executed');
     };
     expect([await counts(full), await counts(short)]).toEqual([true, false]);
+  });
+});
+
+(dialect === 'postgres' ? describe : describe.skip)('a counted page of a few dozen matches', () => {
+  let app: App;
+  beforeAll(async () => {
+    app = await startApp({
+      entities: [Ticket],
+      imports: [CrudModule.forRoot(), CrudModule.forFeature([Ticket])],
+      database: { poolSize: 1 },
+    });
+    // Half of each desk's hundred are in state 0, where a plan for any value expects a third.
+    await app.dataSource.query(`
+      INSERT INTO ticket SELECT n, n % 300, greatest(n / 300 % 4 - 1, 0), repeat('x', 800)
+      FROM generate_series(1, 30000) n;
+      ANALYZE ticket`);
+  });
+  afterAll(() => app.close());
+
+  it('is not planned anew each time', async () => {
+    for (const desk of range(10)) {
+      const { body } = await app.get(`/tickets?filter.desk=${desk}&filter.state=0&sortBy=id:DESC`);
+      expect([body.data.length, body.meta.totalItems]).toEqual([20, 50]);
+    }
+    // The first run is unprepared, and PostgreSQL plans the next five for their values.
+    const plans = await app.dataSource.query(
+      'SELECT custom_plans, generic_plans FROM pg_prepared_statements',
+    );
+    expect(plans).toEqual([{ custom_plans: '5', generic_plans: '4' }]);
   });
 });

@@ -57,9 +57,16 @@ export function selectMatching(writer: Writer, list: string, resource: Resource,
   return `SELECT ${list} FROM ${writer.table(resource.metadata)} ${alias}${conditions}`;
 }
 
-/** Saves the count a round trip. It runs only for the row at the limit, so a short page still costs none. */
+/**
+ * Saves the count a round trip. It runs only for the row at the limit, so a short page still costs none.
+ *
+ * The outer limit cuts nothing. As a parameter it lowers PostgreSQL's estimate for reusing a plan, which
+ * is still made for the page's real size. Without it, a page of a few dozen matches is often planned
+ * anew each time, and that takes as long as running it.
+ */
 export function withTotal(writer: Writer, select: Select, window: Holder, page: string): string {
   const count = selectMatching(writer, 'COUNT(*)', select.resource, select.where);
   const isLast = `ROW_NUMBER() OVER () = ${limitOf(writer, select, window)}`;
-  return `SELECT *, CASE WHEN ${isLast} THEN (${count}) END FROM (${page}) ${writer.alias()}`;
+  const limit = writer.parameter(window, valueAt(0));
+  return `SELECT *, CASE WHEN ${isLast} THEN (${count}) END FROM (${page}) ${writer.alias()} LIMIT ${limit}`;
 }
