@@ -75,21 +75,34 @@ export function currentContext(): RequestContext | undefined {
   return storage.getStore()?.context;
 }
 
+// These two are classes, as V8 would learn to put literals straight into its old generation. There they
+// would keep each request and its response alive until the next full collection.
+
+class RequestAmbient implements Ambient {
+  constructor(readonly context: RequestContext) {}
+}
+
+class Context implements RequestContext {
+  readonly raw: ServerResponse;
+  abort: RequestContext['abort'] = undefined;
+  locale: RequestContext['locale'] = undefined;
+  target: RequestContext['target'] = undefined;
+
+  constructor(
+    readonly request: HttpRequest,
+    readonly response: unknown,
+    readonly services: AppServices,
+  ) {
+    this.raw = (response as { raw?: ServerResponse }).raw ?? (response as ServerResponse);
+  }
+}
+
 export function createContext(
   request: HttpRequest,
   response: unknown,
   services: AppServices,
 ): RequestContext {
-  const raw = (response as { raw?: ServerResponse }).raw ?? (response as ServerResponse);
-  const context: RequestContext = {
-    request,
-    response,
-    raw,
-    services,
-    abort: undefined,
-    locale: undefined,
-    target: undefined,
-  };
+  const context = new Context(request, response, services);
   (request as { [CONTEXT]?: RequestContext })[CONTEXT] = context;
   return context;
 }
@@ -101,7 +114,7 @@ export function contextOf(request: object): RequestContext | undefined {
 
 /** Runs `work` as the start of a request: nothing is inherited from the connection's last one. */
 export function enterContext<T>(context: RequestContext, work: () => T): T {
-  return storage.run({ context }, work);
+  return storage.run(new RequestAmbient(context), work);
 }
 
 /** The path and query string as the client sent them. */
