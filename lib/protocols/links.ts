@@ -2,11 +2,13 @@ import { type HttpRequest, urlOf } from '../core/context';
 import type { LinkOptions } from './protocol';
 
 const ORIGIN = /^https?:\/\/[^/]*/i;
+const PLAIN_PATH = /^(\/[\w.-]+)+$/;
 const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i;
 
 /** The request's path, safe to send back: `//host` in a link would leave the site. */
 export function pathOf(request: HttpRequest): string {
   const [path] = urlOf(request).split('?', 1);
+  if (PLAIN_PATH.test(path)) return path;
   return path
     .replace(ORIGIN, '')
     .replace(

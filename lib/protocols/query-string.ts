@@ -11,7 +11,10 @@ export function parseQueryString(url: string): QueryString {
 // These may stand unescaped in a query, and filters are easier to read with them so.
 const HARMLESS = /%(24|2C|3A|2F|40)/g;
 
+const PLAIN = /^[\w$,:/@.-]*$/;
+
 function encode(text: string): string {
+  if (PLAIN.test(text)) return text;
   return encodeURIComponent(text)
     .replace(HARMLESS, (escape) => decodeURIComponent(escape))
     .replaceAll("'", '%27');
@@ -54,7 +57,10 @@ export class ParameterReader {
   list(name: string): string[] | undefined {
     const items = this.byName
       .get(name)
-      ?.flatMap((value) => value.split(',').flatMap((item) => item.trim() || []));
+      ?.join()
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean);
     return items?.length ? items : undefined;
   }
 
