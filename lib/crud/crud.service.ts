@@ -1,3 +1,4 @@
+import { after, type Awaitable } from '../core/awaitable';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { fault } from '../core/errors/fault';
 import { blame, invalidBody, invalidQuery } from '../core/errors/refusals';
@@ -22,7 +23,7 @@ import type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from 
 /** What ties a service to its resource. */
 export interface Binding {
   /** The resource on the data source of the running request. */
-  resource(): Resource | Promise<Resource>;
+  resource(): Awaitable<Resource>;
   upsertKey(resource: Resource): readonly ColumnField[];
 }
 
@@ -40,17 +41,20 @@ export class CrudService<T extends object = Entity> {
   /** A page of rows. */
   async getMany(options?: PageOptions<T>): Promise<Page<T>> {
     const operation = await this.begin('getMany', options);
-    const query = await operation.list();
-    return (await operation.reading(
-      () => new Reader(operation.resource).page(query),
-      (page) => page.data,
-    )) as Page<T>;
+    const page = after(operation.list(), (query) =>
+      operation.reading(
+        () => new Reader(operation.resource).page(query),
+        ({ data }) => data,
+      ),
+    );
+    return (await page) as Page<T>;
   }
 
   /** The row with this id, or a 404. Its key and version are loaded whatever `select` says. */
   async getOne(id: Id, options?: ReadOptions<T>): Promise<T> {
     const operation = await this.begin('getOne', options);
-    return ((await this.first(operation, operation.key(id))) ?? operation.missing(id)) as T;
+    const [row] = await this.first(operation, operation.key(id));
+    return (row ?? operation.missing(id)) as T;
   }
 
   /** A row that meets the conditions, or null. */
@@ -60,7 +64,8 @@ export class CrudService<T extends object = Entity> {
         'CrudService.findOne()',
         '"where" is undefined, which would match any row.',
       );
-    return ((await this.first(await this.begin('findOne', options))) ?? null) as T | null;
+    const [row] = await this.first(await this.begin('findOne', options));
+    return (row ?? null) as T | null;
   }
 
   async exists(options?: ReadOptions<T>): Promise<boolean> {
@@ -102,12 +107,13 @@ export class CrudService<T extends object = Entity> {
   }
 
   async createOne(data: Data<T>, options?: CallOptions<T>): Promise<T> {
-    return (await this.create('createOne', [{ data: data as Entity, path: '' }], options))[0];
+    const operation = await this.beginWrite('createOne', options);
+    return (await this.create(operation, [{ data: data as Entity, path: '' }]))[0] as T;
   }
 
   /** All or none. An error names the index at fault. */
-  createMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
-    return this.create('createMany', inputsOf(rows), options);
+  async createMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
+    return (await this.create(await this.beginWrite('createMany', options), inputsOf(rows))) as T[];
   }
 
   /** Changes the given properties only. */
@@ -189,36 +195,34 @@ export class CrudService<T extends object = Entity> {
     );
   }
 
-  private async begin(method: string, options: object | undefined): Promise<Operation> {
-    return new Operation(await this.binding.resource(), method, options);
+  private begin(method: string, options: object | undefined): Awaitable<Operation> {
+    return after(this.binding.resource(), (resource) => new Operation(resource, method, options));
   }
 
-  private async beginWrite(method: string, options: object | undefined): Promise<Operation> {
-    return new Operation(await this.binding.resource(), method, options).assertConditionsDefined();
+  private beginWrite(method: string, options: object | undefined): Awaitable<Operation> {
+    return after(this.begin(method, options), (operation) => operation.assertConditionsDefined());
   }
 
-  private async first(operation: Operation, key?: readonly unknown[]): Promise<Entity | undefined> {
+  /** One row or none. */
+  private first(operation: Operation, key?: readonly unknown[]): Awaitable<Entity[]> {
     const { resource } = operation;
-    const { selection, deleted } = await operation.one();
-    const identified = selecting(
-      resource,
-      selection,
-      resource.version ? [...resource.key, resource.version] : resource.key,
+    const identity = resource.version ? [...resource.key, resource.version] : resource.key;
+    return after(operation.one(), ({ selection, deleted }) => {
+      const find = (): Awaitable<Entity[]> =>
+        new Reader(resource).find(
+          { where: operation.conditions(key), deleted },
+          selecting(resource, selection, identity),
+          key ? undefined : 1,
+        );
+      return operation.reading(find, (rows) => rows);
+    });
+  }
+
+  private create(operation: Operation, inputs: readonly Input[]): Awaitable<Entity[]> {
+    const { resource } = operation;
+    return after(operation.write(), (write) =>
+      operation.writing(() => new StoreWrites(resource).create(resource, inputs, write)),
     );
-    const find = (): Promise<Entity[]> =>
-      new Reader(resource).find(
-        { where: operation.conditions(key), deleted },
-        identified,
-        key ? undefined : 1,
-      );
-    return (await operation.reading(find, (rows) => rows))[0];
-  }
-
-  private async create(method: string, inputs: readonly Input[], options: object | undefined): Promise<T[]> {
-    const operation = await this.beginWrite(method, options);
-    const { resource } = operation;
-    const write = await operation.write();
-    return (await operation.writing(() => new StoreWrites(resource).create(resource, inputs, write))) as T[];
   }
 
   private async change(

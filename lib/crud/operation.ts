@@ -1,3 +1,4 @@
+import { after, type Awaitable } from '../core/awaitable';
 import { currentContext } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { notFound } from '../core/errors/refusals';
@@ -87,7 +88,7 @@ export class Operation {
     throw notFound(this.resource.label, describeId(this.resource, id));
   }
 
-  async list(permissions?: Permissions): Promise<CheckedQuery> {
+  list(permissions?: Permissions): Awaitable<CheckedQuery> {
     const {
       query = NO_QUERY,
       page = query.page,
@@ -95,40 +96,32 @@ export class Operation {
       cursor = query.cursor,
       count = query.count,
     } = this.options;
-    const checked = await checkList(
-      this.rules,
-      { ...query, page, limit, cursor, count },
-      this.conditions(),
-      permissions,
+    const asked = { ...query, page, limit, cursor, count };
+    return after(checkList(this.rules, asked, this.conditions(), permissions), (checked) =>
+      this.deleted ? { ...checked, deleted: this.deleted } : checked,
     );
-    return this.deleted ? { ...checked, deleted: this.deleted } : checked;
   }
 
-  async one(): Promise<{ selection: Selection; deleted: Deleted }> {
+  one(): Awaitable<{ selection: Selection; deleted: Deleted }> {
     const { query = NO_QUERY } = this.options;
-    const { selection, deleted } = this.rules.checkOne(query, await permissionsFor(this.rules, query));
-    return { selection, deleted: this.deleted ?? deleted };
+    return after(permissionsFor(this.rules, query), (permissions) => {
+      const { selection, deleted } = this.rules.checkOne(query, permissions);
+      return { selection, deleted: this.deleted ?? deleted };
+    });
   }
 
-  async write(more?: WriteOptions): Promise<WriteOptions & { selection: Selection }> {
-    return {
-      ...more,
-      where: this.read('where'),
-      within: this.read('within'),
-      selection: (await this.one()).selection,
-    };
+  write(more?: WriteOptions): Awaitable<WriteOptions & { selection: Selection }> {
+    const [where, within] = [this.read('where'), this.read('within')];
+    return after(this.one(), ({ selection }) => ({ ...more, where, within, selection }));
   }
 
   /** Runs the read hooks around a read. */
-  async reading<Result>(read: () => Promise<Result>, rowsOf: (result: Result) => Entity[]): Promise<Result> {
-    const logic = await Logic.of(this.resource);
-    if (logic.has(['beforeRead'], ['beforeGet'])) {
-      await logic.call(instantiate(this.resource.metadata), 'beforeGet', this.context());
-      await logic.run('beforeRead', this.context());
-    }
-    const result = await read();
-    await this.answering(rowsOf(result), logic);
-    return result;
+  reading<Result>(read: () => Awaitable<Result>, rowsOf: (result: Result) => Entity[]): Awaitable<Result> {
+    return after(Logic.of(this.resource), (logic) =>
+      logic.has(['beforeRead', 'afterRead'], ['beforeGet', 'afterGet'])
+        ? this.betweenHooks(logic, read, rowsOf)
+        : read(),
+    );
   }
 
   /** Rows look the same whether they answer a read or a write, so both go through `afterRead`. */
@@ -142,12 +135,26 @@ export class Operation {
   }
 
   /** Runs a write and the read hooks on its rows as one: a hook that throws must not hide a stored row. */
-  async writing(write: () => Promise<Entity[]>): Promise<Entity[]> {
-    const logic = await Logic.of(this.resource);
-    if (!logic.has(['afterRead'], ['afterGet'])) return write();
-    return Database.of(this.resource.dataSource).transact(async () => this.answering(await write(), logic), {
-      foreignCode: true,
+  writing(write: () => Awaitable<Entity[]>): Awaitable<Entity[]> {
+    return after(Logic.of(this.resource), (logic) => {
+      if (!logic.has(['afterRead'], ['afterGet'])) return write();
+      const both = async (): Promise<Entity[]> => this.answering(await write(), logic);
+      return Database.of(this.resource.dataSource).transact(both, { foreignCode: true });
     });
+  }
+
+  private async betweenHooks<Result>(
+    logic: Logic,
+    read: () => Awaitable<Result>,
+    rowsOf: (result: Result) => Entity[],
+  ): Promise<Result> {
+    if (logic.has(['beforeRead'], ['beforeGet'])) {
+      await logic.call(instantiate(this.resource.metadata), 'beforeGet', this.context());
+      await logic.run('beforeRead', this.context());
+    }
+    const result = await read();
+    await this.answering(rowsOf(result), logic);
+    return result;
   }
 
   private context(): Parameters<Logic['call']>[2] & { query?: Query } {

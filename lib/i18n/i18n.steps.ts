@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { after } from '../core/awaitable';
 import type { RequestContext } from '../core/context';
 import { documentParameters } from '../core/openapi/patch';
 import type { Parameter } from '../core/openapi/schema';
@@ -8,7 +9,6 @@ import { NEST } from '../core/routes/nest-metadata';
 import { Pipeline } from '../core/routes/pipeline';
 import { type Route, routeMetadata } from '../core/routes/route';
 import { type Step, TRANSLATE_ERROR } from '../core/routes/step';
-import { after } from './awaitable';
 import { ErrorTranslator } from './errors/error-translator';
 import { USE_I18N } from './i18n.decorators';
 import { addLocaleToTag } from './response/etag';

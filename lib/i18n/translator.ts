@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { after, type Awaitable } from '../core/awaitable';
 import type { RequestContext } from '../core/context';
-import { after, type Awaitable } from './awaitable';
 import { Catalogue } from './catalogue/catalogue';
 import { Phrasebook } from './catalogue/phrasebook';
 import { Sources } from './catalogue/sources';

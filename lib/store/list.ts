@@ -1,3 +1,4 @@
+import { after, type Awaitable } from '../core/awaitable';
 import { currentContext } from '../core/context';
 import type { Permissions } from '../query/check/query-rules';
 import { and } from '../query/predicate';
@@ -6,7 +7,7 @@ import type { CheckedQuery, ListRules, Resource, Where } from '../resource/model
 import { whereOf } from '../resource/where';
 
 /** What the running request may ask of these rules. The application's function is called only when it matters. */
-export function permissionsFor({ options }: ListRules, query: Query): Permissions | Promise<Permissions> {
+export function permissionsFor({ options }: ListRules, query: Query): Awaitable<Permissions> {
   const allowed = options.allowWithDeletedInQuery;
   if (!query.deleted || typeof allowed !== 'function') return { deleted: allowed === true };
   const request = currentContext()?.request;
@@ -14,18 +15,20 @@ export function permissionsFor({ options }: ListRules, query: Query): Permission
 }
 
 /** Checks a client's query, and adds the configured `where` and the caller's own conditions. */
-export async function checkList(
+export function checkList(
   rules: ListRules,
   query: Query,
   extra?: Where,
   more?: Permissions,
-): Promise<CheckedQuery> {
-  const resource = rules.model as Resource;
-  const checked = rules.check(query, { ...(await permissionsFor(rules, query)), ...more });
-  const { where } = rules.options;
-  if (!where && !extra) return checked;
-  return {
-    ...checked,
-    where: and(checked.where, where && whereOf(resource, where, resource.originOf('where')), extra),
-  };
+): Awaitable<CheckedQuery> {
+  return after(permissionsFor(rules, query), (permissions) => {
+    const resource = rules.model as Resource;
+    const checked = rules.check(query, { ...permissions, ...more });
+    const { where } = rules.options;
+    if (!where && !extra) return checked;
+    return {
+      ...checked,
+      where: and(checked.where, where && whereOf(resource, where, resource.originOf('where')), extra),
+    };
+  });
 }

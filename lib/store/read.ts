@@ -1,3 +1,4 @@
+import { after, type Awaitable } from '../core/awaitable';
 import { DEFAULT_LIMIT } from '../query/check/paging';
 import type { Page } from '../query/checked-query';
 import { impliedTotal, toPage, type Total } from '../query/page';
@@ -15,10 +16,17 @@ import { Session } from './session';
 /** Below this an exact count is cheap, and a planner's guess is at its worst. */
 const SMALLEST_ESTIMATE = 1000;
 const NOTHING: Found = { items: [], more: false, valuesAt: () => [] };
+const NO_COLUMNS: Selection = { fields: [], includes: [] };
 
 export interface Criteria {
   readonly where?: Where;
   readonly deleted?: Deleted;
+}
+
+interface Wanted extends Criteria {
+  readonly selection: Selection;
+  readonly order?: readonly SortTerm[];
+  readonly deletedRelations?: boolean;
 }
 
 /** Reads one resource for the running request: within its scope, and without deleted rows. */
@@ -30,14 +38,80 @@ export class Reader {
   }
 
   /** All that must hold on the rows that the caller may see. */
-  async restrict({ where, deleted }: Criteria, action: Action): Promise<Where> {
-    return and(where, await this.session.scope(this.resource, action), liveness(this.resource, deleted));
+  restrict({ where, deleted }: Criteria, action: Action): Awaitable<Where> {
+    const { resource, session } = this;
+    return after(session.scope(resource, action), (scope) => and(where, scope, liveness(resource, deleted)));
   }
 
   /** @param announce Whether load listeners and subscribers run. Default: true. */
-  async page(query: CheckedQuery, { announce = true } = {}): Promise<Page<Entity>> {
+  page(query: CheckedQuery, { announce = true } = {}): Awaitable<Page<Entity>> {
+    return after(this.selectOf(query, 'list'), (select) => this.readPage(query, select, announce));
+  }
+
+  /** Every row of a query, in its order. Each batch is a query of its own, so no connection is held between them. */
+  async *batches(query: CheckedQuery, size: number): AsyncGenerator<Entity[]> {
+    const select = await this.selectOf(query, 'list');
+    for (let cursor: Select['cursor'] = {}; cursor;) {
+      const found: Found = await new Loader(this.session.database, query).page({
+        ...select,
+        cursor,
+        limit: size,
+      });
+      await this.announce(query.selection, found.items);
+      cursor = found.more
+        ? { position: { values: found.valuesAt(size - 1), backward: false, inclusive: false } }
+        : undefined;
+      if (found.items.length > 0) yield found.items;
+    }
+  }
+
+  /** @param limit Default: every row that matches, so leave it out only where that is one. */
+  find(
+    { where, deleted }: Criteria,
+    selection: Selection,
+    limit?: number,
+    order?: readonly SortTerm[],
+  ): Awaitable<Entity[]> {
+    const { resource, session } = this;
+    const deletedRelations = resource.settings.withDeleted;
+    const loader = new Loader(session.database, resource.rules.limits);
+    const select = this.selectOf({ where, deleted, order, selection, deletedRelations }, 'read');
+    return after(select, (ready) =>
+      loader.all({ limit, ...ready }).then((items) => after(this.announce(selection, items), () => items)),
+    );
+  }
+
+  async exists({ where, deleted }: Criteria): Promise<boolean> {
+    const select = await this.selectOf({ where, deleted, selection: NO_COLUMNS }, 'read');
+    return (await new Loader(this.session.database).all({ limit: 1, ...select })).length > 0;
+  }
+
+  async count(criteria: Criteria): Promise<number> {
+    const where = await this.restrict(criteria, 'list');
+    const visibility = await this.session.visibility(this.resource, { where });
+    return new Loader(this.session.database).count(this.resource, where, visibility);
+  }
+
+  private selectOf(wanted: Wanted, action: Action): Awaitable<Select> {
+    const { resource, session } = this;
+    const { order, selection, deletedRelations } = wanted;
+    return after(this.restrict(wanted, action), (where) =>
+      after(session.visibility(resource, { where, order, selection, deletedRelations }), (visibility) => ({
+        resource,
+        where,
+        order,
+        selection,
+        visibility,
+      })),
+    );
+  }
+
+  private announce(selection: Selection, items: readonly Entity[]): Promise<void> | undefined {
+    return announceLoad(this.session.database, this.resource, selection, items);
+  }
+
+  private async readPage(query: CheckedQuery, select: Select, announce: boolean): Promise<Page<Entity>> {
     const { paging } = query;
-    const select = await this.selectOf(query);
     const loader = new Loader(this.session.database, query);
     const { limit } = paging;
     const offset = paging.kind === 'offset' ? paging.offset : undefined;
@@ -47,82 +121,14 @@ export class Reader {
     const counted = countsWithPage && query.count === 'exact' && !cursor && limit !== Infinity;
     const found =
       limit === 0 ? NOTHING : await loader.page({ limit, fixedLimit, counted, offset, cursor, ...select });
-    if (announce) await announceLoad(this.session.database, this.resource, query.selection, found.items);
+    const announcing = announce && this.announce(query.selection, found.items);
+    if (announcing) await announcing;
     if (query.count === 'none') return toPage(query, found);
 
     const total = found.total ?? impliedTotal(query, found);
     if (total !== undefined) return toPage(query, found, { total });
     const seen = found.items.length === 0 ? 0 : (offset ?? 0) + found.items.length + Number(found.more);
     return toPage(query, found, await this.total(loader, query, select.where, select.visibility, seen));
-  }
-
-  /** Every row of a query, in its order. Each batch is a query of its own, so no connection is held between them. */
-  async *batches(query: CheckedQuery, size: number): AsyncGenerator<Entity[]> {
-    const select = await this.selectOf(query);
-    for (let cursor: Select['cursor'] = {}; cursor;) {
-      const found: Found = await new Loader(this.session.database, query).page({
-        ...select,
-        cursor,
-        limit: size,
-      });
-      await announceLoad(this.session.database, this.resource, query.selection, found.items);
-      cursor = found.more
-        ? { position: { values: found.valuesAt(size - 1), backward: false, inclusive: false } }
-        : undefined;
-      if (found.items.length > 0) yield found.items;
-    }
-  }
-
-  /** @param limit Default: every row that matches, so leave it out only where that is one. */
-  async find(
-    criteria: Criteria,
-    selection: Selection,
-    limit?: number,
-    order?: readonly SortTerm[],
-  ): Promise<Entity[]> {
-    const { resource, session } = this;
-    const where = await this.restrict(criteria, 'read');
-    const visibility = await session.visibility(resource, {
-      where,
-      order,
-      selection,
-      deletedRelations: resource.settings.withDeleted,
-    });
-    const items = await new Loader(session.database, resource.rules.limits).all({
-      resource,
-      where,
-      selection,
-      order,
-      visibility,
-      limit,
-    });
-    await announceLoad(session.database, resource, selection, items);
-    return items;
-  }
-
-  async exists(criteria: Criteria): Promise<boolean> {
-    const { resource, session } = this;
-    const where = await this.restrict(criteria, 'read');
-    const visibility = await session.visibility(resource, { where });
-    const selection = { fields: [], includes: [] };
-    return (
-      (await new Loader(session.database).all({ resource, where, selection, visibility, limit: 1 })).length >
-      0
-    );
-  }
-
-  async count(criteria: Criteria): Promise<number> {
-    const where = await this.restrict(criteria, 'list');
-    const visibility = await this.session.visibility(this.resource, { where });
-    return new Loader(this.session.database).count(this.resource, where, visibility);
-  }
-
-  private async selectOf(query: CheckedQuery): Promise<Select> {
-    const { resource } = this;
-    const { order, selection, deletedRelations } = query;
-    const where = await this.restrict(query, 'list');
-    const visibility = await this.session.visibility(resource, { where, order, selection, deletedRelations });
-    return { resource, where, order, selection, visibility };
   }
 
   /** @param seen How many rows the page has shown to exist. */

@@ -1,3 +1,4 @@
+import { after, type Awaitable } from '../../core/awaitable';
 import { type HttpRequest, type RequestContext, urlOf } from '../../core/context';
 import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
@@ -42,12 +43,13 @@ export class Call implements Exchange {
     this.query = endpoint.protocol.parse(this.parameters, this.rules);
   }
 
-  static async open(endpoint: Endpoint, context: RequestContext): Promise<Call> {
-    const call = new Call(endpoint, context, await endpoint.resource());
-    if (call.query.select && call.needsWholeRows) throw invalidQuery(fault('select', 'not_permitted'));
-    if (endpoint.hasOwnStore) await checkList(call.rules, call.query);
-    call.within = await endpoint.path.within(call.resource, call.request);
-    return call;
+  static open(endpoint: Endpoint, context: RequestContext): Awaitable<Call> {
+    return after(endpoint.resource(), (resource) => {
+      const call = new Call(endpoint, context, resource);
+      if (call.query.select && call.needsWholeRows) throw invalidQuery(fault('select', 'not_permitted'));
+      const checking = endpoint.hasOwnStore && checkList(call.rules, call.query);
+      return after(checking, () => call.findParents());
+    });
   }
 
   /** The key in the path: its text, or for a composite key a list of them. */
@@ -88,18 +90,16 @@ export class Call implements Exchange {
   }
 
   /** The same for a route's one row, with its `ETag`. */
-  async presentOne(row: Entity): Promise<Entity> {
-    const { resource } = this;
-    const selection = await this.selection();
-    const [answer] = this.present(this.narrow([row], selection));
-    const version = resource.version?.get(row);
-    if (version !== undefined)
-      setHeader(
-        this.context,
-        'ETag',
-        etagOf(version, (await this.isOwnColumns(selection)) ? undefined : answer),
-      );
-    return answer;
+  presentOne(row: Entity): Awaitable<Entity> {
+    return after(this.selection(), (selection) => {
+      const [answer] = this.present(this.narrow([row], selection));
+      const version = this.resource.version?.get(row);
+      if (version === undefined) return answer;
+      return after(this.isOwnColumns(selection), (isOwn) => {
+        setHeader(this.context, 'ETag', etagOf(version, isOwn ? undefined : answer));
+        return answer;
+      });
+    });
   }
 
   /** A deleted row's own columns, for the protocols that answer with it. */
@@ -122,11 +122,18 @@ export class Call implements Exchange {
   }
 
   /** What the query selects of a row. Throws if it is invalid. */
-  async selection(): Promise<Selection> {
+  selection(): Awaitable<Selection> {
     const { query, rules } = this;
     return query.select || query.include
-      ? rules.checkOne(query, await permissionsFor(rules, query)).selection
+      ? after(permissionsFor(rules, query), (permissions) => rules.checkOne(query, permissions).selection)
       : rules.standardSelection;
+  }
+
+  private findParents(): Awaitable<Call> {
+    return after(this.endpoint.path.within(this.resource, this.request), (within) => {
+      this.within = within;
+      return this;
+    });
   }
 
   private narrow(rows: Entity[], { fields, includes }: Selection): Entity[] {
@@ -139,13 +146,13 @@ export class Call implements Exchange {
     });
   }
 
-  private async isOwnColumns({ includes }: Selection): Promise<boolean> {
+  private isOwnColumns({ includes }: Selection): Awaitable<boolean> {
     const { resource } = this;
     if (
       includes.length + resource.metadata.relationIds.length > 0 ||
       resource.loadedFields.some((field) => field.virtual)
     )
       return false;
-    return !(await Logic.of(resource)).has(['afterRead'], ['afterGet']);
+    return after(Logic.of(resource), (logic) => !logic.has(['afterRead'], ['afterGet']));
   }
 }

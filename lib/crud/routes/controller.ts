@@ -10,6 +10,7 @@ import {
   UseGuards,
 } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
+import { isPending } from '../../core/awaitable';
 import {
   contextOf,
   currentContext,
@@ -57,7 +58,8 @@ export function clearRoutes({ prototype }: Type): void {
 }
 
 async function serve(route: RouteDefinition, endpoint: Endpoint, context: RequestContext): Promise<unknown> {
-  const call = await Call.open(endpoint, context);
+  const opening = Call.open(endpoint, context);
+  const call = isPending(opening) ? await opening : opening;
   const result = await route.handle(call);
   if (route.status === 204) return undefined;
   const { protocol } = endpoint;

@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import type { Awaitable } from '../awaitable';
+import type { Awaitable } from '../../core/awaitable';
 import { isTranslatable, type Translatable } from '../translatable';
 import type { Catalogue } from './catalogue';
 import type { Arguments, Format } from './format';

@@ -1,7 +1,7 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { I18nLookupMiddleware as lookUpIn, MiddlewareDispatcher } from 'nfkit';
+import type { Awaitable } from '../../core/awaitable';
 import type { HttpRequest } from '../../core/context';
-import type { Awaitable } from '../awaitable';
 import { BoundedCache } from '../bounded-cache';
 import { SETTINGS, type Settings } from '../settings';
 import { Catalogue, type Stop } from './catalogue';

@@ -1,8 +1,8 @@
 import { HttpException, Inject, Injectable, Logger } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
+import { after, type Awaitable } from '../../core/awaitable';
 import type { RequestContext } from '../../core/context';
 import { getHeader, setHeader } from '../../core/response-headers';
-import { after, type Awaitable } from '../awaitable';
 import { SETTINGS, type Settings } from '../settings';
 import { Negotiator } from './negotiator';
 import { headersOf, type Resolver } from './resolver';

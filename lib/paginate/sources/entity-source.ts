@@ -1,4 +1,5 @@
 import type { EntityManager, ObjectLiteral, Repository } from 'typeorm';
+import type { Awaitable } from '../../core/awaitable';
 import type { Page } from '../../query/checked-query';
 import type { Query } from '../../query/query';
 import type { CheckedQuery, Resource } from '../../resource/model';
@@ -15,7 +16,7 @@ export interface EntitySource {
   readonly resource: Resource;
   /** The relation paths that its rows come with. */
   readonly relations: readonly string[];
-  check(rules: EntityRules, query: Query): Promise<CheckedQuery>;
+  check(rules: EntityRules, query: Query): Awaitable<CheckedQuery>;
   page(query: CheckedQuery): Promise<Page<Entity>>;
   /** Runs `work` on the source's connection, so inside its transaction. */
   within<T>(work: () => Promise<T>): Promise<T>;
@@ -39,6 +40,6 @@ export function repositorySource(repository: Repository<ObjectLiteral>): EntityS
     relations: [],
     within,
     check: ({ rules, where }, query) => checkList(rules, query, where),
-    page: async (query) => concealed(await within(() => new Reader(resource).page(query)), resource),
+    page: async (query) => concealed(await within(async () => new Reader(resource).page(query)), resource),
   };
 }

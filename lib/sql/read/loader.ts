@@ -7,7 +7,7 @@ import { hashOfKey, keyOf } from '../../resource/keys';
 import type { EntityRelation, Include, Resource, SortTerm, Where } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Shape, type Visibility } from '../compile/shape';
-import type { BoundStatement, Row } from '../dialects/dialect';
+import type { BoundStatement, Result } from '../dialects/dialect';
 import type { Database, Intent } from '../run/database';
 import { enlist, type Family, hydrate, keyIn, type Pending } from './hydrate';
 import { assignRelation, type Batch } from './layout';
@@ -67,7 +67,8 @@ export class Loader {
   }
 
   async all(select: Select): Promise<Entity[]> {
-    const { plan, rows } = await this.run(select);
+    const { plan, result } = this.send(select);
+    const { rows } = await result;
     const pending: Pending = new Map();
     const items = rows.map((row) => hydrate(plan.layout, row, pending));
     if (pending.size > 0) await this.complete(pending, select.visibility);
@@ -78,16 +79,16 @@ export class Loader {
   async page(select: Select): Promise<Found> {
     const { limit = Infinity, cursor } = select;
     const upTo = (count: number): number | undefined => (count === Infinity ? undefined : count + 1);
-    const { plan, rows: first } = await this.run({ ...select, limit: upTo(limit) });
-    let rows = first;
+    const { plan, result } = this.send({ ...select, limit: upTo(limit) });
+    let { rows } = await result;
     if (plan.hasSecondStretch && rows.length <= limit) {
-      const second = await this.run({
+      const second = this.send({
         ...select,
         limit: upTo(limit - rows.length),
         fixedLimit: false,
         cursor: { ...cursor, secondStretch: true },
       });
-      rows = [...rows, ...second.rows];
+      rows = [...rows, ...(await second.result).rows];
     }
     const pending: Pending = new Map();
     const items = rows.slice(0, limit).map((row) => hydrate(plan.layout, row, pending));
@@ -119,8 +120,7 @@ export class Loader {
 
   /** Nothing where the database has no estimates. */
   async estimate(resource: Resource, where: Where, visibility: Visibility): Promise<number | undefined> {
-    const run = (statement: BoundStatement): ReturnType<Database['run']> =>
-      this.database.run(statement, this.intent);
+    const run = (statement: BoundStatement): Promise<Result> => this.database.run(statement, this.intent);
     return this.database.driver.estimate?.(this.bare('1', resource, where, visibility), run);
   }
 
@@ -132,12 +132,12 @@ export class Loader {
     return statement.bind(shape.holders, resource.settings.preparedStatements ?? true);
   }
 
-  private async run(select: Select): Promise<{ plan: SelectPlan; rows: readonly Row[] }> {
+  private send(select: Select): { plan: SelectPlan; result: Promise<Result> } {
     const shape = new SelectShape(select);
     const plan = this.database.plan(shape, select.visibility, (writer) => planSelect(writer, select, shape));
     if (!plan) throw invalidQuery(fault('cursor', 'invalid_cursor'));
     const statement = plan.statement.bind(shape.holders, select.resource.settings.preparedStatements ?? true);
-    return { plan, rows: (await this.database.run(statement, this.intent)).rows };
+    return { plan, result: this.database.run(statement, this.intent) };
   }
 
   /** One after another: a request that took several connections at once would starve the others. */
@@ -161,7 +161,7 @@ export class Loader {
     visibility: Visibility,
   ): Promise<void> {
     const { relation, selection } = batch;
-    const { plan, rows } = await this.run({
+    const { plan, result } = this.send({
       resource: relation.target,
       where: visibility.narrowing.get(relation) ?? ALWAYS,
       selection,
@@ -174,7 +174,7 @@ export class Loader {
 
     const related = new Map<Family, Entity[]>();
     let folded: Map<string, Family> | undefined;
-    for (const row of rows) {
+    for (const row of (await result).rows) {
       const hash = hashOfKey(keyIn(plan.parentKey, row));
       // A collation may match a key that differs in case or in trailing spaces.
       const family =

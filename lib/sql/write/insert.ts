@@ -3,7 +3,7 @@ import type { Entity } from '../../resource/typeorm';
 import { ALL_LIVE_ROWS, type Holder, Shape } from '../compile/shape';
 import type { Statement } from '../compile/statement';
 import { valueAt, type Writer } from '../compile/writer';
-import type { Result } from '../dialects/dialect';
+import type { BoundStatement, Result } from '../dialects/dialect';
 import { fill } from '../read/hydrate';
 import { type Cell, Columns } from '../read/layout';
 import type { Database } from '../run/database';
@@ -65,13 +65,16 @@ export class Inserter {
     const results: [Result, InsertPlan, number][] = [];
     for (let start = 0; start < rows.length;) {
       const end = this.endOfBatch(rows, start);
-      results.push([...(await this.insertBatch(rows.slice(start, end))), start]);
+      const [statement, plan] = this.statementFor(rows.slice(start, end));
+      results.push([await this.database.run(statement, 'write'), plan, start]);
       start = end;
     }
     // Only now, so that a failure leaves the entities as they were and they can be tried one by one.
     for (const [result, plan, start] of results) {
       result.rows.forEach((row, index) => fill(entities[start + index], plan.returned, row));
-      await this.assignKeys(result, entities, start);
+      const { increment } = this;
+      if (increment && increment.get(entities[start]) === undefined)
+        await this.assignKeys(increment, result, entities, start);
     }
   }
 
@@ -101,7 +104,7 @@ export class Inserter {
     return end;
   }
 
-  private async insertBatch(rows: readonly Values[]): Promise<[Result, InsertPlan]> {
+  private statementFor(rows: readonly Values[]): [BoundStatement, InsertPlan] {
     const given = [...this.fields.keys()].filter((at) => rows.some((row) => row[at] !== undefined));
     const asArrays =
       rows.length > 1 &&
@@ -123,8 +126,7 @@ export class Inserter {
         asArrays ? this.fromArrays(writer, given, holder) : this.fromValues(writer, given, rows, holder),
       ),
     );
-    const statement = plan.statement.bind(shape.holders, this.resource.settings.preparedStatements ?? true);
-    return [await this.database.run(statement, 'write'), plan];
+    return [plan.statement.bind(shape.holders, this.resource.settings.preparedStatements ?? true), plan];
   }
 
   private names(writer: Writer, given: readonly number[]): string {
@@ -170,9 +172,13 @@ export class Inserter {
     };
   }
 
-  private async assignKeys(result: Result, entities: readonly Entity[], start: number): Promise<void> {
-    const { increment, database } = this;
-    if (!increment || increment.get(entities[start]) !== undefined) return;
+  private async assignKeys(
+    increment: ColumnField,
+    result: Result,
+    entities: readonly Entity[],
+    start: number,
+  ): Promise<void> {
+    const { database } = this;
     const keys =
       (await database.driver.generatedKeys?.(result, (statement) => database.run(statement, 'write'))) ?? [];
     keys.forEach((key, index) => {

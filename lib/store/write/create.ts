@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { QueryRunner } from 'typeorm';
+import { after, type Awaitable } from '../../core/awaitable';
 import { currentContext } from '../../core/context';
 import { blame } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
@@ -12,7 +13,7 @@ import { Inserter } from '../../sql/write/insert';
 import { announceLoad, broadcast, isHeard } from '../events';
 import { type CreateContext, Logic } from '../hooks';
 import { assign, copyOf, copyUnmapped, linkColumns } from './assign';
-import { checkReferences, type Draft, referencesToCheck } from './references';
+import { checkReferences, type Draft, type References, referencesToCheck } from './references';
 import { hasRelated, writeRelated } from './related';
 import { fillGenerated, readBack, resultSelection } from './results';
 import { insertNode, isTree } from './tree';
@@ -20,6 +21,7 @@ import { explainViolation } from './violations';
 import type { Input, WriteOptions, Writes } from './write';
 
 type NewRow = Draft & Input;
+type Insert = (runner: QueryRunner) => Promise<void>;
 
 const inserters = new WeakMap<Resource, Inserter>();
 
@@ -32,12 +34,20 @@ function inserterOf(database: Database, resource: Resource): Inserter {
 /** A batch's error doesn't say which row caused it. */
 class BatchFailed extends Error {}
 
+/** If the database refuses one of a batch's rows, they go again one by one to find it. */
+function orIfRefused<T>(together: Promise<T>, apart: () => Promise<T>): Promise<T> {
+  return together.catch((error: unknown) => {
+    if (error instanceof BatchFailed) return apart();
+    throw error;
+  });
+}
+
 class Creation {
   private readonly database: Database;
   private readonly forced: PlainValues;
   private readonly selection: Selection;
-  private readonly hasLogic: boolean;
   private readonly heard: boolean;
+  private readonly foreignCode: boolean;
 
   constructor(
     private readonly writes: Writes,
@@ -49,18 +59,16 @@ class Creation {
     this.database = writes.session.database;
     this.forced = plainValuesOf(scope);
     this.selection = resultSelection(resource, options);
-    this.hasLogic = logic.has(
-      ['beforeCreate', 'afterCreate'],
-      ['beforeCreate', 'afterCreate', 'isValidInCreate'],
-    );
     this.heard = isHeard(resource, 'Insert');
+    this.foreignCode =
+      this.heard ||
+      logic.has(['beforeCreate', 'afterCreate'], ['beforeCreate', 'afterCreate', 'isValidInCreate']);
   }
 
   async run(inputs: readonly Input[]): Promise<Entity[]> {
-    const { database, resource, writes, options } = this;
+    const { database, resource, writes, options, foreignCode } = this;
     const rows = inputs.map((input) => this.draft(input));
     const references = referencesToCheck(writes.session, resource, rows);
-    const foreignCode = this.hasLogic || this.heard;
     const isOneStatement =
       rows.length === 1 &&
       !foreignCode &&
@@ -70,17 +78,29 @@ class Creation {
       !hasRelated(resource, rows[0].entity, options);
     if (isOneStatement && database.autocommits) {
       await this.insertOne(rows[0]);
-      return this.results(rows, false);
+      return this.results(rows);
     }
 
+    const store = (insert: Insert): Promise<Entity[]> => this.store(rows, references, insert);
+    const apart: Insert = (runner) => this.insertApart(rows, runner);
+    const together = (): Promise<void> => this.insertTogether(rows);
+    if (rows.length === 1 || isTree(resource)) return store(apart);
+    // Hooks must run only once, so with them the second try starts from a savepoint.
+    return foreignCode
+      ? store((runner) => orIfRefused(database.transact(together), () => apart(runner)))
+      : orIfRefused(store(together), () => store(apart));
+  }
+
+  private store(rows: readonly NewRow[], references: References, insert: Insert): Promise<Entity[]> {
+    const { database, resource, writes, options, foreignCode } = this;
     return database.transact(
       async ({ runner }) => {
         await checkReferences(writes.session, references);
         if (foreignCode) for (const row of rows) await this.before(row, runner);
-        await this.insert(rows, runner);
+        await insert(runner);
         await writeRelated(writes, resource, rows, options, true);
         if (this.heard) await this.announceInserted(rows, runner);
-        const results = await this.results(rows, foreignCode);
+        const results = await this.results(rows);
         if (foreignCode)
           for (const [index, row] of rows.entries()) await this.after(row, results[index], runner);
         return results;
@@ -161,29 +181,22 @@ class Creation {
     }
   }
 
-  /** All rows at once; if the database refuses one, again one by one to find it. */
-  private async insert(rows: readonly NewRow[], runner: QueryRunner): Promise<void> {
-    const { database, resource } = this;
-    if (rows.length > 1 && !isTree(resource)) {
-      const batch = async (): Promise<void> => {
-        try {
-          await inserterOf(database, resource).insert(rows.map(({ entity }) => this.complete(entity)));
-        } catch (error) {
-          const kind = database.failureOf(error)?.kind;
-          throw kind && kind !== 'conflict' && kind !== 'unavailable' ? new BatchFailed() : error;
-        }
-      };
-      try {
-        return await database.transact(batch);
-      } catch (error) {
-        if (!(error instanceof BatchFailed)) throw error;
-      }
-    }
+  private async insertApart(rows: readonly NewRow[], runner: QueryRunner): Promise<void> {
     for (const row of rows) await this.insertOne(row, runner);
   }
 
-  private async results(rows: readonly NewRow[], foreignCode: boolean): Promise<Entity[]> {
-    const { database, resource, selection, forced } = this;
+  private async insertTogether(rows: readonly NewRow[]): Promise<void> {
+    const { database, resource } = this;
+    try {
+      await inserterOf(database, resource).insert(rows.map(({ entity }) => this.complete(entity)));
+    } catch (error) {
+      const kind = database.failureOf(error)?.kind;
+      throw kind && kind !== 'conflict' && kind !== 'unavailable' ? new BatchFailed() : error;
+    }
+  }
+
+  private results(rows: readonly NewRow[]): Awaitable<Entity[]> {
+    const { database, resource, selection, forced, foreignCode } = this;
     const { relationIds, childEntityMetadatas } = resource.metadata;
     const isKnown =
       inserterOf(database, resource).returnsRows &&
@@ -200,19 +213,22 @@ class Creation {
       );
 
     const results = rows.map(({ entity }) => copyOf(resource, entity, resource.loadedFields));
-    await announceLoad(database, resource, selection, results);
-    return results;
+    return after(announceLoad(database, resource, selection, results), () => results);
   }
 }
 
 /** Inserts rows, all or none. A row with the key of an existing one is a duplicate, never an update. */
-export async function create(
+export function create(
   writes: Writes,
   resource: Resource,
   inputs: readonly Input[],
   options: WriteOptions,
-): Promise<Entity[]> {
-  const scope = and(await writes.session.scope(resource, 'create'), options.within, options.where);
-  if (inputs.length === 0) return [];
-  return new Creation(writes, resource, options, scope, await Logic.of(resource)).run(inputs);
+): Awaitable<Entity[]> {
+  return after(writes.session.scope(resource, 'create'), (own) => {
+    if (inputs.length === 0) return [];
+    const scope = and(own, options.within, options.where);
+    return after(Logic.of(resource), (logic) =>
+      new Creation(writes, resource, options, scope, logic).run(inputs),
+    );
+  });
 }

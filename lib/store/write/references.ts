@@ -21,6 +21,8 @@ export interface Reference {
   readonly path: string;
 }
 
+export type References = ReadonlyMap<EntityRelation, readonly Reference[]>;
+
 /** Whether some rows of the target exist for the database, but not for the caller. */
 export function isRestricted({ target }: EntityRelation): boolean {
   return Boolean(target.settings.scope ?? target.deletedAt ?? target.metadata.parentEntityMetadata);
@@ -46,7 +48,7 @@ export function referencesToCheck(
   session: Session,
   resource: Resource,
   drafts: readonly Draft[],
-): Map<EntityRelation, Reference[]> {
+): References {
   const found = new Map<EntityRelation, Reference[]>();
   for (const relation of resource.relations.values()) {
     if (!relation.owning) continue;
@@ -76,10 +78,7 @@ export function referencesToCheck(
 }
 
 /** A row that is deleted or out of scope is refused in the same words as one that never existed. */
-export async function checkReferences(
-  session: Session,
-  references: ReadonlyMap<EntityRelation, readonly Reference[]>,
-): Promise<void> {
+export async function checkReferences(session: Session, references: References): Promise<void> {
   const faults: Fault[] = [];
   for (const [relation, wanted] of references) {
     const rows = await visibleTargets(

@@ -1,3 +1,4 @@
+import type { Awaitable } from '../../core/awaitable';
 import type { Resource, Where } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { remove, type RemoveOptions } from '../removal/remove';
@@ -14,7 +15,7 @@ export class StoreWrites implements Writes {
     this.session = new Session(resource);
   }
 
-  create(resource: Resource, inputs: readonly Input[], options: WriteOptions): Promise<Entity[]> {
+  create(resource: Resource, inputs: readonly Input[], options: WriteOptions): Awaitable<Entity[]> {
     return create(this, resource, inputs, options);
   }
 

@@ -1,3 +1,4 @@
+import type { Awaitable } from '../../core/awaitable';
 import type { Key } from '../../resource/keys';
 import type { Resource, Selection, Where } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
@@ -32,7 +33,7 @@ export interface WriteOptions {
 /** The writes, for those that are made of others. */
 export interface Writes {
   readonly session: Session;
-  create(resource: Resource, inputs: readonly Input[], options: WriteOptions): Promise<Entity[]>;
+  create(resource: Resource, inputs: readonly Input[], options: WriteOptions): Awaitable<Entity[]>;
   update(resource: Resource, changes: readonly Change[], options: WriteOptions): Promise<Entity[]>;
   remove(resource: Resource, where: Where): Promise<Entity[]>;
 }
