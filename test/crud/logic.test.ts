@@ -121,6 +121,16 @@ describe('hooks and entity methods', () => {
     expect([await count(Task, { title: 'boom' }), await count(Audit, { text: 'boom' })]).toEqual([0, 0]);
   });
 
+  it('run once for each row of a batch that the database refuses', async () => {
+    const tasks = api.app.get<CrudService<Task>>(getCrudToken(Task));
+    const { response } = await tasks
+      .createMany([{ title: 'Batch' }, { id: 1, title: 'Batch' }, { title: 'Batch' }])
+      .catch((error) => error);
+    expect(faults({ body: response })).toEqual(['[1] duplicate']);
+    expect(calls).toEqual(['beforeCreate', 'beforeCreate', 'beforeCreate']);
+    expect(await count(Task, { title: 'Batch' })).toBe(0);
+  });
+
   it('run around a delete', async () => {
     await api.delete(`/tasks/${(await api.post('/tasks', { title: 'Gone' })).body.id}`);
     expect(calls.slice(-2)).toEqual(['deleting Gone true', 'deleted']);
@@ -225,6 +235,18 @@ describe('transactions', () => {
       ).rejects.toThrow();
     });
     expect([await count(Audit, { text: 'outer' }), await count(Audit, { text: 'inner' })]).toEqual([1, 0]);
+  });
+
+  it('go on after a refused batch, without any of its rows', async () => {
+    const audits = api.app.get<CrudService<Audit>>(getCrudToken(Audit));
+    await transaction(async () => {
+      const { id } = await audits.createOne({ text: 'around' });
+      await expect(audits.createMany([{ text: 'batch' }, { id, text: 'batch' }])).rejects.toMatchObject({
+        status: 409,
+      });
+      await audits.createOne({ text: 'around' });
+    });
+    expect([await count(Audit, { text: 'around' }), await count(Audit, { text: 'batch' })]).toEqual([2, 0]);
   });
 
   it("lose no acknowledged write, the application's own included, when another one rolls back", async () => {
