@@ -113,7 +113,8 @@ export class CrudService<T extends object = Entity> {
 
   /** All or none. An error names the index at fault. */
   async createMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
-    return (await this.create(await this.beginWrite('createMany', options), inputsOf(rows))) as T[];
+    const inputs = inputsOf(rows);
+    return (await this.create(await this.beginWrite('createMany', options), inputs)) as T[];
   }
 
   /** Changes the given properties only. */
@@ -128,9 +129,10 @@ export class CrudService<T extends object = Entity> {
 
   /** Each row holds its key and its changes. All or none. */
   async updateMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
+    const inputs = inputsOf(rows);
     const operation = await this.beginWrite('updateMany', options);
     const { resource } = operation;
-    const changes = inputsOf(rows).map((input) => {
+    const changes = inputs.map((input) => {
       const key = keyOf(resource.key, input.data);
       const absent = resource.key.filter((_, index) => key[index] === undefined || key[index] === null);
       try {

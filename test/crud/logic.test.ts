@@ -211,6 +211,17 @@ describe('the service', () => {
     expect(await tasks.findOne({ where })).toBeNull();
   });
 
+  it('writes the rows of a list that the caller empties without waiting', async () => {
+    const audits = api.app.get<CrudService<Audit>>(getCrudToken(Audit));
+    let rows = [{ text: 'one' }, { text: 'two' }];
+    for (const method of ['createMany', 'updateMany', 'upsertMany'] as const) {
+      const writing = audits[method](rows);
+      rows.length = 0;
+      rows = await writing;
+      expect(rows).toMatchObject([{ text: 'one' }, { text: 'two' }]);
+    }
+  });
+
   it('may be any class with the methods that the routes call, and queries are still checked', async () => {
     expect((await api.get('/remote/7')).body).toEqual({ id: 7, text: 'remote' });
     expect(faults(await api.get('/remote/7?select=nope'))).toEqual(['select unknown_field']);

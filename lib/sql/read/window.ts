@@ -62,7 +62,7 @@ export function selectMatching(writer: Writer, list: string, resource: Resource,
  *
  * The outer limit cuts nothing. As a parameter it lowers PostgreSQL's estimate for reusing a plan, which
  * is still made for the page's real size. Without it, a page of a few dozen matches is often planned
- * anew each time, and that takes as long as running it.
+ * anew each time, which is a third of the statement's cost.
  */
 export function withTotal(writer: Writer, select: Select, window: Holder, page: string): string {
   const count = selectMatching(writer, 'COUNT(*)', select.resource, select.where);
