@@ -1,4 +1,5 @@
 import type { EntityManager } from 'typeorm';
+import type { Awaitable } from '../core/awaitable';
 import type { HttpRequest } from '../core/context';
 import { fault } from '../core/errors/fault';
 import { invalidBody } from '../core/errors/refusals';
@@ -86,7 +87,7 @@ export class Logic {
     private readonly hooks: readonly Hooks<Entity>[],
   ) {}
 
-  static of(resource: Resource): Logic | Promise<Logic> {
+  static of(resource: Resource): Awaitable<Logic> {
     const hooks = (resource.catalog.services.get(HOOK_SOURCE) as HookSource | undefined)?.(resource);
     return hooks ? hooks.then((found) => new Logic(resource, found)) : new Logic(resource, []);
   }

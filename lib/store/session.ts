@@ -1,3 +1,4 @@
+import type { Awaitable } from '../core/awaitable';
 import { currentContext } from '../core/context';
 import { ALWAYS, and } from '../query/predicate';
 import type { EntityRelation, Resource, Selection, SortTerm, Where } from '../resource/model';
@@ -86,7 +87,7 @@ export class Session {
   visibility(
     resource: Resource,
     { where, order, selection, deletedRelations = false }: Reaching,
-  ): Visibility | Promise<Visibility> {
+  ): Awaitable<Visibility> {
     const { scoped } = resource.catalog;
     const isPlain =
       !selection || (selection.includes.length === 0 && resource.metadata.relationIds.length === 0);

@@ -1,6 +1,6 @@
 import { HttpException, Inject, Injectable, Logger } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { after, type Awaitable } from '../../core/awaitable';
+import { after, type Awaitable, isPending } from '../../core/awaitable';
 import type { RequestContext } from '../../core/context';
 import { getHeader, setHeader } from '../../core/response-headers';
 import { SETTINGS, type Settings } from '../settings';
@@ -38,7 +38,7 @@ export class RequestLocale {
   of(context: RequestContext): Awaitable<string> {
     if (context.locale !== undefined) return context.locale;
     const found = this.pending.get(context) ?? this.resolve(context, 0);
-    if (found instanceof Promise) this.pending.set(context, found);
+    if (isPending(found)) this.pending.set(context, found);
     return after(found, (locale) => (context.locale ??= locale));
   }
 

@@ -4,6 +4,7 @@ import {
   type QueryRunner,
   QueryRunnerAlreadyReleasedError,
 } from 'typeorm';
+import { isPending } from '../../core/awaitable';
 import { currentContext } from '../../core/context';
 import { problemOf } from '../../core/errors/problem';
 import { refusal } from '../../core/errors/refusals';
@@ -99,7 +100,7 @@ export class Database {
     const abort = currentContext()?.abort;
     if (abort?.reason) throw abort.reason;
     const joining = currentLevel(this.dataSource);
-    const level = joining instanceof Promise ? await joining : joining;
+    const level = isPending(joining) ? await joining : joining;
     if (level?.state.lost) throw level.state.lost;
     const runner =
       level?.runner ??

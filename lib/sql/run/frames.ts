@@ -1,4 +1,5 @@
 import type { DataSource, QueryRunner } from 'typeorm';
+import type { Awaitable } from '../../core/awaitable';
 import { ambient, withAmbient } from '../../core/context';
 import type { Turns } from './turns';
 
@@ -41,7 +42,7 @@ export function newLevel(parts: Pick<Level, 'dataSource' | 'runner' | 'turns' | 
 }
 
 /** The transaction that the running code is in, opening it if a span has yet to. */
-export function currentLevel(dataSource: DataSource): Level | Promise<Level> | undefined {
+export function currentLevel(dataSource: DataSource): Awaitable<Level | undefined> {
   for (let frame = currentFrame(); frame; frame = frame.parent) {
     if (!frame.open) continue;
     if (frame.kind === 'span') return frame.levels.get(dataSource) ?? frame.join(dataSource);

@@ -1,5 +1,6 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { DataSource, QueryRunner } from 'typeorm';
+import { isPending } from '../../core/awaitable';
 import { currentLevel } from './frames';
 import { retryLater } from './retry-later';
 import { Turns } from './turns';
@@ -68,7 +69,7 @@ export class SharedConnection {
   private async pass(name: string, call: () => Promise<unknown>, runner: QueryRunner): Promise<unknown> {
     // Inside `transaction(fn)` the statement joins in: waiting for that transaction's end would never end.
     const level = currentLevel(this.dataSource);
-    if (level instanceof Promise) await level;
+    if (isPending(level)) await level;
     if (level) return name === 'flush' && runner.isTransactionActive ? undefined : call();
     while (this.transaction) await this.transaction;
     this.running++;
