@@ -9,6 +9,7 @@ import {
   type RequestContext,
 } from '../context';
 import { runDocumenters } from './documenter';
+import { useExpressPrototypes } from './express-server';
 import { filtersOf, guardsOf } from './nest-metadata';
 import { putStepsBefore } from './own-filters';
 import { attachOwnSteps, OWN_CHAINS, type OwnChains } from './own-steps';
@@ -100,6 +101,7 @@ export class Pipeline {
       (adapter.getInstance() as { addHook(name: string, hook: Middleware): void }).addHook('onRequest', open);
     } else {
       adapter.use(open as never);
+      useExpressPrototypes(adapter.getHttpServer(), adapter.getInstance() as object);
     }
   }
 
