@@ -82,17 +82,21 @@ export function transformerCodec(column: ColumnMetadata, stored: Codec, transfor
     return checked instanceof Invalid ? checked : value;
   }
 
-  function viaStored(read: unknown, given: unknown, strict: boolean): unknown {
-    const value =
-      read instanceof Invalid
-        ? read
-        : storable(
-            attempt(() => transform.from(read)),
-            strict,
-          );
-    if (!(value instanceof Invalid)) return value;
+  function viaStored(given: unknown, readAs: (codec: Codec) => unknown, strict: boolean): unknown {
+    const read = readAs(stored);
+    const loaded = read instanceof Invalid ? read : attempt(() => transform.from(read));
+    // A primitive is no value object: `string | null` is recorded as Object too.
+    const primitive = typeof loaded === 'object' ? undefined : DECLARED.get(loaded?.constructor);
+    const own = primitive && readAs(primitive);
+    if (primitive && !(own instanceof Invalid)) return storable(own, strict);
+    const value = storable(loaded, strict);
+    if (value !== null && !(value instanceof Invalid)) return value;
     const direct = storable(jsonCodec.fromJson(given), strict);
     return direct instanceof Invalid ? value : direct;
+  }
+
+  function decode(given: unknown, readAs: (codec: Codec) => unknown, strict: boolean): unknown {
+    return property ? storable(readAs(property), strict) : viaStored(given, readAs, strict);
   }
 
   const sameType = property?.schema.type === stored.schema.type;
@@ -100,10 +104,8 @@ export function transformerCodec(column: ColumnMetadata, stored: Codec, transfor
     kind: stored.kind,
     element: stored.element,
     schema: property && !sameType ? property.schema : stored.schema,
-    fromText: (text) =>
-      property ? storable(property.fromText(text), false) : viaStored(stored.fromText(text), text, false),
-    fromJson: (value) =>
-      property ? storable(property.fromJson(value), true) : viaStored(stored.fromJson(value), value, true),
+    fromText: (text) => decode(text, (codec) => codec.fromText(text), false),
+    fromJson: (value) => decode(value, (codec) => codec.fromJson(value), true),
     ...(property
       ? {}
       : {

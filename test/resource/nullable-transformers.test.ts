@@ -1,0 +1,55 @@
+import 'reflect-metadata';
+import { beforeEach, expect, it } from '@jest/globals';
+import { CrudModule } from 'nest-restkit';
+import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { faults, useApp } from '../crud/support';
+
+const column = (to: (value) => unknown, from: (stored) => unknown) =>
+  Column({
+    type: 'varchar',
+    length: 12,
+    nullable: true,
+    transformer: {
+      to: (value) => (value == null ? value : to(value)),
+      from: (stored) => (stored == null ? stored : from(stored)),
+    },
+  });
+
+// Under `strictNullChecks` the compiler records `string | null` as it does `unknown`: as Object.
+@Entity()
+class Card {
+  @PrimaryGeneratedColumn() id: number;
+  @column(
+    (text) => Buffer.from(text).toString('base64'),
+    (stored) => Buffer.from(stored, 'base64').toString(),
+  )
+  holder: unknown;
+  @column((name) => ({ gold: 'G' })[name], (letter) => ({ G: 'gold' })[letter] ?? null) tier: unknown;
+  @column((yes) => (yes ? 'Y' : 'N'), (letter) => letter === 'Y') active: unknown;
+  @column((euros) => String(euros * 100), (cents) => Number(cents) / 100) credit: unknown;
+}
+
+const api = useApp({ entities: [Card], imports: [CrudModule.forRoot(), CrudModule.forFeature([Card])] });
+
+beforeEach(() => api.dataSource.getRepository(Card).clear());
+
+it.each([
+  ['holder', 'hello', 'aGVsbG8='],
+  ['tier', 'gold', 'G'],
+  ['active', true, 'Y'],
+  ['credit', 1.5, '150'],
+])("stores and finds %s by the property's value", async (name, value, stored) => {
+  const { body } = await api.post('/cards', { [name]: value });
+  expect(body[name]).toBe(value);
+  expect(await api.dataSource.query(`SELECT ${name} FROM card`)).toEqual([{ [name]: stored }]);
+  expect((await api.get(`/cards?filter.${name}=${value}`)).body.data).toEqual([body]);
+});
+
+it("also takes the stored form, where it can't be the property's", async () => {
+  expect((await api.post('/cards', { active: 'Y' })).body.active).toBe(true);
+  expect((await api.get('/cards?filter.active=Y')).body.data).toHaveLength(1);
+});
+
+it("refuses a text whose stored form doesn't fit", async () => {
+  expect(faults(await api.post('/cards', { holder: 'twelve chars' }))).toEqual(['holder too_long']);
+});
