@@ -16,6 +16,8 @@ export interface BoundStatement {
   readonly values: readonly unknown[];
   /** Set for a statement that will run again. It is the same for the same text in any process. */
   readonly name?: string;
+  /** Where all the values are arrays: the type that each one's items are cast to. */
+  readonly itemTypes?: readonly (string | undefined)[];
 }
 
 /** Makes a placeholder whose value is worked out, on each run, from a condition's value. */

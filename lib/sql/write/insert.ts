@@ -1,20 +1,12 @@
 import type { ColumnField, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { ALL_LIVE_ROWS, type Holder, Shape } from '../compile/shape';
-import type { Statement } from '../compile/statement';
-import { valueAt, type Writer } from '../compile/writer';
-import type { BoundStatement, Result } from '../dialects/dialect';
+import type { Writer } from '../compile/writer';
+import type { Result } from '../dialects/dialect';
 import { fill } from '../read/hydrate';
-import { type Cell, Columns } from '../read/layout';
 import type { Database } from '../run/database';
-
-/** A row's values for the driver, by the position of the insertable columns. `undefined` takes the default. */
-type Values = readonly unknown[];
-
-interface InsertPlan {
-  readonly statement: Statement;
-  readonly returned: readonly Cell[];
-}
+import { type Batch, entitiesOf } from './batch';
+import { fromArrays, fromValues, planInsert, type Values } from './insert-plan';
 
 const MOST_ROWS = 1000;
 // Well below MySQL's smallest usual `max_allowed_packet`, even when escaping doubles the text.
@@ -61,21 +53,38 @@ export class Inserter {
 
   /** Gives each entity its key, and what else the database returns. */
   async insert(entities: readonly Entity[]): Promise<void> {
-    const rows = entities.map((entity) => this.valuesOf(entity));
-    const results: [Result, InsertPlan, number][] = [];
-    for (let start = 0; start < rows.length;) {
-      const end = this.endOfBatch(rows, start);
-      const [statement, plan] = this.statementFor(rows.slice(start, end));
-      results.push([await this.database.run(statement, 'write'), plan, start]);
-      start = end;
-    }
+    const batches = this.batchesOf(entities);
+    const results: Result[] = [];
+    for (const { statement } of batches) results.push(await this.database.run(statement, 'write'));
     // Only now, so that a failure leaves the entities as they were and they can be tried one by one.
-    for (const [result, plan, start] of results) {
-      result.rows.forEach((row, index) => fill(entities[start + index], plan.returned, row));
+    for (const [index, { returned, start }] of batches.entries()) {
+      const result = results[index];
+      result.rows.forEach((row, place) => fill(entities[start + place], returned, row));
       const { increment } = this;
       if (increment && increment.get(entities[start]) === undefined)
         await this.assignKeys(increment, result, entities, start);
     }
+  }
+
+  /** Sends batches, and gives their rows as new entities. Needs `returnsRows`. */
+  async insertAndLoad(batches: readonly Batch[]): Promise<Entity[]> {
+    const loaded: Entity[][] = [];
+    for (const batch of batches) {
+      const { rows } = await this.database.run(batch.statement, 'write');
+      loaded.push(entitiesOf(this.resource, batch, rows));
+    }
+    return loaded.flat();
+  }
+
+  batchesOf(entities: readonly Entity[]): Batch[] {
+    const rows = entities.map((entity) => this.valuesOf(entity));
+    const batches: Batch[] = [];
+    for (let start = 0; start < rows.length;) {
+      const end = this.endOfBatch(rows, start);
+      batches.push(this.batchOf(rows.slice(start, end), start));
+      start = end;
+    }
+    return batches;
   }
 
   private valuesOf(entity: Entity): Values {
@@ -104,70 +113,51 @@ export class Inserter {
     return end;
   }
 
-  private statementFor(rows: readonly Values[]): [BoundStatement, InsertPlan] {
+  private batchOf(rows: readonly Values[], start: number): Batch {
     const given = [...this.fields.keys()].filter((at) => rows.some((row) => row[at] !== undefined));
     const asArrays =
       rows.length > 1 &&
       given.length > 0 &&
       given.every((at) => this.arrayTypes[at] && rows.every((row) => row[at] !== undefined));
-    const holder: Holder = {
-      values: asArrays ? given.map((at) => rows.map((row) => row[at])) : ([] as unknown[]).concat(...rows),
-    };
-    const shape = new Shape(`insert${this.resource.id};${given.join()};`).hold(holder);
-    if (rows.length > 1)
-      shape.add(
-        asArrays
-          ? 'arrays'
-          : rows.map((row) => given.map((at) => (row[at] === undefined ? 0 : 1)).join('')).join(),
-      );
-    const plan = this.database.plan(shape, ALL_LIVE_ROWS, (writer) =>
-      this.plan(
-        writer,
-        asArrays ? this.fromArrays(writer, given, holder) : this.fromValues(writer, given, rows, holder),
-      ),
+    return asArrays ? this.batchOfArrays(rows, start, given) : this.batchOfValues(rows, start, given);
+  }
+
+  private batchOfArrays(rows: readonly Values[], start: number, given: readonly number[]): Batch {
+    const fields = given.map((at) => this.fields[at]);
+    const itemTypes = given.map((at) => this.arrayTypes[at]);
+    const holder = { values: given.map((at) => rows.map((row) => row[at])) };
+    const { statement, returned } = this.bind(`${given.join()};arrays`, holder, (writer) =>
+      fromArrays(writer, fields, itemTypes, holder),
     );
-    return [plan.statement.bind(shape.holders, this.resource.settings.preparedStatements ?? true), plan];
-  }
-
-  private names(writer: Writer, given: readonly number[]): string {
-    return `(${given.map((at) => writer.quote(this.fields[at].column.databaseName)).join(', ')})`;
-  }
-
-  private fromArrays(writer: Writer, given: readonly number[], holder: Holder): string {
-    const arrays = given.map(
-      (at, index) => `${writer.parameter(holder, valueAt(index))}::${this.arrayTypes[at]}[]`,
-    );
-    return `${this.names(writer, given)} SELECT * FROM unnest(${arrays.join(', ')})`;
-  }
-
-  private fromValues(
-    writer: Writer,
-    given: readonly number[],
-    rows: readonly Values[],
-    holder: Holder,
-  ): string {
-    if (given.length === 0 && rows.length === 1) return writer.syntax.defaultRow;
-    const listed = given.length > 0 ? given : [0];
-    const tuples = rows.map((row, index) => {
-      const value = (at: number): string =>
-        row[at] === undefined
-          ? 'DEFAULT'
-          : writer.syntax.write(this.fields[at], writer.parameter(holder, valueAt(index * row.length + at)));
-      return `(${listed.map(value).join(', ')})`;
+    const texts = returned.flatMap(({ at, field }) => {
+      const index = fields.indexOf(field);
+      return itemTypes[index] === 'text' ? { at, sent: holder.values[index] } : [];
     });
-    return `${this.names(writer, listed)} VALUES ${tuples.join(', ')}`;
+    return { statement: { itemTypes, ...statement }, start, returned, texts };
   }
 
-  private plan(writer: Writer, rows: string): InsertPlan {
-    const { metadata, loadedFields, key } = this.resource;
-    const columns = new Columns(writer);
-    const stored = writer.syntax.hasReturning
-      ? [...new Set([...loadedFields, ...key])].filter((field) => !field.virtual)
-      : [];
-    const returned = stored.map((field) => columns.cell(field, writer.quote(field.column.databaseName)));
-    const returning = stored.length > 0 ? ` RETURNING ${columns.sql}` : '';
+  private batchOfValues(rows: readonly Values[], start: number, given: readonly number[]): Batch {
+    const holder = { values: ([] as unknown[]).concat(...rows) };
+    const gaps = rows.map((row) => given.map((at) => (row[at] === undefined ? 0 : 1)).join(''));
+    const { statement, returned } = this.bind(`${given.join()};${gaps.join()}`, holder, (writer) =>
+      fromValues(writer, this.fields, given, rows, holder),
+    );
+    return { statement, start, returned, texts: [] };
+  }
+
+  /** @param form Tells apart all that `writeRows` may write. */
+  private bind(
+    form: string,
+    holder: Holder,
+    writeRows: (writer: Writer) => string,
+  ): Pick<Batch, 'statement' | 'returned'> {
+    const { database, resource } = this;
+    const shape = new Shape(`insert${resource.id};${form};`).hold(holder);
+    const { statement, returned } = database.plan(shape, ALL_LIVE_ROWS, (writer) =>
+      planInsert(writer, resource, writeRows(writer)),
+    );
     return {
-      statement: writer.finish(`INSERT INTO ${writer.table(metadata)} ${rows}${returning}`),
+      statement: statement.bind(shape.holders, resource.settings.preparedStatements ?? true),
       returned,
     };
   }

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { QueryRunner } from 'typeorm';
 import { after, type Awaitable } from '../../core/awaitable';
-import { currentContext } from '../../core/context';
 import { blame } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
 import { blankEntity } from '../../resource/fields/instance';
@@ -10,17 +9,18 @@ import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import type { Database } from '../../sql/run/database';
 import { Inserter } from '../../sql/write/insert';
-import { announceLoad, broadcast, isHeard } from '../events';
-import { type CreateContext, Logic } from '../hooks';
-import { assign, copyOf, copyUnmapped, linkColumns } from './assign';
-import { checkReferences, type Draft, type References, referencesToCheck } from './references';
+import { announceLoad } from '../events';
+import { Logic } from '../hooks';
+import { assign, copyOf } from './assign';
+import { asBatch, orIfRefused } from './batch-failure';
+import { CreateHooks, type NewRow } from './create-hooks';
+import { checkReferences, type References, referencesToCheck } from './references';
 import { hasRelated, writeRelated } from './related';
-import { fillGenerated, readBack, resultSelection } from './results';
+import { readBack, resultSelection } from './results';
 import { insertNode, isTree } from './tree';
 import { explainViolation } from './violations';
 import type { Input, WriteOptions, Writes } from './write';
 
-type NewRow = Draft & Input;
 type Insert = (runner: QueryRunner) => Promise<void>;
 
 const inserters = new WeakMap<Resource, Inserter>();
@@ -31,81 +31,100 @@ function inserterOf(database: Database, resource: Resource): Inserter {
   return inserter;
 }
 
-/** A batch's error doesn't say which row caused it. */
-class BatchFailed extends Error {}
-
-/** If the database refuses one of a batch's rows, they go again one by one to find it. */
-function orIfRefused<T>(together: Promise<T>, apart: () => Promise<T>): Promise<T> {
-  return together.catch((error: unknown) => {
-    if (error instanceof BatchFailed) return apart();
-    throw error;
-  });
-}
-
 class Creation {
   private readonly database: Database;
   private readonly forced: PlainValues;
   private readonly selection: Selection;
-  private readonly heard: boolean;
-  private readonly foreignCode: boolean;
+  private readonly hooks: CreateHooks;
 
   constructor(
     private readonly writes: Writes,
     private readonly resource: Resource,
     private readonly options: WriteOptions,
     private readonly scope: Where,
-    private readonly logic: Logic,
+    logic: Logic,
   ) {
     this.database = writes.session.database;
     this.forced = plainValuesOf(scope);
     this.selection = resultSelection(resource, options);
-    this.heard = isHeard(resource, 'Insert');
-    this.foreignCode =
-      this.heard ||
-      logic.has(['beforeCreate', 'afterCreate'], ['beforeCreate', 'afterCreate', 'isValidInCreate']);
+    this.hooks = new CreateHooks(writes.session, resource, logic);
   }
 
-  async run(inputs: readonly Input[]): Promise<Entity[]> {
-    const { database, resource, writes, options, foreignCode } = this;
+  run(inputs: readonly Input[]): Promise<Entity[]> {
+    const { database, resource, writes, options } = this;
     const rows = inputs.map((input) => this.draft(input));
     const references = referencesToCheck(writes.session, resource, rows);
-    const isOneStatement =
-      rows.length === 1 &&
-      !foreignCode &&
+    const isPlain =
+      !this.hooks.exist &&
       references.size === 0 &&
       this.forced.sufficient &&
       !isTree(resource) &&
-      !hasRelated(resource, rows[0].entity, options);
-    if (isOneStatement && database.autocommits) {
-      await this.insertOne(rows[0]);
-      return this.results(rows);
-    }
+      !rows.some(({ entity }) => hasRelated(resource, entity, options));
+    if (isPlain && rows.length === 1 && database.autocommits) return this.storeOne(rows[0]);
+    if (isPlain && rows.length > 1 && this.insertGivesResults) return this.storePlain(inputs, rows);
+    return this.storeAny(rows, references);
+  }
 
+  private get insertGivesResults(): boolean {
+    const { database, resource, selection } = this;
+    const { relationIds, childEntityMetadatas } = resource.metadata;
+    return (
+      inserterOf(database, resource).returnsRows &&
+      !isTree(resource) &&
+      selection.includes.length + relationIds.length + childEntityMetadatas.length === 0
+    );
+  }
+
+  private async storeOne(row: NewRow): Promise<Entity[]> {
+    await this.insertOne(row);
+    return this.results([row]);
+  }
+
+  /**
+   * For rows that need nothing but their INSERT. The drafts are let go before the first wait, as copying
+   * what stays alive is the garbage collector's main cost; they are made again only if a row is refused.
+   */
+  private storePlain(inputs: readonly Input[], rows: readonly NewRow[]): Promise<Entity[]> {
+    const { database, resource, selection } = this;
+    const inserter = inserterOf(database, resource);
+    const batches = inserter.batchesOf(rows.map(({ entity }) => this.complete(entity)));
+    const together = database.transact(async () => {
+      const results = await asBatch(database, inserter.insertAndLoad(batches));
+      return after(announceLoad(database, resource, selection, results), () => results);
+    });
+    return orIfRefused(together, () => {
+      const drafts = inputs.map((input) => this.draft(input));
+      return this.store(drafts, new Map(), (runner) => this.insertApart(drafts, runner));
+    });
+  }
+
+  private storeAny(rows: readonly NewRow[], references: References): Promise<Entity[]> {
+    const { database, resource, hooks } = this;
     const store = (insert: Insert): Promise<Entity[]> => this.store(rows, references, insert);
     const apart: Insert = (runner) => this.insertApart(rows, runner);
     const together = (): Promise<void> => this.insertTogether(rows);
     if (rows.length === 1 || isTree(resource)) return store(apart);
     // Hooks must run only once, so with them the second try starts from a savepoint.
-    return foreignCode
+    return hooks.exist
       ? store((runner) => orIfRefused(database.transact(together), () => apart(runner)))
       : orIfRefused(store(together), () => store(apart));
   }
 
   private store(rows: readonly NewRow[], references: References, insert: Insert): Promise<Entity[]> {
-    const { database, resource, writes, options, foreignCode } = this;
+    const { database, resource, writes, options, hooks } = this;
     return database.transact(
       async ({ runner }) => {
         await checkReferences(writes.session, references);
-        if (foreignCode) for (const row of rows) await this.before(row, runner);
+        if (hooks.exist) for (const row of rows) await hooks.before(row, runner);
         await insert(runner);
         await writeRelated(writes, resource, rows, options, true);
-        if (this.heard) await this.announceInserted(rows, runner);
+        if (hooks.heard) await hooks.announceInserted(rows, runner);
         const results = await this.results(rows);
-        if (foreignCode)
-          for (const [index, row] of rows.entries()) await this.after(row, results[index], runner);
+        if (hooks.exist)
+          for (const [index, row] of rows.entries()) await hooks.after(row, results[index], runner);
         return results;
       },
-      { foreignCode },
+      { foreignCode: hooks.exist },
     );
   }
 
@@ -120,43 +139,6 @@ class Creation {
       path,
       chose: (field) => !forced.values.has(field) && field.get(entity) !== undefined,
     };
-  }
-
-  private context(row: NewRow, entity: Entity, { manager }: QueryRunner): CreateContext<Entity> {
-    return { request: currentContext()?.request, manager, entity, data: row.data };
-  }
-
-  private async before(row: NewRow, runner: QueryRunner): Promise<void> {
-    const { logic, resource } = this;
-    const { entity } = row;
-    const context = this.context(row, entity, runner);
-    try {
-      await logic.validate(entity, 'isValidInCreate', context);
-      await logic.call(entity, 'beforeCreate', context);
-      await logic.run('beforeCreate', context);
-      if (this.heard) await broadcast(runner, 'BeforeInsert', resource, entity);
-    } catch (error) {
-      throw blame(row.path, error);
-    }
-    linkColumns(resource, entity, entity, () => false);
-  }
-
-  private async announceInserted(rows: readonly NewRow[], runner: QueryRunner): Promise<void> {
-    const { database, resource } = this;
-    const entities = rows.map(({ entity }) => entity);
-    if (!database.dialect.syntax.hasReturning) await fillGenerated(this.writes.session, resource, entities);
-    for (const entity of entities)
-      await broadcast(runner, 'AfterInsert', resource, entity, resource.metadata.getEntityIdMap(entity));
-  }
-
-  private async after(row: NewRow, result: Entity, runner: QueryRunner): Promise<void> {
-    // What a hook computed belongs to the answer; what a DTO gave it to work on, such as a password, doesn't.
-    const isInput = (property: string): boolean =>
-      Object.hasOwn(row.data, property) && !this.resource.settings.writeOnly?.includes(property);
-    copyUnmapped(this.resource, row.entity, result, isInput);
-    const context = this.context(row, result, runner);
-    await this.logic.call(result, 'afterCreate', context);
-    await this.logic.run('afterCreate', context);
   }
 
   /** What TypeORM fills in where the table has no default. */
@@ -185,25 +167,16 @@ class Creation {
     for (const row of rows) await this.insertOne(row, runner);
   }
 
-  private async insertTogether(rows: readonly NewRow[]): Promise<void> {
+  private insertTogether(rows: readonly NewRow[]): Promise<void> {
     const { database, resource } = this;
-    try {
-      await inserterOf(database, resource).insert(rows.map(({ entity }) => this.complete(entity)));
-    } catch (error) {
-      const kind = database.failureOf(error)?.kind;
-      throw kind && kind !== 'conflict' && kind !== 'unavailable' ? new BatchFailed() : error;
-    }
+    const entities = rows.map(({ entity }) => this.complete(entity));
+    return asBatch(database, inserterOf(database, resource).insert(entities));
   }
 
   private results(rows: readonly NewRow[]): Awaitable<Entity[]> {
-    const { database, resource, selection, forced, foreignCode } = this;
-    const { relationIds, childEntityMetadatas } = resource.metadata;
-    const isKnown =
-      inserterOf(database, resource).returnsRows &&
-      !isTree(resource) &&
-      selection.includes.length + relationIds.length + childEntityMetadatas.length === 0;
-    const mayHaveStrayed = foreignCode || !forced.sufficient;
-    if (!isKnown || mayHaveStrayed)
+    const { database, resource, selection, forced, hooks } = this;
+    const mayHaveStrayed = hooks.exist || !forced.sufficient;
+    if (!this.insertGivesResults || mayHaveStrayed)
       return readBack(
         this.writes.session,
         resource,

@@ -1,6 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import type { BoundStatement, Driver, Result, Row } from '../dialect';
 import { type Backend, cancelBackend } from './cancel';
+import { binaryTextArray } from './text-array';
 import { type TypeParsers, withQuickTimestamps } from './timestamps';
 
 interface Client extends Backend, TypeParsers {
@@ -21,7 +22,14 @@ const MAYBE_STALE = /^(0A000|42804|42883|22003|22P02)$/;
 
 const CLOSED_BY_CLIENT = 'Connection terminated';
 
-function send(client: Client, { text, values }: BoundStatement, name?: string): Promise<Result> {
+function valuesFor(client: Client, { values, itemTypes }: BoundStatement): readonly unknown[] {
+  // `pg-native` has no connection of its own, and sends every value as text.
+  if (!itemTypes || !client.connection) return values;
+  return values.map((value, at) => (itemTypes[at] === 'text' ? binaryTextArray(value as unknown[]) : value));
+}
+
+function send(client: Client, statement: BoundStatement, name?: string): Promise<Result> {
+  const [text, values] = [statement.text, valuesFor(client, statement)];
   return new Promise((resolve, reject) => {
     client.query(
       { text, values, name, rowMode: 'array', types: withQuickTimestamps(client) },
