@@ -1,9 +1,10 @@
 import 'reflect-metadata';
 import { Controller, Get, type INestApplication, Module, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import type { NestExpressApplication } from '@nestjs/platform-express';
+import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
 import { answerProbes } from './probes';
 import { settings } from './settings';
+import { TunedExpressAdapter } from './tuned-express.adapter';
 
 const BODY_LIMIT = 10 * 1024 * 1024;
 
@@ -24,7 +25,8 @@ async function createApp(metadata: ModuleMetadata): Promise<INestApplication> {
     const { FastifyAdapter } = await import('@nestjs/platform-fastify');
     return NestFactory.create(AppModule, new FastifyAdapter({ bodyLimit: BODY_LIMIT }), options);
   }
-  const app = await NestFactory.create<NestExpressApplication>(AppModule, options);
+  const adapter = settings.platform === 'express-tuned' ? new TunedExpressAdapter() : new ExpressAdapter();
+  const app = await NestFactory.create<NestExpressApplication>(AppModule, adapter, options);
   return app.useBodyParser('json', { limit: BODY_LIMIT });
 }
 

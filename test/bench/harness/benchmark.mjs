@@ -8,12 +8,9 @@ import { extras } from './extras/index.mjs';
 import { throughput } from './load.mjs';
 import { profile } from './profile.mjs';
 import { report } from './report.mjs';
-import { interleaveWarm } from './rounds.mjs';
+import { interleaveWarm, WARM_UP_ROUNDS } from './rounds.mjs';
 import { ratiosOf } from './targets.mjs';
 import { workloads } from './workloads.mjs';
-
-/** V8 optimises a request's code only after thousands of them, and a new connection is slow for seconds. */
-const WARM_UP_ROUNDS = 8;
 
 async function entrantsOf({ options, database }, workload, apps) {
   const entrants = [];

@@ -1,3 +1,6 @@
+/** V8 optimises a request's code only after thousands of them, and a new connection is slow for seconds. */
+export const WARM_UP_ROUNDS = 8;
+
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
