@@ -1,11 +1,12 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
-import { IncomingMessage, request, ServerResponse } from 'node:http';
+import { createServer, IncomingMessage, request, ServerResponse } from 'node:http';
 import { afterEach, describe, expect, it } from '@jest/globals';
 import { Controller, Get, Req } from '@nestjs/common';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { AbortableModule } from 'nest-restkit';
-import { platform, serve, type Server } from '../support/http';
+import { useExpressPrototypes } from '../../lib/core/routes/express-server';
+import { clientOf, platform, serve, type Server } from '../support/http';
 
 @Controller()
 class Greetings {
@@ -81,4 +82,18 @@ class Greetings {
       expect(response.resume().statusCode).toBe(200);
     });
   });
+});
+
+it('leaves a server its own request class', async () => {
+  let made = 0;
+  class Counted extends IncomingMessage {
+    number = ++made;
+  }
+  const express: any = new ExpressAdapter().getInstance();
+  express.get('/', (incoming, response) => response.json(incoming.number));
+  const http = createServer({ IncomingMessage: Counted }, express);
+  useExpressPrototypes(http, express);
+  await once(http.listen(0, '127.0.0.1'), 'listening');
+  const answer = clientOf(`http://127.0.0.1:${(http.address() as any).port}`).get('/');
+  expect((await answer.finally(() => http.close())).body).toBe(1);
 });
