@@ -22,7 +22,7 @@ class Greetings {
 
   async function start(setUp?: (app: any) => unknown) {
     server = await serve({ imports: [AbortableModule.forRoot()], controllers: [Greetings], setUp });
-    return { express: server.app.getHttpAdapter().getInstance(), http: server.app.getHttpServer() };
+    return server.app.getHttpAdapter().getInstance();
   }
 
   /** The prototypes of a request and its response, before any listener has them. */
@@ -39,7 +39,7 @@ class Greetings {
   }
 
   it("makes requests and responses on Express's prototypes", async () => {
-    const { express } = await start();
+    const express = await start();
     const [incoming, response] = await firstPrototypes();
     expect(incoming).toBe(express.request);
     expect(response).toBe(express.response);
@@ -49,7 +49,7 @@ class Greetings {
     const mounted: any = new ExpressAdapter().getInstance();
     mounted.request.greeting = () => 'inner';
     mounted.get('/inner', (incoming, response) => response.json({ text: incoming.greeting() }));
-    const { express } = await start((app) => app.use(mounted));
+    const express = await start((app) => app.use(mounted));
     express.request.greeting = () => 'outer';
     expect((await server.get('/inner')).body).toEqual({ text: 'inner' });
     expect((await server.get('/greeting?name=a')).body).toEqual({ text: 'outer', name: 'a' });

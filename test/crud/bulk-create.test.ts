@@ -3,7 +3,7 @@ import { beforeEach, describe, expect, it } from '@jest/globals';
 import { Injectable } from '@nestjs/common';
 import fc from 'fast-check';
 import { CrudModule, type CrudService, InjectCrud } from 'nest-restkit';
-import { AfterLoad, Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { AfterLoad, Column, DeleteDateColumn, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { dialect } from '../support/database';
 import { useApp } from './support';
 
@@ -25,14 +25,29 @@ class Memo {
   }
 }
 
+@Entity()
+class Folder {
+  @PrimaryGeneratedColumn() id: number;
+  @DeleteDateColumn() deletedAt: Date;
+}
+
+/** A link to a soft-deletable row is checked first, so these rows take the general way. */
+@Entity()
+class Draft {
+  @PrimaryGeneratedColumn() id: number;
+  @Column() text: string;
+  @Column() folderId: number;
+  @ManyToOne(() => Folder) folder: any;
+}
+
 @Injectable()
 class Writer {
   constructor(@InjectCrud(Memo) readonly memos: CrudService<Memo>) {}
 }
 
 const api = useApp({
-  entities: [Memo],
-  imports: [CrudModule.forRoot({ routes: 'all' }), CrudModule.forFeature([Memo])],
+  entities: [Memo, Folder, Draft],
+  imports: [CrudModule.forRoot({ routes: 'all' }), CrudModule.forFeature([Memo, Folder, Draft])],
   providers: [Writer],
 });
 const stored = async () => (await api.get('/memos?limit=100')).body.data;
@@ -80,6 +95,23 @@ describe('a bulk create', () => {
         CREATE TRIGGER shout BEFORE INSERT ON memo FOR EACH ROW WHEN (NEW.text = 'loud') EXECUTE FUNCTION shout()`);
       const { body } = await api.post('/memos/bulk', [{ text: 'quiet' }, { text: 'loud' }]);
       expect(body.map(({ text }) => text)).toEqual(['quiet', 'LOUD']);
+    });
+
+    it.each([
+      ['memo', async () => ({})],
+      ['draft', async () => ({ folderId: (await api.post('/folders', {})).body.id })],
+    ])('keeps each %s in its place when a trigger skips one', async (table, link) => {
+      await api.dataSource.query(`
+        CREATE OR REPLACE FUNCTION skip() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+        CREATE TRIGGER skip BEFORE INSERT ON ${table} FOR EACH ROW WHEN (NEW.text = 'spam') EXECUTE FUNCTION skip()`);
+      const more = await link();
+      const { body } = await api.post(
+        `/${table}s/bulk`,
+        ['spam', 'ham'].map((text) => ({ text, ...more })),
+      );
+      const rows = await api.dataSource.query(`SELECT id, text FROM ${table}`);
+      expect(rows).toHaveLength(1);
+      expect(body.map(({ id, text }) => ({ id, text }))).toEqual([{ text: 'spam' }, ...rows]);
     });
   });
 });

@@ -5,14 +5,18 @@ import type { BoundStatement, Row } from '../dialects/dialect';
 import { fill } from '../read/hydrate';
 import type { Cell } from '../read/layout';
 
-/** One INSERT. It holds the values of the entities from `start` on, and not the entities. */
+/** One INSERT. It holds the values of `size` entities from `start` on, and not the entities. */
 export interface Batch {
   readonly statement: BoundStatement;
   readonly start: number;
+  readonly size: number;
   readonly returned: readonly Cell[];
   /** Each column of texts that it sends, and where a returned row has that column. */
   readonly texts: readonly { at: number; sent: readonly unknown[] }[];
 }
+
+/** A trigger has kept some of many rows out of the table, so those that came back can't be matched by place. */
+export class RowsSkipped extends Error {}
 
 /** Swaps each returned text for the equal one that was sent, so that only one copy outlives the statement. */
 function shareTexts({ texts }: Batch, rows: readonly Row[]): void {

@@ -5,7 +5,7 @@ import type { Writer } from '../compile/writer';
 import type { Result } from '../dialects/dialect';
 import { fill } from '../read/hydrate';
 import type { Database } from '../run/database';
-import { type Batch, entitiesOf } from './batch';
+import { type Batch, entitiesOf, RowsSkipped } from './batch';
 import { fromArrays, fromValues, planInsert, type Values } from './insert-plan';
 
 const MOST_ROWS = 1000;
@@ -54,8 +54,7 @@ export class Inserter {
   /** Gives each entity its key, and what else the database returns. */
   async insert(entities: readonly Entity[]): Promise<void> {
     const batches = this.batchesOf(entities);
-    const results: Result[] = [];
-    for (const { statement } of batches) results.push(await this.database.run(statement, 'write'));
+    const results = await this.send(batches);
     // Only now, so that a failure leaves the entities as they were and they can be tried one by one.
     for (const [index, { returned, start }] of batches.entries()) {
       const result = results[index];
@@ -68,12 +67,8 @@ export class Inserter {
 
   /** Sends batches, and gives their rows as new entities. Needs `returnsRows`. */
   async insertAndLoad(batches: readonly Batch[]): Promise<Entity[]> {
-    const loaded: Entity[][] = [];
-    for (const batch of batches) {
-      const { rows } = await this.database.run(batch.statement, 'write');
-      loaded.push(entitiesOf(this.resource, batch, rows));
-    }
-    return loaded.flat();
+    const results = await this.send(batches);
+    return batches.flatMap((batch, index) => entitiesOf(this.resource, batch, results[index].rows));
   }
 
   batchesOf(entities: readonly Entity[]): Batch[] {
@@ -85,6 +80,18 @@ export class Inserter {
       start = end;
     }
     return batches;
+  }
+
+  private async send(batches: readonly Batch[]): Promise<Result[]> {
+    const { database } = this;
+    const results: Result[] = [];
+    for (const { statement, size } of batches) {
+      const result = await database.run(statement, 'write');
+      const isShort = database.dialect.syntax.hasReturning && result.rows.length < size;
+      if (isShort && (size > 1 || batches.length > 1)) throw new RowsSkipped();
+      results.push(result);
+    }
+    return results;
   }
 
   private valuesOf(entity: Entity): Values {
@@ -133,7 +140,7 @@ export class Inserter {
       const index = fields.indexOf(field);
       return itemTypes[index] === 'text' ? { at, sent: holder.values[index] } : [];
     });
-    return { statement: { itemTypes, ...statement }, start, returned, texts };
+    return { statement: { itemTypes, ...statement }, start, size: rows.length, returned, texts };
   }
 
   private batchOfValues(rows: readonly Values[], start: number, given: readonly number[]): Batch {
@@ -142,7 +149,7 @@ export class Inserter {
     const { statement, returned } = this.bind(`${given.join()};${gaps.join()}`, holder, (writer) =>
       fromValues(writer, this.fields, given, rows, holder),
     );
-    return { statement, start, returned, texts: [] };
+    return { statement, start, size: rows.length, returned, texts: [] };
   }
 
   /** @param form Tells apart all that `writeRows` may write. */

@@ -1,4 +1,5 @@
 import type { Database } from '../../sql/run/database';
+import { RowsSkipped } from '../../sql/write/batch';
 
 /** A batch's error doesn't say which row caused it. */
 class BatchFailed extends Error {}
@@ -7,7 +8,8 @@ class BatchFailed extends Error {}
 export function asBatch<T>(database: Database, statement: Promise<T>): Promise<T> {
   return statement.catch((error: unknown) => {
     const kind = database.failureOf(error)?.kind;
-    throw kind && kind !== 'conflict' && kind !== 'unavailable' ? new BatchFailed() : error;
+    const isRefusal = kind && kind !== 'conflict' && kind !== 'unavailable';
+    throw isRefusal || error instanceof RowsSkipped ? new BatchFailed() : error;
   });
 }
 
