@@ -4,6 +4,7 @@ import { CrudModule } from 'nest-restkit';
 import { AfterLoad, Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import { type App, startApp } from '../support/app';
 import { dialect, types } from '../support/database';
+import { nullSafe } from './null-safe';
 
 class Address {
   @Column({ length: 10, default: 'none' }) city: string;
@@ -20,10 +21,6 @@ class Email {
   }
 }
 
-const nullSafe = (to, from) => ({
-  to: (value) => (value == null ? value : to(value)),
-  from: (raw) => (raw == null ? raw : from(raw)),
-});
 const nullable = true;
 
 @Entity()

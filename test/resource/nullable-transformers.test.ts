@@ -3,17 +3,10 @@ import { beforeEach, expect, it } from '@jest/globals';
 import { CrudModule } from 'nest-restkit';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { faults, useApp } from '../crud/support';
+import { nullSafe } from './null-safe';
 
-const column = (to: (value) => unknown, from: (stored) => unknown) =>
-  Column({
-    type: 'varchar',
-    length: 12,
-    nullable: true,
-    transformer: {
-      to: (value) => (value == null ? value : to(value)),
-      from: (stored) => (stored == null ? stored : from(stored)),
-    },
-  });
+const column = (to, from) =>
+  Column({ type: 'varchar', length: 12, nullable: true, transformer: nullSafe(to, from) });
 
 // Under `strictNullChecks` the compiler records `string | null` as it does `unknown`: as Object.
 @Entity()

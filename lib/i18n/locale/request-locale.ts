@@ -82,8 +82,7 @@ export class RequestLocale {
     };
     try {
       const wanted = read(request, this.moduleRef);
-      const waits = typeof (wanted as PromiseLike<unknown> | undefined)?.then === 'function';
-      return waits ? Promise.resolve(wanted).catch(pass) : wanted;
+      return isPending(wanted) ? Promise.resolve(wanted).catch(pass) : wanted;
     } catch (error) {
       return pass(error);
     }

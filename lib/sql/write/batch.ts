@@ -15,8 +15,8 @@ export interface Batch {
   readonly texts: readonly { at: number; sent: readonly unknown[] }[];
 }
 
-/** A trigger has kept some of many rows out of the table, so those that came back can't be matched by place. */
-export class RowsSkipped extends Error {}
+/** One of many rows may be to blame for a failed insert, and nothing says which. */
+export class BatchFailed extends Error {}
 
 /** Swaps each returned text for the equal one that was sent, so that only one copy outlives the statement. */
 function shareTexts({ texts }: Batch, rows: readonly Row[]): void {

@@ -5,7 +5,7 @@ import type { Writer } from '../compile/writer';
 import type { Result } from '../dialects/dialect';
 import { fill } from '../read/hydrate';
 import type { Database } from '../run/database';
-import { type Batch, entitiesOf, RowsSkipped } from './batch';
+import { type Batch, BatchFailed, entitiesOf } from './batch';
 import { fromArrays, fromValues, planInsert, type Values } from './insert-plan';
 
 const MOST_ROWS = 1000;
@@ -84,11 +84,19 @@ export class Inserter {
 
   private async send(batches: readonly Batch[]): Promise<Result[]> {
     const { database } = this;
+    const isMany = batches.length > 1 || batches[0].size > 1;
     const results: Result[] = [];
     for (const { statement, size } of batches) {
-      const result = await database.run(statement, 'write');
-      const isShort = database.dialect.syntax.hasReturning && result.rows.length < size;
-      if (isShort && (size > 1 || batches.length > 1)) throw new RowsSkipped();
+      let result: Result;
+      try {
+        result = await database.run(statement, 'write');
+      } catch (error) {
+        const kind = database.failureOf(error)?.kind;
+        throw isMany && kind && kind !== 'conflict' && kind !== 'unavailable' ? new BatchFailed() : error;
+      }
+      // A trigger has skipped a row, so those that came back can't be matched by place.
+      if (isMany && database.dialect.syntax.hasReturning && result.rows.length < size)
+        throw new BatchFailed();
       results.push(result);
     }
     return results;
@@ -145,8 +153,9 @@ export class Inserter {
 
   private batchOfValues(rows: readonly Values[], start: number, given: readonly number[]): Batch {
     const holder = { values: ([] as unknown[]).concat(...rows) };
-    const gaps = rows.map((row) => given.map((at) => (row[at] === undefined ? 0 : 1)).join(''));
-    const { statement, returned } = this.bind(`${given.join()};${gaps.join()}`, holder, (writer) =>
+    const gapsOf = (row: Values): string => given.map((at) => (row[at] === undefined ? 0 : 1)).join('');
+    const gaps = rows.length > 1 ? rows.map(gapsOf).join() : '';
+    const { statement, returned } = this.bind(`${given.join()};${gaps}`, holder, (writer) =>
       fromValues(writer, this.fields, given, rows, holder),
     );
     return { statement, start, size: rows.length, returned, texts: [] };

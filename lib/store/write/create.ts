@@ -8,11 +8,11 @@ import type { Resource, Selection, Where } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import type { Database } from '../../sql/run/database';
+import { BatchFailed } from '../../sql/write/batch';
 import { Inserter } from '../../sql/write/insert';
 import { announceLoad } from '../events';
 import { Logic } from '../hooks';
 import { assign, copyOf } from './assign';
-import { asBatch, orIfRefused } from './batch-failure';
 import { CreateHooks, type NewRow } from './create-hooks';
 import { checkReferences, type References, referencesToCheck } from './references';
 import { hasRelated, writeRelated } from './related';
@@ -29,6 +29,14 @@ function inserterOf(database: Database, resource: Resource): Inserter {
   let inserter = inserters.get(resource);
   if (!inserter) inserters.set(resource, (inserter = new Inserter(database, resource)));
   return inserter;
+}
+
+/** If the database refuses one of a batch's rows, they go again one by one to find it. */
+function orIfRefused<T>(together: Promise<T>, apart: () => Promise<T>): Promise<T> {
+  return together.catch((error: unknown) => {
+    if (error instanceof BatchFailed) return apart();
+    throw error;
+  });
 }
 
 class Creation {
@@ -89,7 +97,7 @@ class Creation {
     const inserter = inserterOf(database, resource);
     const batches = inserter.batchesOf(rows.map(({ entity }) => this.complete(entity)));
     const together = database.transact(async () => {
-      const results = await asBatch(database, inserter.insertAndLoad(batches));
+      const results = await inserter.insertAndLoad(batches);
       return after(announceLoad(database, resource, selection, results), () => results);
     });
     return orIfRefused(together, () => {
@@ -168,9 +176,7 @@ class Creation {
   }
 
   private insertTogether(rows: readonly NewRow[]): Promise<void> {
-    const { database, resource } = this;
-    const entities = rows.map(({ entity }) => this.complete(entity));
-    return asBatch(database, inserterOf(database, resource).insert(entities));
+    return inserterOf(this.database, this.resource).insert(rows.map(({ entity }) => this.complete(entity)));
   }
 
   private results(rows: readonly NewRow[]): Awaitable<Entity[]> {
