@@ -3,7 +3,7 @@ import { hashOfKey, type Key, keyOf, whereKeys } from '../resource/keys';
 import type { ColumnField, Resource, Selection, SortTerm, Where } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
 import { endingInKey } from '../query/check/order';
-import type { Lock } from '../sql/dialects/dialect';
+import type { Lock } from '../sql/dialects/syntax';
 import { keysPerQuery, Loader } from '../sql/read/loader';
 import type { Session } from './session';
 

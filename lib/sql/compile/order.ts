@@ -1,6 +1,6 @@
 import { widest } from '../../query/path';
 import type { ColumnField, FieldPath, SortTerm } from '../../resource/model';
-import type { JsonPlace, Syntax } from '../dialects/dialect';
+import type { JsonPlace, Syntax } from '../dialects/syntax';
 import type { Joins } from './joins';
 import { valueThrough } from './where';
 import type { Writer } from './writer';

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
-import type { BoundStatement, Syntax } from '../dialects/dialect';
+import type { BoundStatement } from '../dialects/dialect';
+import type { Syntax } from '../dialects/syntax';
 import type { Holder } from './shape';
 
 export interface Slot {

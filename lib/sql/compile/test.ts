@@ -1,7 +1,7 @@
 import { widest } from '../../query/path';
 import type { Test } from '../../query/predicate';
 import type { ColumnField, EntityRelation } from '../../resource/model';
-import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Parameter, type Pattern } from '../dialects/dialect';
+import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Parameter, type Pattern } from '../dialects/syntax';
 import { eachValue, valueAt, type Writer } from './writer';
 
 export type FieldTest = Test<ColumnField, EntityRelation>;

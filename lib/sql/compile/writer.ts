@@ -1,7 +1,7 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { type Fragment, ROW } from '../../query/predicate';
 import type { ColumnField } from '../../resource/model';
-import type { Constant, Syntax } from '../dialects/dialect';
+import type { Constant, Syntax } from '../dialects/syntax';
 import type { Holder, Shape, Visibility } from './shape';
 import { type Slot, SLOT, Statement } from './statement';
 

@@ -1,5 +1,5 @@
 import type { ColumnField } from '../../resource/model';
-import { ANY_CHARACTER, ANY_TEXT, type Pattern } from './dialect';
+import { ANY_CHARACTER, ANY_TEXT, type Pattern } from './syntax';
 
 /** `!` rather than a backslash, which MySQL's string literals treat differently by mode. */
 export const LIKE_ESCAPE = "ESCAPE '!'";

@@ -2,7 +2,7 @@ import type { Position } from '../../query/cursor';
 import type { Key } from '../../resource/keys';
 import type { EntityRelation, Resource, Selection, SortTerm, Where } from '../../resource/model';
 import type { Visibility } from '../compile/shape';
-import type { Lock } from '../dialects/dialect';
+import type { Lock } from '../dialects/syntax';
 
 /** One SELECT of entities. `where` is all that holds on them: nothing adds a scope or hides deleted rows. */
 export interface Select {

@@ -4,7 +4,7 @@ import type { MessageKey } from '../../core/errors/messages';
 import { duplicate, invalidBody, refusal } from '../../core/errors/refusals';
 import { nameInBody } from '../../resource/body/body-access';
 import type { ColumnField, Resource } from '../../resource/model';
-import type { Failure } from '../../sql/dialects/dialect';
+import type { Failure } from '../../sql/dialects/failure';
 import type { Database } from '../../sql/run/database';
 
 function fieldsAtFault(resource: Resource, { constraint, columns }: Failure): ColumnField[] {

@@ -1,4 +1,4 @@
-import type { Failure } from '../dialect';
+import type { Failure } from '../failure';
 import { NETWORK_ERROR } from '../standard';
 
 interface MysqlError {

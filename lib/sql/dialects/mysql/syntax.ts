@@ -1,5 +1,5 @@
 import type { ColumnField } from '../../../resource/model';
-import type { JsonPlace, Syntax } from '../dialect';
+import type { JsonPlace, Syntax } from '../syntax';
 import { hasEnumType, jsonPath, LIKE_ESCAPE, likePattern } from '../standard';
 
 const LONGEST_INDEXED = 768;

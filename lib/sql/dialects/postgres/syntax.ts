@@ -1,5 +1,5 @@
 import type { ColumnField } from '../../../resource/model';
-import type { JsonPlace, Syntax } from '../dialect';
+import type { JsonPlace, Syntax } from '../syntax';
 import { hasEnumType, LIKE_ESCAPE, likePattern } from '../standard';
 
 function isSpatial({ column }: ColumnField): boolean {

@@ -1,4 +1,4 @@
-import type { Failure } from '../dialect';
+import type { Failure } from '../failure';
 
 // sql.js has no error codes, so the messages, which both drivers share, decide.
 const KINDS: readonly [RegExp, Failure['kind']][] = [

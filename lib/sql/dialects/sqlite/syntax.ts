@@ -1,5 +1,5 @@
 import type { ColumnField } from '../../../resource/model';
-import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Pattern, type Syntax } from '../dialect';
+import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Pattern, type Syntax } from '../syntax';
 import { jsonPath } from '../standard';
 
 /** TypeORM 1 stores `jsonb` in SQLite's binary form. */
