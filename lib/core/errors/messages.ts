@@ -36,10 +36,12 @@ export const MESSAGES = {
   'limit_exceeded.conditions': 'A query may have at most {max} conditions (maxConditions).',
   'limit_exceeded.nesting': '{field} may be nested at most {max} levels deep (maxNesting).',
   'limit_exceeded.relations': 'A path may go through at most {max} relations (maxRelationDepth).',
+  'limit_exceeded.to_many': '{field} may go through at most {max} to-many relations (maxToManyDepth).',
   'limit_exceeded.values': '{field} may have at most {max} values (maxListValues).',
   'limit_exceeded.bulk': 'A request may write at most {max} rows (maxBulkRows).',
   'limit_exceeded.included': 'A response may include at most {max} related rows (maxIncludedRows).',
   'limit_exceeded.groups': 'A report may have at most {max} groups (maxGroups).',
+  'limit_exceeded.bytes': 'A response may have at most {max} bytes (maxResponseBytes).',
 
   // Values
   required: '{field} is required.',
@@ -60,6 +62,7 @@ export const MESSAGES = {
   'invalid_value.object': '{field} must be an object.',
   'invalid_value.base64': '{field} must be base64 text.',
   'invalid_value.list_item': '{field} cannot be empty or contain a comma.',
+  'invalid_value.key': '{field} cannot be used in a path.',
   'invalid_value.pattern': '{field} must be a valid regular expression.',
   'invalid_value.pattern_cost': '{field} is too complex a regular expression.',
   'invalid_value.database': 'The database cannot process one of the values.',
@@ -72,15 +75,22 @@ export const MESSAGES = {
 
   // Writes
   key_mismatch: '{field} differs from the key in the path.',
+  conflicting_link: '{field} and {other} name different rows.',
   repeated_key: '{field} names the same row twice.',
   missing_reference: '{field} refers to a row that does not exist.',
   'missing_reference.unnamed': 'The request refers to a row that does not exist.',
   duplicate: 'A row with this {field} already exists.',
   'duplicate.unnamed': 'Such a row already exists.',
+  'duplicate.root': 'The tree already has a root.',
   still_referenced: 'Other rows still refer to this {entity}.',
   check_failed: 'The row breaks the rule {constraint}.',
+  row_refused: 'The database refused the row.',
+  row_skipped: 'The database did not apply the change to this {entity}.',
   out_of_scope: 'The row would be outside of what you may access.',
+  forbidden: 'You may not do this.',
+  'forbidden.field': 'You may not change {field}.',
   stale_version: 'This {entity} has changed since you read it.',
+  precondition_failed: 'This {entity} does not meet the conditions of the request.',
   hard_delete_forbidden: '{entity} cannot be deleted permanently.',
 
   // Requests
