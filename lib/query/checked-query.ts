@@ -75,6 +75,7 @@ export interface CheckedQuery<F extends Field = Field, R extends Relation = Rela
   /** The fields that `search` looked at. */
   readonly searchBy: readonly string[];
   readonly maxIncludedRows: number;
+  readonly maxResponseBytes: number;
 }
 
 /** One page of rows, before a protocol shapes it. */

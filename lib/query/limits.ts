@@ -6,12 +6,16 @@ export interface Limits {
   readonly maxNesting: number;
   /** Relations that a path may go through. Default: 4. */
   readonly maxRelationDepth: number;
+  /** To-many relations that the path of a filter or a sort may go through. Default: 3. */
+  readonly maxToManyDepth: number;
   /** Values in a list such as `$in`. Default: 1,000. */
   readonly maxListValues: number;
   /** Rows in a bulk request. Default: 1,000. */
   readonly maxBulkRows: number;
   /** Rows of to-many relations in a response. Default: 50,000. */
   readonly maxIncludedRows: number;
+  /** The size of a response's rows as JSON, estimated while they load. Default: 64 MB. */
+  readonly maxResponseBytes: number;
   /** Groups in a report. Default: 1,000. */
   readonly maxGroups: number;
 }
@@ -20,9 +24,11 @@ export const DEFAULT_LIMITS: Limits = {
   maxConditions: 100,
   maxNesting: 10,
   maxRelationDepth: 4,
+  maxToManyDepth: 3,
   maxListValues: 1000,
   maxBulkRows: 1000,
   maxIncludedRows: 50_000,
+  maxResponseBytes: 64 * 1024 * 1024,
   maxGroups: 1000,
 };
 

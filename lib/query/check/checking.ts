@@ -50,8 +50,10 @@ export class Checking {
 
   /** Holds the parts of `a~b`, or a single path, to the limits and to one type. */
   fitTogether(paths: readonly Path[], name: string, source: string): boolean {
-    for (const path of paths) {
-      this.within(path.hops.length, this.rules.limits.maxRelationDepth, source, 'limit_exceeded.relations');
+    const { maxRelationDepth, maxToManyDepth } = this.rules.limits;
+    for (const { hops } of paths) {
+      this.within(hops.length, maxRelationDepth, source, 'limit_exceeded.relations');
+      this.within(hops.filter((hop) => hop.many).length, maxToManyDepth, source, 'limit_exceeded.to_many');
     }
     if (paths.length === 1) return true;
     const typed = paths.filter((path) => !path.field.untyped);

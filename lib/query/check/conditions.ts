@@ -94,7 +94,7 @@ function checkComparison(comparison: Comparison, checking: Checking): Predicate 
 }
 
 /** Joins the items, with one `exists` for all that concern the same relation. */
-function sharingRows(kind: 'and' | 'or', items: readonly Predicate[]): Predicate {
+export function sharingRows(kind: 'and' | 'or', items: readonly Predicate[]): Predicate {
   const others: Predicate[] = [];
   const byRelation = new Map<Exists['relation'], Predicate[]>();
   for (const item of items.flatMap((each) => (each.kind === kind ? each.items : [each]))) {

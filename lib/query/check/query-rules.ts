@@ -85,6 +85,7 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
       deletedRelations: this.options.withDeleted === true,
       searchBy: search?.searchBy ?? [],
       maxIncludedRows: this.limits.maxIncludedRows,
+      maxResponseBytes: this.limits.maxResponseBytes,
     };
     return checked as CheckedQuery<F, R>;
   }

@@ -3,9 +3,9 @@ import { unknownName } from '../../core/errors/nearest';
 import type { SortTerm } from '../checked-query';
 import { Invalid } from '../codecs/codec';
 import { isReadable, normalizePath, resolvePath } from '../path';
-import { and, or, type Predicate } from '../predicate';
+import { and, type Predicate } from '../predicate';
 import type { Checking } from './checking';
-import { compare } from './conditions';
+import { compare, sharingRows } from './conditions';
 import { readSearchText } from './values';
 
 export interface Search {
@@ -40,9 +40,12 @@ export function checkSearch(checking: Checking): Search | undefined {
 
   const paths = searchBy.flatMap((name) => resolvePath(allowList.model, name) ?? []).filter(isReadable);
   const words = options.multiWordSearch ? text.trim().split(/\s+/) : [text];
-  const matches = words.map((word) => {
-    checking.countCondition(source);
-    return or(...paths.map((path) => compare([path], { operator: '$ilike' }, [word])));
-  });
+  words.forEach(() => checking.countCondition(source));
+  const matches = [...new Set(words)].map((word) =>
+    sharingRows(
+      'or',
+      paths.map((path) => compare([path], { operator: '$ilike' }, [word])),
+    ),
+  );
   return { where: and(...matches), searchBy };
 }

@@ -100,8 +100,10 @@ export const LIST_OPTIONS = [
   'maxConditions',
   'maxNesting',
   'maxRelationDepth',
+  'maxToManyDepth',
   'maxListValues',
   'maxBulkRows',
   'maxIncludedRows',
+  'maxResponseBytes',
   'maxGroups',
 ] as const satisfies readonly (keyof ListConfig<object>)[];
