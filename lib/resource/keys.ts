@@ -68,3 +68,11 @@ export function whereKeys(fields: readonly ColumnField[], keys: readonly Key[]):
     );
   return or(...keys.map((key) => and(...fields.map((field, index) => test(field, '$eq', [key[index]])))));
 }
+
+/** Before an insert: makes a new row's key what its columns will hold, so that the row is found by it. */
+export function fitKey(fields: readonly ColumnField[], entity: Entity): void {
+  for (const field of fields) {
+    const value = field.codec.fit && !field.column.referencedColumn ? field.get(entity) : undefined;
+    if (value !== undefined && value !== null) field.set(entity, field.codec.fit?.(value));
+  }
+}

@@ -49,6 +49,8 @@ export interface Codec {
   fromJson(value: unknown): unknown;
   /** Only where `JSON.stringify` wouldn't write what `fromJson` reads. */
   toJson?(value: unknown): unknown;
+  /** Only where the database would round or pad a key: gives what it then holds. */
+  fit?(value: unknown): unknown;
 }
 
 const NUMERIC: readonly Kind[] = ['integer', 'bigint', 'decimal', 'float'];

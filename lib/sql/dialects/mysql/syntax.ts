@@ -15,9 +15,13 @@ function isLongText({ codec, column }: ColumnField): boolean {
   );
 }
 
+// Only MariaDB reads such a comment. No expression may stand in one: a client that skips comments
+// would miss its placeholders, and give their values to the ones that follow.
+const IS_MARIADB = '0 /*M! + 1 */';
+
 /** Steps in proportion to the text, as a linear engine would take. A row that needs more doesn't match. */
 function stepLimit(text: string): string {
-  return `'(*LIMIT_MATCH=', 5000 + 50 * CHAR_LENGTH(${text}), ')'`;
+  return `IF(${IS_MARIADB}, CONCAT('(*LIMIT_MATCH=', 5000 + 50 * CHAR_LENGTH(${text}), ')'), '')`;
 }
 
 function isSpatial({ column }: ColumnField): boolean {
@@ -69,9 +73,9 @@ export const syntax: Syntax = {
       ? `LOWER(${text}) LIKE LOWER(${pattern(likePattern)}) ${LIKE_ESCAPE}`
       : `${text} LIKE ${pattern(likePattern)} ${LIKE_ESCAPE}`,
   // MariaDB's engine backtracks, and counts its steps afresh at each starting point: hence the one
-  // start. Only MariaDB reads the `/*M!` comment; MySQL has `regexp_time_limit` instead.
+  // start. MySQL has `regexp_time_limit` instead.
   regex: (text, pattern, ignoreCase) =>
-    `${text} REGEXP CONCAT(/*M! ${stepLimit(text)}, */ ${pattern((value) => `(?s${ignoreCase ? '' : '-'}i)\\A.*?(?:${String(value)})`)})`,
+    `${text} REGEXP CONCAT(${stepLimit(text)}, ${pattern((value) => `(?s${ignoreCase ? '' : '-'}i)\\A.*?(?:${String(value)})`)})`,
   concat: (...parts) => `CONCAT(${parts.join(', ')})`,
 
   jsonText: (place) =>
