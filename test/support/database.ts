@@ -1,10 +1,22 @@
 import { randomBytes } from 'node:crypto';
+import { createRequire } from 'node:module';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 
 const serverUrl = process.env.TEST_DATABASE_URL || undefined;
 
 /** The database that this run tests. */
 export const dialect = !serverUrl ? 'sqlite' : /^postgres/.test(serverUrl) ? 'postgres' : 'mysql';
+
+/** Whether the server of the `mysql` dialect is MySQL itself. */
+export const isMysql = dialect === 'mysql' && process.env.TEST_MYSQL_SERVER === 'mysql';
+
+/** `TEST_DRIVER` is the path of a package for TypeORM to use in place of the installed `pg` or `mysql2`. */
+function driverOptions() {
+  const path = process.env.TEST_DRIVER;
+  if (!path) return {};
+  const driver = createRequire(import.meta.url)(path);
+  return { driver: dialect === 'postgres' ? driver.native : driver };
+}
 
 /** Column types that each database spells its own way. */
 export const types = {
@@ -51,9 +63,9 @@ export async function createDatabase(entities: any[], extra: Record<string, unkn
   );
   const url = new URL(serverUrl);
   url.pathname = `/${name}`;
-  const type = dialect === 'postgres' ? 'postgres' : 'mariadb';
+  const type = dialect === 'postgres' ? 'postgres' : isMysql ? 'mysql' : 'mariadb';
   return {
-    options: { type, url: url.href, ...common } as DataSourceOptions,
+    options: { type, url: url.href, ...driverOptions(), ...common } as DataSourceOptions,
     statements,
     drop: () => onServer(`DROP DATABASE ${name}${dialect === 'postgres' ? ' WITH (FORCE)' : ''}`),
   };

@@ -31,6 +31,10 @@ export interface Driver {
   /** Whether `execute` goes through `runner.query`, which logs by itself. */
   readonly logsItself: boolean;
   execute(runner: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result>;
+  /** Runs TypeORM's own statements on `runner` so that their values stay values, where they might not. */
+  throughTypeOrm?<T>(runner: QueryRunner, work: () => Promise<T>): Promise<T>;
+  /** What the start should say of this driver and server. */
+  warnings?(connection: unknown): Promise<string[]>;
   /** Learns what `cancel` must know of a connection, while that is still free to be asked. */
   beforeCancellable?(connection: unknown): void;
   /** Stops the statement that runs on a connection. Resolves once the request can't reach a later one. */

@@ -1,22 +1,10 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import { ConfigurationError } from '../../../core/errors/configuration.error';
-import type { BoundStatement, Driver, Result, Row } from '../dialect';
-
-type Outcome = Row[] | { affectedRows: number; insertId: number | string };
-
-interface Connection {
-  readonly threadId: number;
-  readonly config: Record<string, unknown>;
-  readonly stream: { destroy(error: Error): void };
-  query(
-    options: object,
-    values: readonly unknown[],
-    callback: (error: Error | null, outcome: Outcome) => void,
-  ): void;
-  on(event: 'error', listener: () => void): void;
-  end(): void;
-  destroy(): void;
-}
+import type { BoundStatement, Driver, Result } from '../dialect';
+import { type Connection, query } from './connection';
+import { piecesOf, spellingText, withLiterals } from './literals';
+import { PreparedStatements } from './prepared';
+import { escapingWarnings } from './warnings';
 
 /** The package that TypeORM has loaded. */
 interface Connector {
@@ -45,29 +33,15 @@ const CANCEL_TIMEOUT_MS = 5000;
 
 /** mysql2 would spread an array or an object into the statement as several values or as assignments. */
 function scalar(value: unknown): unknown {
-  const isStructure =
-    typeof value === 'object' && value !== null && !(value instanceof Date) && !ArrayBuffer.isView(value);
-  return isStructure ? JSON.stringify(value) : value;
-}
-
-function send(
-  connection: Connection,
-  sql: string,
-  values: readonly unknown[],
-  timeout?: number,
-): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    connection.query({ sql, rowsAsArray: true, timeout }, values.map(scalar), (error, outcome) => {
-      if (error) reject(error);
-      else if (Array.isArray(outcome)) resolve({ rows: outcome, affected: 0 });
-      else resolve({ rows: [], affected: outcome.affectedRows, insertId: outcome.insertId });
-    });
-  });
+  if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+  return ArrayBuffer.isView(value)
+    ? Buffer.from(value.buffer, value.byteOffset, value.byteLength)
+    : JSON.stringify(value);
 }
 
 /** Tells one server from another behind the same address. */
 async function serverOf(connection: Connection): Promise<string> {
-  const { rows } = await send(connection, 'SELECT @@hostname, @@port, @@server_id', [], CANCEL_TIMEOUT_MS);
+  const { rows } = await query(connection, 'SELECT @@hostname, @@port, @@server_id', CANCEL_TIMEOUT_MS);
   return rows[0].join();
 }
 
@@ -87,16 +61,32 @@ export class MysqlDriver implements Driver {
   readonly logsItself = false;
   private readonly connector: Connector;
   private readonly timeout?: number;
+  private readonly prepared: PreparedStatements;
   private readonly servers = new WeakMap<Connection, Promise<string | undefined>>();
 
   constructor(dataSource: DataSource) {
     this.connector = connectorOf(dataSource);
     const options = dataSource.options as { enableQueryTimeout?: boolean; maxQueryExecutionTime?: number };
     this.timeout = options.enableQueryTimeout ? options.maxQueryExecutionTime : undefined;
+    this.prepared = new PreparedStatements(this.timeout);
   }
 
-  execute(_: QueryRunner, connection: unknown, { text, values }: BoundStatement): Promise<Result> {
-    return send(connection as Connection, text, values, this.timeout);
+  /** mysql2's own escaping is never used for text: it is right only where it guesses the server's mode. */
+  async execute(_: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result> {
+    const pooled = connection as Connection;
+    const values = statement.values.map(scalar);
+    const pieces = piecesOf(statement.text, values.length);
+    const hasText = values.some((value) => typeof value === 'string');
+    const bound = hasText ? await this.prepared.run(pooled, pieces, values) : undefined;
+    return bound ?? query(pooled, withLiterals(pooled, pieces, values), this.timeout);
+  }
+
+  async throughTypeOrm<T>(runner: QueryRunner, work: () => Promise<T>): Promise<T> {
+    return spellingText((await runner.connect()) as Connection, work);
+  }
+
+  warnings(connection: unknown): Promise<string[]> {
+    return escapingWarnings(connection as Connection);
   }
 
   beforeCancellable(connection: unknown): void {
@@ -119,7 +109,7 @@ export class MysqlDriver implements Driver {
       // Behind a load balancer the same number is someone else's connection on each other server.
       if ((await serverOf(killer)) !== (await this.servers.get(connection as Connection)))
         throw new Error('The cancel reached another server.');
-      await send(killer, 'KILL QUERY ?', [threadId], CANCEL_TIMEOUT_MS);
+      await query(killer, `KILL QUERY ${threadId}`, CANCEL_TIMEOUT_MS);
       killer.end();
     } catch (error) {
       killer.destroy();
