@@ -26,6 +26,8 @@ export interface Model {
   readonly key: readonly Field[];
   readonly fields: ReadonlyMap<string, Field>;
   readonly relations: ReadonlyMap<string, Relation>;
+  /** Mapped relations that can't be followed, each with the reason and the remedy. */
+  readonly brokenRelations?: ReadonlyMap<string, string>;
   /** A readable field that identifies a row too, for cursors over a hidden key. */
   readonly publicKey?: Field;
   /** The relation paths that are shown when the options list none: an array's items bring theirs along. */

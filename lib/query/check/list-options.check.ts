@@ -28,7 +28,10 @@ export class NameCheck {
   }
 
   unknown(option: string, name: string, relationsOnly = false): never {
-    const { hops, model } = followRelations(this.model, normalizePath(name));
+    const { hops, model, rest } = followRelations(this.model, normalizePath(name));
+    for (const [relation, problem] of model.brokenRelations ?? []) {
+      if (`${rest}.`.startsWith(`${relation}.`)) this.fail(option, `names "${name}", but ${problem}`);
+    }
     const prefix = hops.length > 0 ? `${nameOfHops(hops)}.` : '';
     const own = [...(relationsOnly ? [] : model.fields.keys()), ...model.relations.keys()];
     const suggestion = didYouMean(

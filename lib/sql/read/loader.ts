@@ -8,6 +8,7 @@ import type { EntityRelation, Include, Resource, SortTerm, Where } from '../../r
 import type { Entity } from '../../resource/typeorm';
 import { Shape, type Visibility } from '../compile/shape';
 import type { BoundStatement, Result } from '../dialects/dialect';
+import type { Lock } from '../dialects/syntax';
 import type { Database, Intent } from '../run/database';
 import { enlist, type Family, hydrate, keyIn, type Pending } from './hydrate';
 import { assignRelation, type Batch } from './layout';
@@ -27,6 +28,8 @@ export interface Found {
 interface LoadOptions {
   /** `read` may go to a replica. Default: `read`. */
   readonly intent?: Exclude<Intent, 'write'>;
+  /** Taken by every query that has none of its own. Default: none. */
+  readonly lock?: Lock;
   /** Default: no limit. */
   readonly maxIncludedRows?: number;
 }
@@ -55,6 +58,7 @@ export function keysPerQuery(width: number): number {
 /** Loads the entities of one answer: one query for the rows, and one for each to-many relation. */
 export class Loader {
   private readonly intent: Intent;
+  private readonly lock?: Lock;
   private readonly max: number;
   private included = 0;
 
@@ -63,6 +67,7 @@ export class Loader {
     options: LoadOptions = {},
   ) {
     this.intent = options.intent ?? 'read';
+    this.lock = options.lock;
     this.max = options.maxIncludedRows ?? Infinity;
   }
 
@@ -132,7 +137,8 @@ export class Loader {
     return statement.bind(shape.holders, resource.settings.preparedStatements ?? true);
   }
 
-  private send(select: Select): { plan: SelectPlan; result: Promise<Result> } {
+  private send(given: Select): { plan: SelectPlan; result: Promise<Result> } {
+    const select = this.lock && !given.lock ? { ...given, lock: this.lock } : given;
     const shape = new SelectShape(select);
     const plan = this.database.plan(shape, select.visibility, (writer) => planSelect(writer, select, shape));
     if (!plan) throw invalidQuery(fault('cursor', 'invalid_cursor'));
