@@ -10,7 +10,14 @@ function judgeOf(where: Predicate): Judge {
       throw new TypeError('A condition in SQL cannot be applied to an array.');
     case 'exists': {
       const [read, judge] = [readerOf(where.relation.name), judgeOf(where.where)];
-      return (item) => itemsIn(read(item)).some(judge);
+      if (where.where.kind === 'test') return (item) => itemsIn(read(item)).some(judge);
+      // Many items may lead to one, and so to all that it leads to.
+      const known = new Map<unknown, Truth>();
+      const once: Judge = (related) => {
+        if (!known.has(related)) known.set(related, judge(related));
+        return known.get(related) as Truth;
+      };
+      return (item) => itemsIn(read(item)).some(once);
     }
     case 'not':
     case 'unless': {

@@ -1,3 +1,4 @@
+import type { Direction } from '../../query/query';
 import type { ColumnField } from '../../resource/model';
 import { ANY_CHARACTER, ANY_TEXT, type Pattern } from './syntax';
 
@@ -13,6 +14,10 @@ export function likePattern(pattern: Pattern): string {
 /** The SQL/JSON path that MySQL and SQLite share. A key of digits is an array index. */
 export function jsonPath(keys: readonly string[]): string {
   return `$${keys.map((key) => (/^\d{1,9}$/.test(key) ? `[${Number(key)}]` : `."${key}"`)).join('')}`;
+}
+
+export function firstOfGroup(sql: string, direction: Direction): string {
+  return `${direction === 'ASC' ? 'MIN' : 'MAX'}(${sql})`;
 }
 
 export function hasEnumType({ column }: ColumnField): boolean {

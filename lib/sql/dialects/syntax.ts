@@ -1,4 +1,5 @@
 import type { DataSource } from 'typeorm';
+import type { Direction } from '../../query/query';
 import type { ColumnField } from '../../resource/model';
 
 /** Makes a placeholder whose value is worked out, on each run, from a condition's value. */
@@ -13,7 +14,8 @@ export const ANY_CHARACTER = Symbol('any character');
 /** A LIKE pattern in pieces, so that users' text is never taken for a wildcard. */
 export type Pattern = readonly (string | typeof ANY_TEXT | typeof ANY_CHARACTER)[];
 
-export type Lock = 'update' | 'share';
+/** `delete` also keeps new rows from referring to the row. */
+export type Lock = 'delete' | 'update' | 'share';
 
 /** A JSON column, and the keys to follow in it. */
 export interface JsonPlace {
@@ -32,6 +34,8 @@ export interface Syntax {
   readonly comparesRows: boolean;
   /** A subquery with a LIMIT keeps its order, and a scalar one runs only if a row needs its value. */
   readonly countsWithPage: boolean;
+  /** The planner may run an EXISTS once for all rows. Elsewhere it does that only with an IN. */
+  readonly hashesExists: boolean;
   readonly hasReturning: boolean;
   /** `DEFAULT` may stand for a value. */
   readonly hasDefaultKeyword: boolean;
@@ -39,6 +43,10 @@ export interface Syntax {
   readonly generatesUuids: boolean;
   /** A list is one parameter: `= ANY($1)`. */
   readonly bindsArrays: boolean;
+  /** Even a shared lock takes the right to update the row. */
+  readonly locksNeedWriteAccess: boolean;
+  /** In a transaction, a read without a lock sees rows as they were at its first read. */
+  readonly readsSnapshot: boolean;
   readonly maxParameters: number;
   readonly now: string;
   /** What follows the table in an INSERT without columns. */
@@ -47,6 +55,8 @@ export interface Syntax {
   readonly noLimit: string;
   placeholder(position: number): string;
   lock(lock: Lock, alias: string): string;
+  /** Ends an INSERT that skips rows whose key is taken. `column` is any of the table's, quoted. */
+  unlessPresent(column: string): string;
 
   /** Selects a column without loss. */
   read(field: ColumnField, sql: string): string;
@@ -82,6 +92,8 @@ export interface Syntax {
    * @param isColumn The result stands alone, outside any subquery or function. Default: false.
    */
   sortKey(field: ColumnField, sql: string, isColumn?: boolean): string;
+  /** An aggregate: the value that sorts first, of those that aren't null. */
+  firstOfGroup(sql: string, direction: Direction): string;
   /** A sort key as a string or number that loses nothing. */
   cursorValue(field: ColumnField | undefined, sql: string): string;
   cursorOperand(field: ColumnField | undefined, value: Parameter): string;

@@ -3,6 +3,7 @@ import type { Resource } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
 import { keysPerQuery } from '../../../sql/read/loader';
 import { Database } from '../../../sql/run/database';
+import { throughTypeOrm } from '../../../sql/run/through-typeorm';
 import { type Builder, columnIn, narrow, unwindowed } from './builder';
 
 function selectingKey(builder: Builder, { key }: Resource): Builder {
@@ -47,7 +48,7 @@ export async function loadRows(
     // Under a fixed id, every page would be answered with the first one's rows.
     Object.assign(query.expressionMap, { cacheId: undefined });
     const rows = await Database.of(resource.dataSource).withConnection('read', (runner) =>
-      query.setQueryRunner(runner).getMany(),
+      throughTypeOrm(runner, () => query.setQueryRunner(runner).getMany()),
     );
     for (const row of rows) loaded.set(hashOfKey(keyOf(resource.key, row)), row);
   }

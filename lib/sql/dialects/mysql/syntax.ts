@@ -1,6 +1,6 @@
 import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../syntax';
-import { hasEnumType, jsonPath, LIKE_ESCAPE, likePattern } from '../standard';
+import { firstOfGroup, hasEnumType, jsonPath, LIKE_ESCAPE, likePattern } from '../standard';
 
 const LONGEST_INDEXED = 768;
 
@@ -21,7 +21,7 @@ const IS_MARIADB = '0 /*M! + 1 */';
 
 /** Steps in proportion to the text, as a linear engine would take. A row that needs more doesn't match. */
 function stepLimit(text: string): string {
-  return `IF(${IS_MARIADB}, CONCAT('(*LIMIT_MATCH=', 5000 + 50 * CHAR_LENGTH(${text}), ')'), '')`;
+  return `IF(${IS_MARIADB}, CONCAT('(*LIMIT_MATCH=', 5000 + 50 * CHAR_LENGTH(${text}), ')'), '(?s)')`;
 }
 
 function isSpatial({ column }: ColumnField): boolean {
@@ -43,16 +43,20 @@ export const syntax: Syntax = {
   hasNullsClause: false,
   comparesRows: false,
   countsWithPage: false,
+  hashesExists: false,
   hasReturning: false,
   hasDefaultKeyword: true,
   generatesUuids: false,
   bindsArrays: false,
+  locksNeedWriteAccess: false,
+  readsSnapshot: true,
   maxParameters: 65_535,
   now: 'CURRENT_TIMESTAMP(6)',
   defaultRow: '() VALUES ()',
   noLimit: '18446744073709551615',
   placeholder: () => '?',
-  lock: (lock) => (lock === 'update' ? ' FOR UPDATE' : ' LOCK IN SHARE MODE'),
+  lock: (lock) => (lock === 'share' ? ' LOCK IN SHARE MODE' : ' FOR UPDATE'),
+  unlessPresent: (column) => ` ON DUPLICATE KEY UPDATE ${column} = ${column}`,
 
   read: (field, sql) => (isSpatial(field) ? `ST_AsText(${sql})` : sql),
   write(field, placeholder) {
@@ -94,6 +98,7 @@ export const syntax: Syntax = {
     if (hasEnumType(field)) return isColumn ? sql : `(${sql} + 0)`;
     return isLongText(field) ? sortedText(sql) : sql;
   },
+  firstOfGroup,
   cursorValue(field, sql) {
     const kind = field?.codec.kind;
     if (kind === 'binary') return `HEX(${sql})`;

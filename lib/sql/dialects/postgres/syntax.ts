@@ -2,6 +2,9 @@ import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../syntax';
 import { hasEnumType, LIKE_ESCAPE, likePattern } from '../standard';
 
+// NO KEY UPDATE, the lock that an UPDATE takes, lets other rows go on referring to this one.
+const LOCKS = { delete: 'UPDATE', update: 'NO KEY UPDATE', share: 'SHARE' };
+
 function isSpatial({ column }: ColumnField): boolean {
   return column.type === 'geometry' || column.type === 'geography';
 }
@@ -18,17 +21,20 @@ export const syntax: Syntax = {
   hasNullsClause: true,
   comparesRows: true,
   countsWithPage: true,
+  hashesExists: true,
   hasReturning: true,
   hasDefaultKeyword: true,
   generatesUuids: true,
   bindsArrays: true,
+  locksNeedWriteAccess: true,
+  readsSnapshot: false,
   maxParameters: 65_535,
   now: 'CURRENT_TIMESTAMP',
   defaultRow: 'DEFAULT VALUES',
   noLimit: 'ALL',
   placeholder: (position) => `$${position}`,
-  // NO KEY UPDATE, the lock that an UPDATE takes, lets other rows go on referring to this one.
-  lock: (lock, alias) => ` FOR ${lock === 'update' ? 'NO KEY UPDATE' : 'SHARE'} OF ${alias}`,
+  lock: (lock, alias) => ` FOR ${LOCKS[lock]} OF ${alias}`,
+  unlessPresent: () => ' ON CONFLICT DO NOTHING',
 
   read: (field, sql) => (isSpatial(field) ? `ST_AsGeoJSON(${sql})::json` : sql),
   write(field, placeholder) {
@@ -69,6 +75,8 @@ export const syntax: Syntax = {
 
   hasEnumType,
   sortKey: (_, sql) => sql,
+  // MIN takes no uuid, boolean or bytea.
+  firstOfGroup: (sql, direction) => `(array_agg(${sql} ORDER BY ${sql} ${direction} NULLS LAST))[1]`,
   cursorValue: (_, sql) => `(${sql})::text`,
   cursorOperand: (_, value) => value((each) => each),
 };

@@ -1,6 +1,6 @@
 import type { ColumnField } from '../../../resource/model';
 import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Pattern, type Syntax } from '../syntax';
-import { jsonPath } from '../standard';
+import { firstOfGroup, jsonPath } from '../standard';
 
 /** TypeORM 1 stores `jsonb` in SQLite's binary form. */
 function isBinaryJson({ column }: ColumnField): boolean {
@@ -34,10 +34,13 @@ export const syntax: Syntax = {
   hasNullsClause: true,
   comparesRows: true,
   countsWithPage: false,
+  hashesExists: false,
   hasReturning: true,
   hasDefaultKeyword: false,
   generatesUuids: false,
   bindsArrays: false,
+  locksNeedWriteAccess: false,
+  readsSnapshot: false,
   maxParameters: 32_766,
   now: "strftime('%Y-%m-%d %H:%M:%f', 'now')",
   defaultRow: 'DEFAULT VALUES',
@@ -45,6 +48,7 @@ export const syntax: Syntax = {
   placeholder: () => '?',
   // Transactions take turns, so nothing else runs while one is open.
   lock: () => '',
+  unlessPresent: () => ' ON CONFLICT DO NOTHING',
 
   read(field, sql) {
     if (field.codec.kind === 'bigint') return `CAST(${sql} AS TEXT)`;
@@ -78,6 +82,7 @@ export const syntax: Syntax = {
 
   hasEnumType: () => false,
   sortKey: (_, sql) => sql,
+  firstOfGroup,
   cursorValue(field, sql) {
     if (field?.codec.kind === 'binary') return `(CASE WHEN ${sql} IS NOT NULL THEN hex(${sql}) END)`;
     return field?.codec.kind === 'bigint' ? `CAST(${sql} AS TEXT)` : sql;
