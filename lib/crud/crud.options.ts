@@ -5,6 +5,7 @@ import type { Dtos } from '../resource/body/dto/dto';
 import type { DataSourceChoice } from '../resource/options/declaration';
 import type { EntityType, PropertyPath } from '../resource/options/paths';
 import { type AnyEntity, RESOURCE_OPTIONS, type ResourceConfig } from '../resource/options/resource-config';
+import { CONNECTION_OPTIONS, type ConnectionOptions } from '../store/connection.options';
 import type { Hooks } from '../store/hooks';
 import type { CrudContract } from './crud.service';
 
@@ -32,10 +33,11 @@ export interface CrudConfig<T> extends ResourceConfig<T> {
 }
 
 /** `CrudModule.forRoot()`: defaults for every resource. Column names apply to the entities that have them. */
-export type CrudModuleOptions = Omit<CrudConfig<AnyEntity>, 'key' | 'dataSource'> & {
-  /** Picks a data source for each request. Default: the default data source. */
-  dataSource?: Exclude<DataSourceChoice, string>;
-};
+export type CrudModuleOptions = Omit<CrudConfig<AnyEntity>, 'key' | 'dataSource'> &
+  ConnectionOptions & {
+    /** Picks a data source for each request. Default: the default data source. */
+    dataSource?: Exclude<DataSourceChoice, string>;
+  };
 
 /** One entry of `CrudModule.forFeature()`. */
 export type CrudOptions<T extends object = AnyEntity> = { entity: EntityType<T> } & NoInfer<OwnOptions<T>>;
@@ -55,7 +57,10 @@ interface OwnOptions<T extends object> extends CrudConfig<T> {
 
 const SHARED = [...RESOURCE_OPTIONS, 'routes', 'guards', 'decorators', 'hooks', 'protocol', 'dataSource'];
 
-export const ROOT_OPTIONS: readonly string[] = SHARED.filter((option) => option !== 'key');
+export const ROOT_OPTIONS: readonly string[] = [
+  ...SHARED.filter((option) => option !== 'key'),
+  ...CONNECTION_OPTIONS,
+];
 export const FEATURE_OPTIONS: readonly string[] = [
   ...SHARED,
   'entity',

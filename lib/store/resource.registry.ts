@@ -34,6 +34,7 @@ import { isTypeOrm } from '../resource/typeorm';
 import { dialectOf } from '../sql/dialects/dialect-of';
 import { prepareFullText } from '../sql/full-text/prepare';
 import { Database } from '../sql/run/database';
+import { driverWarnings } from '../sql/run/driver-warnings';
 import { CATALOG_SOURCE, type CatalogSource, runningApplications } from './catalogs';
 
 /** The resources of one application, from the `forRoot` and `forFeature` options of all its modules. */
@@ -104,8 +105,11 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     return (this.builtConcealer = new Concealer([...this.described, ...everything]));
   }
 
-  onModuleInit(): Promise<void> {
-    return prepareFullText(this.described);
+  async onModuleInit(): Promise<void> {
+    for (const dataSource of this.dataSources)
+      if (this.catalogs.has(dataSource))
+        for (const warning of await driverWarnings(dataSource)) this.warn(warning);
+    await prepareFullText(this.described);
   }
 
   onApplicationShutdown(): void {
