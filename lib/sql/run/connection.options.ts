@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import type { HttpRequest } from '../core/context';
+import type { HttpRequest } from '../../core/context';
 
 /** What PostgreSQL is told about a caller. It holds for the library's statements, until their transaction ends. */
 export interface DatabaseSession {
@@ -32,3 +32,6 @@ export interface ConnectionOptions {
 }
 
 export const CONNECTION_OPTIONS: readonly (keyof ConnectionOptions)[] = ['databaseSession', 'outerManager'];
+
+/** Where an application keeps them among its services. */
+export const CONNECTION = Symbol.for('nest-restkit:connection-options');
