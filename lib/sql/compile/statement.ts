@@ -25,7 +25,12 @@ export class Statement {
   private name?: string;
   private runs = 0;
 
-  constructor(sql: string, slots: readonly Slot[], syntax: Syntax) {
+  constructor(
+    sql: string,
+    slots: readonly Slot[],
+    syntax: Syntax,
+    private readonly intricate = false,
+  ) {
     sql
       .split(SLOT)
       .forEach((part, index) =>
@@ -45,7 +50,12 @@ export class Statement {
     if (prepare && this.runs++ === 1) {
       this.name = `restkit_${hash('sha256', this.text).slice(0, 32)}`;
     }
-    return { text: this.text, values: bound, name: prepare ? this.name : undefined };
+    return {
+      text: this.text,
+      values: bound,
+      name: prepare ? this.name : undefined,
+      intricate: this.intricate,
+    };
   }
 
   private expand(bound: readonly unknown[]): BoundStatement {

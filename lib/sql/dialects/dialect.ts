@@ -1,6 +1,7 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import type { DatabaseTraits } from '../../resource/model';
 import type { Failure } from './failure';
+import type { Gate } from './gate';
 import type { Syntax } from './syntax';
 
 /** A row as the driver gives it, by position. */
@@ -18,6 +19,10 @@ export interface BoundStatement {
   readonly values: readonly unknown[];
   /** Set for a statement that will run again. It is the same for the same text in any process. */
   readonly name?: string;
+  /** Has so many conditions or subqueries that compiling them would take longer than running them. */
+  readonly intricate?: boolean;
+  /** For a SELECT. Called each time that it is sent, for the gate of that run's rows. */
+  readonly openGate?: () => Gate;
   /** Where all the values are arrays: the type that each one's items are cast to. */
   readonly itemTypes?: readonly (string | undefined)[];
 }
@@ -28,7 +33,7 @@ export interface Driver {
   readonly sharesConnection: boolean;
   /** A failed statement dooms its transaction, whose COMMIT then rolls back without a word. */
   readonly failureAbortsTransaction: boolean;
-  /** Whether `execute` goes through `runner.query`, which logs by itself. */
+  /** Whether `execute` goes through `runner.query`, which logs by itself. A statement with a gate never does. */
   readonly logsItself: boolean;
   execute(runner: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result>;
   /** Runs TypeORM's own statements on `runner` so that their values stay values, where they might not. */

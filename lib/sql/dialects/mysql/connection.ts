@@ -1,4 +1,7 @@
+import type { EventEmitter } from 'node:events';
 import type { Result, Row } from '../dialect';
+import type { Gate } from '../gate';
+import { readGated } from './gated';
 
 export type Outcome = Row[] | { affectedRows: number; insertId: number | string };
 
@@ -32,8 +35,8 @@ export interface Connection {
   readonly config: ConnectionConfig;
   readonly clientEncoding: string;
   readonly stream: { readonly writable: boolean; destroy(error: Error): void };
-  query(command: Command, values: readonly unknown[], callback: Callback): void;
-  execute(command: Command, values: readonly unknown[], callback: Callback): void;
+  query(command: Command, values: readonly unknown[], callback?: Callback): EventEmitter;
+  execute(command: Command, values: readonly unknown[], callback?: Callback): EventEmitter;
   unprepare(command: Command): void;
   escape(value: unknown): string;
   format(sql: string, values: unknown, ...rest: unknown[]): string;
@@ -52,10 +55,23 @@ export function resultOf(outcome: Outcome): Result {
     : { rows: [], affected: outcome.affectedRows, insertId: outcome.insertId };
 }
 
+/** Sends a command, whose rows pass the gate if there is one. */
+export function send(
+  connection: Connection,
+  method: 'query' | 'execute',
+  command: Command,
+  values: readonly unknown[],
+  gate: Gate | undefined,
+  callback: Callback,
+): void {
+  if (gate) readGated(connection, connection[method](command, values), gate, callback);
+  else connection[method](command, values, callback);
+}
+
 /** Sends finished SQL, in the text protocol. */
-export function query(connection: Connection, sql: string, timeout?: number): Promise<Result> {
+export function query(connection: Connection, sql: string, timeout?: number, gate?: Gate): Promise<Result> {
   return new Promise((resolve, reject) => {
-    connection.query({ sql, rowsAsArray: true, timeout }, [], (error, outcome) =>
+    send(connection, 'query', { sql, rowsAsArray: true, timeout }, [], gate, (error, outcome) =>
       error ? reject(error) : resolve(resultOf(outcome)),
     );
   });

@@ -77,8 +77,10 @@ export class MysqlDriver implements Driver {
     const values = statement.values.map(scalar);
     const pieces = piecesOf(statement.text, values.length);
     const hasText = values.some((value) => typeof value === 'string');
-    const bound = hasText ? await this.prepared.run(pooled, pieces, values) : undefined;
-    return bound ?? query(pooled, withLiterals(pooled, pieces, values), this.timeout);
+    const bound = hasText
+      ? await this.prepared.run(pooled, pieces, values, statement.openGate?.())
+      : undefined;
+    return bound ?? query(pooled, withLiterals(pooled, pieces, values), this.timeout, statement.openGate?.());
   }
 
   async throughTypeOrm<T>(runner: QueryRunner, work: () => Promise<T>): Promise<T> {

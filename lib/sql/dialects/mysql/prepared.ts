@@ -1,4 +1,5 @@
 import type { Result } from '../dialect';
+import type { Gate } from '../gate';
 import { canReadBinary, isReadAlike, readDates } from './binary-rows';
 import {
   type Command,
@@ -6,6 +7,7 @@ import {
   type Outcome,
   type ResultColumn,
   resultOf,
+  send,
   speaksUtf8,
 } from './connection';
 import { literal } from './literals';
@@ -66,6 +68,7 @@ export class PreparedStatements {
     connection: Connection,
     pieces: readonly string[],
     values: readonly unknown[],
+    gate?: Gate,
   ): Promise<Result | undefined> {
     const selectList = /^\s*(INSERT|UPDATE|DELETE)\b/i.test(pieces[0])
       ? undefined
@@ -75,7 +78,7 @@ export class PreparedStatements {
     if (selectList !== undefined && (!canReadBinary(connection.config) || this.textOnly.has(selectList)))
       return undefined;
 
-    const answer = await this.execute(connection, bindingOf(connection, pieces, values));
+    const answer = await this.execute(connection, bindingOf(connection, pieces, values), gate);
     if (!answer) return undefined;
     const { outcome, columns = [] } = answer;
     if (selectList === undefined || !Array.isArray(outcome)) return resultOf(outcome);
@@ -89,10 +92,11 @@ export class PreparedStatements {
   private execute(
     connection: Connection,
     { sql, values }: Binding,
+    gate?: Gate,
   ): Promise<{ outcome: Outcome; columns?: ResultColumn[] } | undefined> {
     const command: Command = { sql, rowsAsArray: true, dateStrings: true, timeout: this.timeout };
     return new Promise((resolve, reject) => {
-      connection.execute(command, values, (error, outcome, columns) => {
+      send(connection, 'execute', command, values, gate, (error, outcome, columns) => {
         const { errno = 0, fatal = false } = (error ?? {}) as { errno?: number; fatal?: boolean };
         if (!fatal && connection.stream.writable) this.keepOrClose(connection, sql, values.length);
         if (!error) resolve({ outcome, columns });

@@ -1,12 +1,14 @@
 import type { QueryRunner } from 'typeorm';
 import type { BoundStatement, Driver, Result, Row } from '../dialect';
 import { type Backend, cancelBackend } from './cancel';
+import { gatedQuery } from './gated';
 import { binaryTextArray } from './text-array';
 import { type TypeParsers, withQuickTimestamps } from './timestamps';
+import { withoutJit } from './without-jit';
 
 interface Client extends Backend, TypeParsers {
   query(
-    config: { text: string; values: readonly unknown[]; name?: string; rowMode: 'array'; types: TypeParsers },
+    config: object,
     callback: (error: Error | null, result: { rows: Row[]; rowCount: number | null }) => void,
   ): void;
   end(): Promise<void>;
@@ -28,18 +30,23 @@ function valuesFor(client: Client, { values, itemTypes }: BoundStatement): reado
   return values.map((value, at) => (itemTypes[at] === 'text' ? binaryTextArray(value as unknown[]) : value));
 }
 
+function discard(client: Client): void {
+  // `end` tells the pool at once; `destroy` doesn't wait for a server that may not answer.
+  client.end().catch(() => {});
+  client.connection?.stream.destroy();
+}
+
 function send(client: Client, statement: BoundStatement, name?: string): Promise<Result> {
   const [text, values] = [statement.text, valuesFor(client, statement)];
+  const config = { text, values, name, rowMode: 'array', types: withQuickTimestamps(client) };
+  const gate = statement.openGate?.();
   return new Promise((resolve, reject) => {
-    client.query(
-      { text, values, name, rowMode: 'array', types: withQuickTimestamps(client) },
-      (error, result) => {
-        if (!error) return resolve({ rows: result.rows, affected: result.rowCount ?? 0 });
-        // At shutdown the pool closes busy connections, which the server notices only after the statement.
-        if (error.message === CLOSED_BY_CLIENT) cancelBackend(client).catch(() => {});
-        reject(error);
-      },
-    );
+    client.query(gate ? gatedQuery(client, config, gate, () => discard(client)) : config, (error, result) => {
+      if (!error) return resolve({ rows: result.rows, affected: result.rowCount ?? 0 });
+      // At shutdown the pool closes busy connections, which the server notices only after the statement.
+      if (error.message === CLOSED_BY_CLIENT) cancelBackend(client).catch(() => {});
+      reject(error);
+    });
   });
 }
 
@@ -56,11 +63,18 @@ export class PostgresDriver implements Driver {
     const client = connection as Client;
     // In a transaction a failed statement couldn't be tried again.
     const name = runner.isTransactionActive ? undefined : this.nameOn(client, statement);
-    if (name === undefined) return send(client, statement);
+    const run = (as?: string): Promise<Result> =>
+      statement.intricate
+        ? withoutJit(
+            client,
+            runner.isTransactionActive,
+            () => send(client, statement, as),
+            () => this.discard(client),
+          )
+        : send(client, statement, as);
+    if (name === undefined) return run();
     const { generation } = this;
-    return send(client, statement, name).catch((error: unknown) =>
-      this.recover(client, statement, generation, error),
-    );
+    return run(name).catch((error: unknown) => this.recover(run, generation, error));
   }
 
   cancel(connection: unknown): Promise<void> {
@@ -68,10 +82,7 @@ export class PostgresDriver implements Driver {
   }
 
   discard(connection: unknown): void {
-    const client = connection as Client;
-    // `end` tells the pool at once; `destroy` doesn't wait for a server that may not answer.
-    client.end().catch(() => {});
-    client.connection?.stream.destroy();
+    discard(connection as Client);
   }
 
   async estimate(
@@ -92,16 +103,11 @@ export class PostgresDriver implements Driver {
   }
 
   /** A statement that failed outside a transaction has changed nothing, so it is safe to send again. */
-  private async recover(
-    client: Client,
-    statement: BoundStatement,
-    generation: number,
-    error: unknown,
-  ): Promise<Result> {
+  private async recover(run: () => Promise<Result>, generation: number, error: unknown): Promise<Result> {
     const { code = '' } = error as { code?: string };
     if (BEHIND_POOLER.test(code)) this.prepares = false;
     else if (!MAYBE_STALE.test(code)) throw error;
-    const result = await send(client, statement);
+    const result = await run();
     this.generation = Math.max(this.generation, generation + 1);
     return result;
   }
