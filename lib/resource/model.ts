@@ -5,6 +5,7 @@ import type * as checked from '../query/checked-query';
 import type { Field, Model, Relation } from '../query/model';
 import type { Path } from '../query/path';
 import type { Predicate } from '../query/predicate';
+import type { ColumnTypes, Conversion } from './fields/column-type';
 import type { FullTextSupport } from './filters/full-text.options';
 import type { EntityType } from './options/paths';
 import type { ListSettings, RelationSettings, Settings } from './options/settings';
@@ -19,7 +20,7 @@ export interface Access {
   readonly updatable: boolean;
 }
 
-export interface ColumnField extends Field, Access {
+export interface ColumnField extends Field, Access, Conversion {
   readonly column: ColumnMetadata;
   /** A join column without a property of its own. The entity holds it as `{ author: { id } }`. */
   readonly implicit: boolean;
@@ -29,9 +30,6 @@ export interface ColumnField extends Field, Access {
   readonly virtual: boolean;
   get(entity: Entity): unknown;
   set(entity: Entity, value: unknown): void;
-  toDatabase(value: unknown): unknown;
-  /** Absent where the driver's value is already the entity's. */
-  readonly fromDatabase?: (raw: unknown) => unknown;
 }
 
 export interface Junction {
@@ -97,7 +95,7 @@ export interface Catalog {
 }
 
 /** What the resource model has to know of a database. */
-export interface DatabaseTraits {
+export interface DatabaseTraits extends ColumnTypes {
   /** How many digits a decimal keeps, where that is limited by storage. */
   readonly decimalDigits?: number;
   readonly supportsRegex: boolean;

@@ -14,6 +14,12 @@ import type { SoftDeleteSettings } from './soft-delete-settings';
 
 export type ScopeFunction = (context: ScopeContext) => unknown;
 
+/** Who may read and write one property. */
+export interface FieldRuleSettings {
+  readonly read?: ScopeFunction;
+  readonly write?: ScopeFunction;
+}
+
 export interface RelationSettings {
   readonly withDeleted?: boolean;
   readonly where?: object | ((request: HttpRequest | undefined) => object);
@@ -42,6 +48,7 @@ export interface Settings extends ListSettings, SoftDeleteSettings {
   readonly readOnly?: readonly string[];
   readonly createOnly?: readonly string[];
   readonly updateOnly?: readonly string[];
+  readonly fieldAccess?: Readonly<Record<string, FieldRuleSettings | undefined>>;
   readonly computed?: Readonly<Record<string, Schema>>;
   /** The computed properties that are answered only when `relations` names them. */
   readonly computedRelations?: readonly string[];

@@ -45,7 +45,7 @@ function loadValidator(): typeof ClassValidator | undefined {
   }
 }
 
-function codecOf({ mode, options }: DeclaredColumn): Codec {
+function codecOf({ owner, property, mode, options }: DeclaredColumn): Codec {
   if (options.transformer) return jsonCodec;
   const type = options.type ?? (mode.endsWith('Date') ? Date : Number);
   const values: unknown[] | undefined =
@@ -54,7 +54,14 @@ function codecOf({ mode, options }: DeclaredColumn): Codec {
       Array.isArray(options.enum) || Number.isNaN(Number(key)) ? [value] : [],
     );
   return columnCodec(
-    { ...options, type, enum: values, isArray: options.array } as ColumnMetadata,
+    {
+      ...options,
+      type,
+      enum: values,
+      isArray: options.array,
+      target: owner,
+      propertyName: property,
+    } as ColumnMetadata,
     ANY_DRIVER,
     ANY_DATABASE,
   );
