@@ -2,7 +2,6 @@ import { widest } from '../../query/path';
 import type { ColumnField, FieldPath, SortTerm } from '../../resource/model';
 import type { JsonPlace, Syntax } from '../dialects/syntax';
 import type { Joins } from './joins';
-import { valueThrough } from './where';
 import type { Writer } from './writer';
 
 /** One expression of an ORDER BY. */
@@ -38,18 +37,8 @@ function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string):
   if (term.join) joins.rows(term.join, root);
   if (term.sql) return [{ ...base, sql: writer.fragment(term.sql, root), field: term.field }];
 
-  const valueOf = ({ hops, field }: FieldPath, wrap: (column: string) => string): string => {
-    const firstMany = hops.findIndex((hop) => hop.many);
-    const joined = firstMany === -1 ? hops : hops.slice(0, firstMany);
-    const alias = joined.reduce((parent, relation) => joins.to(relation, parent), root);
-    return valueThrough(
-      writer,
-      hops.slice(joined.length),
-      alias,
-      (at) => wrap(writer.column(field, at)),
-      term.direction,
-    );
-  };
+  const valueOf = ({ hops, field }: FieldPath, wrap: (column: string) => string): string =>
+    joins.sortValue(hops, root, (at) => wrap(writer.column(field, at)), term.direction);
 
   const [path] = term.paths;
   const { field, json } = path;

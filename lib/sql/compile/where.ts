@@ -2,8 +2,9 @@ import type { Exists } from '../../query/predicate';
 import type { Direction } from '../../query/query';
 import type { ColumnField, EntityRelation, Resource, Where } from '../../resource/model';
 import { isUnique } from '../../resource/resource';
+import { areMany, multiplies, subqueriesOf } from './crowding';
 import { type FieldTest, writeTest } from './test';
-import { joinWith, type Writer } from './writer';
+import { INTRICATE, joinWith, SUBQUERY, type Writer } from './writer';
 
 /** A related table, reached from a row. */
 export interface Reach {
@@ -13,7 +14,8 @@ export interface Reach {
   readonly link: readonly string[];
 }
 
-type Leaf = (alias: string) => string;
+/** SQL about the row that has this alias. */
+export type Leaf = (alias: string) => string;
 
 export function reach(writer: Writer, { target, targetFields, junction }: EntityRelation): Reach {
   const alias = writer.alias();
@@ -56,23 +58,28 @@ export function visible(writer: Writer, relation: EntityRelation, alias: string,
   return [...conditions, writeWhere(writer, scope, alias)];
 }
 
-function existsThrough(
+function existsRow(
   writer: Writer,
-  hops: readonly EntityRelation[],
+  relation: EntityRelation,
   parent: string,
   leaf: Leaf,
   unscoped = false,
 ): string {
-  if (hops.length === 0) return leaf(parent);
-  const [relation, ...rest] = hops;
   const related = reach(writer, relation);
-  const inner = existsThrough(writer, rest, related.alias, leaf);
   const conditions = [
     ...linked(writer, relation, related, parent),
     ...visible(writer, relation, related.alias, unscoped),
-    inner,
+    leaf(related.alias),
   ];
   return `EXISTS (SELECT 1 FROM ${related.from} WHERE ${conditions.join(' AND ')})`;
+}
+
+/** Like `existsRow`, with a subquery that doesn't depend on the parent and so can run once. Null may stand for false. */
+function amongLinks(writer: Writer, relation: EntityRelation, parent: string, leaf: Leaf): string {
+  const { alias, from, link } = reach(writer, relation);
+  const own = relation.ownFields.map((field) => writer.column(field, parent));
+  const conditions = [...visible(writer, relation, alias), leaf(alias)];
+  return `(${own.join(', ')}) IN (SELECT ${link.join(', ')} FROM ${from}${whereClause(conditions)})`;
 }
 
 /** A related row's value as a subquery. Of many rows, the first in `direction` that has one. */
@@ -132,22 +139,81 @@ function negate(sql: string, negated: boolean): string {
   return negated ? `NOT (${sql})` : sql;
 }
 
-function testThrough(writer: Writer, test: FieldTest, alias: string, negated: boolean): string {
-  if (test.paths.length > 1) {
-    const values = test.paths.map(({ hops, field }) =>
-      valueThrough(writer, hops, alias, (at) => writer.column(field, at)),
-    );
-    return negate(writeTest(writer, test, `COALESCE(${values.join(', ')})`), negated);
+/**
+ * A condition that no planner turns into a join. Written with `<>`, which they expect most rows to meet:
+ * expecting few, PostgreSQL would run the subquery for each row rather than hash it.
+ */
+function apart(sql: string, negated: boolean): string {
+  return `CASE WHEN ${sql} THEN ${negated ? '0 ELSE 1' : '1 ELSE 0'} END <> 0`;
+}
+
+/** The conditions of one WHERE. */
+class Conditions {
+  /**
+   * @param crowded Its subqueries are planned each by itself. All of them: beside a join, PostgreSQL would
+   * expect the others to run for a single row.
+   * @param nested It is about a related row, which many of the statement's rows may lead to.
+   */
+  constructor(
+    private readonly writer: Writer,
+    private readonly alias: string,
+    private readonly crowded: boolean,
+    private readonly nested = false,
+  ) {
+    if (crowded) writer.weigh(INTRICATE);
   }
-  const [{ hops, field }] = test.paths;
-  const leaf =
-    (opposite: boolean): Leaf =>
-    (at) =>
-      negate(writeTest(writer, test, writer.column(field, at)), opposite);
-  if (hops.length === 0 || test.operator !== '$null')
-    return existsThrough(writer, hops, alias, leaf(negated));
-  // Null also when there is no related row.
-  return `${negated ? '' : 'NOT '}${existsThrough(writer, hops, alias, leaf(true))}`;
+
+  write(where: Where, negated = false): string {
+    switch (where.kind) {
+      case 'test':
+        return this.test(where, negated);
+      case 'sql':
+        return negate(this.writer.fragment(where, this.alias), negated);
+      case 'not':
+        return this.write(where.item, !negated);
+      case 'unless':
+        return `(${this.write(where.item)}) IS ${negated ? '' : 'NOT '}TRUE`;
+      case 'exists':
+        return this.exists(where, negated);
+      default: {
+        const items = where.items.map((item) => this.write(item, negated));
+        if ((where.kind === 'and') !== negated) return joinWith('AND', items);
+        // These can't be joined either, and are then costed as if they ran for each row.
+        if (items.length > 1 && subqueriesOf(where).length > 0) this.writer.weigh(INTRICATE);
+        return joinWith('OR', items);
+      }
+    }
+  }
+
+  private test(test: FieldTest, negated: boolean): string {
+    const { writer, alias } = this;
+    writer.weigh(1 + subqueriesOf(test).length * SUBQUERY);
+    if (test.paths.length > 1) {
+      const values = test.paths.map(({ hops, field }) =>
+        valueThrough(writer, hops, alias, (at) => writer.column(field, at)),
+      );
+      return negate(writeTest(writer, test, `COALESCE(${values.join(', ')})`), negated);
+    }
+    const [{ hops, field }] = test.paths;
+    // Null also when there is no related row, so that test asks for a row with a value.
+    const isInverse = hops.length > 0 && test.operator === '$null';
+    const leaf: Leaf = (at) =>
+      negate(writeTest(writer, test, writer.column(field, at)), isInverse || negated);
+    if (hops.length === 0) return leaf(alias);
+    const through = hops.reduceRight<Leaf>((inner, hop) => (at) => existsRow(writer, hop, at, inner), leaf);
+    return (this.crowded ? apart : negate)(through(alias), isInverse && !negated);
+  }
+
+  private exists(exists: Exists<ColumnField, EntityRelation>, negated: boolean): string {
+    const { writer, alias, crowded, nested } = this;
+    const { relation, where, unscoped } = exists;
+    const leaf: Leaf = (at) => new Conditions(writer, at, areMany(subqueriesOf(where)), true).write(where);
+    if (!unscoped) writer.weigh(SUBQUERY);
+    if (relation.many && (crowded || nested) && !unscoped && !writer.syntax.hashesExists)
+      return apart(amongLinks(writer, relation, alias, leaf), negated);
+    const sql = existsByKey(writer, exists, alias) ?? existsRow(writer, relation, alias, leaf, unscoped);
+    return crowded ? apart(sql, negated) : negate(sql, negated);
+  }
 }
 
 /**
@@ -156,27 +222,11 @@ function testThrough(writer: Writer, test: FieldTest, alias: string, negated: bo
  * clause, an UPDATE and a DELETE.
  */
 export function writeWhere(writer: Writer, where: Where, alias: string, negated = false): string {
-  switch (where.kind) {
-    case 'test':
-      return testThrough(writer, where, alias, negated);
-    case 'sql':
-      return negate(writer.fragment(where, alias), negated);
-    case 'not':
-      return writeWhere(writer, where.item, alias, !negated);
-    case 'unless':
-      return `(${writeWhere(writer, where.item, alias)}) IS ${negated ? '' : 'NOT '}TRUE`;
-    case 'exists': {
-      const leaf: Leaf = (at) => writeWhere(writer, where.where, at);
-      const sql =
-        existsByKey(writer, where, alias) ??
-        existsThrough(writer, [where.relation], alias, leaf, where.unscoped);
-      return negated ? `NOT ${sql}` : sql;
-    }
-    default: {
-      const items = where.items.map((item) => writeWhere(writer, item, alias, negated));
-      return joinWith((where.kind === 'and') !== negated ? 'AND' : 'OR', items);
-    }
-  }
+  const subqueries = subqueriesOf(where);
+  return new Conditions(writer, alias, areMany(subqueries) || subqueries.some(multiplies)).write(
+    where,
+    negated,
+  );
 }
 
 /** ` WHERE …`, or nothing. */

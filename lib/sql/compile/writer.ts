@@ -5,6 +5,10 @@ import type { Constant, Syntax } from '../dialects/syntax';
 import type { Holder, Shape, Visibility } from './shape';
 import { type Slot, SLOT, Statement } from './statement';
 
+/** Weights, in comparisons. A filtered page with its scope and its count stays below `INTRICATE`. */
+export const SUBQUERY = 3;
+export const INTRICATE = 40;
+
 /**
  * Writes one statement. Identifiers come from metadata and values become slots, and there is no
  * other way for either to get into the text.
@@ -12,6 +16,7 @@ import { type Slot, SLOT, Statement } from './statement';
 export class Writer {
   private readonly slots: Slot[] = [];
   private aliases = 0;
+  private weight = 0;
 
   constructor(
     readonly dataSource: DataSource,
@@ -60,8 +65,13 @@ export class Writer {
     return `(${parts.map((part, index) => (index % 2 === 0 ? part : this.parameter(fragment, valueAt(Number(part))))).join('')})`;
   }
 
+  /** Notes how much a part of the statement gives the database to compile. */
+  weigh(comparisons: number): void {
+    this.weight += comparisons;
+  }
+
   finish(sql: string): Statement {
-    return new Statement(sql, this.slots, this.syntax);
+    return new Statement(sql, this.slots, this.syntax, this.weight >= INTRICATE);
   }
 
   private slot(slot: Slot): string {
