@@ -4,16 +4,12 @@ import { serializationOf } from '../../../resource/fields/serialization';
 import type { Resource, Selection } from '../../../resource/model';
 import type { ColumnMetadata, Entity } from '../../../resource/typeorm';
 import { isMapped } from '../../../store/write/assign';
+import { guardJson, guardText } from './formulas';
 
 export const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' } as const;
 
 /** Without it Excel reads UTF-8 as the machine's legacy code page. */
 const BYTE_ORDER_MARK = '\uFEFF';
-const NUMBER = /^-?\d+(\.\d+)?$/;
-// Also behind white space, and in the full-width forms that some spreadsheets convert.
-const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
-// A spreadsheet splits at its own locale's delimiter, whichever one the file uses.
-const FORMULA_AFTER_DELIMITER = /[;\t](?=[\s"]*[=+\-@＝＋－＠])/g;
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
 
 /** The keys that lead to a cell's value in an answered row. */
@@ -55,17 +51,18 @@ function answeredColumns(resource: Resource, selection: Selection): Column[] {
   return within(outlinesOf(result).output, columns).filter(isSelected);
 }
 
+/** `toJSON` may also be a key of stored JSON. */
+function asJson(value: unknown): unknown {
+  const { toJSON } = (typeof value === 'object' && value ? value : {}) as { toJSON?: unknown };
+  return typeof toJSON === 'function' ? toJSON.call(value) : value;
+}
+
 function csvCell(given: unknown): string {
-  const value: unknown =
-    typeof given === 'object' ? ((given as { toJSON?(): unknown } | null)?.toJSON?.() ?? given) : given;
+  const value = asJson(given);
   if (value === null || value === undefined) return '';
   if (typeof value !== 'string' && typeof value !== 'object') return String(value);
-  let text = typeof value === 'string' ? value : JSON.stringify(value);
-  if (FORMULA.test(text) && !NUMBER.test(text)) text = `'${text}`;
-  if (!NEEDS_QUOTES.test(text)) return text;
-  // Not inside JSON, which has to stay readable as such.
-  if (typeof value === 'string') text = text.replace(FORMULA_AFTER_DELIMITER, "$&'");
-  return `"${text.replaceAll('"', '""')}"`;
+  const text = typeof value === 'string' ? guardText(value) : guardJson(JSON.stringify(value));
+  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** Writes batches of answered rows as one CSV file, by RFC 4180. */
