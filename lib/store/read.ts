@@ -9,6 +9,7 @@ import type { Entity } from '../resource/typeorm';
 import type { Visibility } from '../sql/compile/shape';
 import { type Found, Loader } from '../sql/read/loader';
 import type { Select } from '../sql/read/select';
+import { BatchSize } from './batch-size';
 import { announceLoad } from './events';
 import { type Deleted, liveness } from './rows';
 import { Session } from './session';
@@ -48,18 +49,24 @@ export class Reader {
     return after(this.selectOf(query, 'list'), (select) => this.readPage(query, select, announce));
   }
 
-  /** Every row of a query, in its order. Each batch is a query of its own, so no connection is held between them. */
-  async *batches(query: CheckedQuery, size: number): AsyncGenerator<Entity[]> {
+  /**
+   * Every row of a query, in its order. Each batch is a query of its own, so no connection is held between them.
+   * @param most The rows in a batch, unless they are large.
+   */
+  async *batches(query: CheckedQuery, most: number): AsyncGenerator<Entity[]> {
     const select = await this.selectOf(query, 'list');
+    const size = new BatchSize(most, query);
     for (let cursor: Select['cursor'] = {}; cursor;) {
-      const found: Found = await new Loader(this.session.database, query).page({
-        ...select,
-        cursor,
-        limit: size,
-      });
+      const loader = new Loader(this.session.database, { ...size.limits, patient: true });
+      const found: Found | void = await loader
+        .page({ ...select, cursor, limit: size.rows })
+        .catch((error: unknown) => size.shrink(error));
+      if (!found) continue;
+      size.adapt(loader.budget);
       await this.announce(query.selection, found.items);
+      const last: number = found.items.length - 1;
       cursor = found.more
-        ? { position: { values: found.valuesAt(size - 1), backward: false, inclusive: false } }
+        ? { position: { values: found.valuesAt(last), backward: false, inclusive: false } }
         : undefined;
       if (found.items.length > 0) yield found.items;
     }

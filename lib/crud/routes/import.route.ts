@@ -1,7 +1,13 @@
 import { HttpException } from '@nestjs/common';
+import { fault } from '../../core/errors/fault';
+import { invalidBody } from '../../core/errors/refusals';
 import { errorSchema } from '../../core/openapi/error-schema';
 import type { Schema } from '../../core/openapi/schema';
 import { type ErrorStep, TRANSLATE_ERROR } from '../../core/routes/step';
+import { Budget, isOverBudget } from '../../query/budget';
+import { nestedBelow } from '../../resource/body/body-shape';
+import { isObject } from '../../resource/body/read-body';
+import type { Resource, Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
 import type { Call } from './call';
@@ -18,15 +24,61 @@ async function orRefusal(work: () => Promise<Entity>): Promise<Outcome> {
   try {
     return await work();
   } catch (error) {
-    if (error instanceof HttpException && error.getStatus() < 499) return error;
+    if (error instanceof HttpException && error.getStatus() < 499 && !isOverBudget(error)) return error;
     throw error;
   }
 }
 
+/** A row and the children that it writes. */
+function writtenRows(
+  resource: Resource,
+  row: unknown,
+  nestedWrites = resource.settings.nestedWrites,
+): number {
+  let count = 1;
+  if (!isObject(row)) return count;
+  for (const relation of resource.relations.values()) {
+    const below = nestedBelow(nestedWrites, relation);
+    if (!below) continue;
+    for (const child of [relation.get(row) ?? []].flat()) count += writtenRows(relation.target, child, below);
+  }
+  return count;
+}
+
+function includedRows(row: Entity, { includes }: Selection): number {
+  let count = 0;
+  for (const { relation, selection } of includes) {
+    for (const related of [relation.get(row) ?? []].flat() as Entity[])
+      count += Number(relation.many) + includedRows(related, selection);
+  }
+  return count;
+}
+
+/** Each row is read by itself, but `maxBulkRows` holds for all of them together, the refused ones too. */
+async function readEach(call: Call): Promise<Outcome[]> {
+  const max = call.rules.limits.maxBulkRows;
+  const rows = [];
+  let count = 0;
+  for (const { value, path } of call.bulkRows) {
+    const row = await orRefusal(async () => (await call.read([{ value, path: '' }], 'create'))[0]);
+    count += writtenRows(call.resource, row instanceof HttpException ? value : row);
+    if (count > max) throw invalidBody([fault(path, 'limit_exceeded.bulk', { max })]);
+    rows.push(row);
+  }
+  return rows;
+}
+
 /** One transaction with a savepoint for each row: an import that ends in an error has stored nothing, and can be sent again. */
-async function storeValid(call: Call, rows: readonly Outcome[]): Promise<Outcome[]> {
-  const create = async (row: Entity): Promise<Entity> =>
-    (await call.presentSelected([await call.service.createOne(row, call.options)]))[0];
+async function storeValid(call: Call, rows: readonly Outcome[], selection: Selection): Promise<Outcome[]> {
+  // What another store has kept can't be undone here, so its answer must not be refused.
+  const budget = new Budget(call.endpoint.hasOwnStore ? {} : call.rules.limits);
+  async function create(row: Entity): Promise<Entity> {
+    const created = await call.service.createOne(row, call.options);
+    budget.include(includedRows(created, selection));
+    const [answer] = await call.presentSelected([created]);
+    budget.addValue(answer);
+    return answer;
+  }
   const work = async (): Promise<Outcome[]> => {
     const outcomes = [];
     for (const row of rows)
@@ -55,11 +107,8 @@ export const importRows: RouteDefinition = {
   needs: 'table',
   async handle(call) {
     // A bad `select` is the request's fault, not each row's.
-    await call.selection();
-    const rows = [];
-    for (const { value } of call.bulkRows)
-      rows.push(await orRefusal(async () => (await call.read([{ value, path: '' }], 'create'))[0]));
-    const outcomes = await storeValid(call, rows);
+    const selection = await call.selection();
+    const outcomes = await storeValid(call, await readEach(call), selection);
     const results = await Promise.all(outcomes.map((outcome, index) => reportOn(call, outcome, index)));
     const created = results.filter(({ status }) => status === 'created').length;
     return { created, failed: results.length - created, results };

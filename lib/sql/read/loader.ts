@@ -1,5 +1,6 @@
 import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
+import { type AnswerLimits, Budget } from '../../query/budget';
 import { configuredOrder, endingInKey } from '../../query/check/order';
 import type { CursorValues } from '../../query/cursor';
 import { ALWAYS } from '../../query/predicate';
@@ -7,11 +8,12 @@ import { hashOfKey, keyOf } from '../../resource/keys';
 import type { EntityRelation, Include, Resource, SortTerm, Where } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Shape, type Visibility } from '../compile/shape';
-import type { BoundStatement, Result } from '../dialects/dialect';
+import type { BoundStatement, Result, Row } from '../dialects/dialect';
 import type { Lock } from '../dialects/syntax';
 import type { Database, Intent } from '../run/database';
 import { enlist, type Family, hydrate, keyIn, type Pending } from './hydrate';
 import { assignRelation, type Batch } from './layout';
+import { readMetered } from './metered';
 import type { Select } from './select';
 import { planSelect, type SelectPlan, SelectShape } from './select-plan';
 import { selectMatching } from './window';
@@ -25,13 +27,14 @@ export interface Found {
   valuesAt(index: number): CursorValues;
 }
 
-interface LoadOptions {
+/** The limits hold for all that a loader loads, together. Default: none. */
+interface LoadOptions extends AnswerLimits {
   /** `read` may go to a replica. Default: `read`. */
   readonly intent?: Exclude<Intent, 'write'>;
   /** Taken by every query that has none of its own. Default: none. */
   readonly lock?: Lock;
-  /** Default: no limit. */
-  readonly maxIncludedRows?: number;
+  /** Waits for the end of a refused result, however long, rather than close its connection. Default: false. */
+  readonly patient?: boolean;
 }
 
 const COMPOSITE_KEYS_PER_QUERY = 250;
@@ -57,23 +60,20 @@ export function keysPerQuery(width: number): number {
 
 /** Loads the entities of one answer: one query for the rows, and one for each to-many relation. */
 export class Loader {
+  readonly budget: Budget;
   private readonly intent: Intent;
-  private readonly lock?: Lock;
-  private readonly max: number;
-  private included = 0;
 
   constructor(
     private readonly database: Database,
-    options: LoadOptions = {},
+    private readonly options: LoadOptions = {},
   ) {
+    this.budget = new Budget(options);
     this.intent = options.intent ?? 'read';
-    this.lock = options.lock;
-    this.max = options.maxIncludedRows ?? Infinity;
   }
 
   async all(select: Select): Promise<Entity[]> {
     const { plan, result } = this.send(select);
-    const { rows } = await result;
+    const rows = await result;
     const pending: Pending = new Map();
     const items = rows.map((row) => hydrate(plan.layout, row, pending));
     if (pending.size > 0) await this.complete(pending, select.visibility);
@@ -84,16 +84,19 @@ export class Loader {
   async page(select: Select): Promise<Found> {
     const { limit = Infinity, cursor } = select;
     const upTo = (count: number): number | undefined => (count === Infinity ? undefined : count + 1);
-    const { plan, result } = this.send({ ...select, limit: upTo(limit) });
-    let { rows } = await result;
+    const { plan, result } = this.send({ ...select, limit: upTo(limit) }, limit);
+    let rows = await result;
     if (plan.hasSecondStretch && rows.length <= limit) {
-      const second = this.send({
-        ...select,
-        limit: upTo(limit - rows.length),
-        fixedLimit: false,
-        cursor: { ...cursor, secondStretch: true },
-      });
-      rows = [...rows, ...(await second.result).rows];
+      const second = this.send(
+        {
+          ...select,
+          limit: upTo(limit - rows.length),
+          fixedLimit: false,
+          cursor: { ...cursor, secondStretch: true },
+        },
+        limit - rows.length,
+      );
+      rows = [...rows, ...(await second.result)];
     }
     const pending: Pending = new Map();
     const items = rows.slice(0, limit).map((row) => hydrate(plan.layout, row, pending));
@@ -137,13 +140,16 @@ export class Loader {
     return statement.bind(shape.holders, resource.settings.preparedStatements ?? true);
   }
 
-  private send(given: Select): { plan: SelectPlan; result: Promise<Result> } {
-    const select = this.lock && !given.lock ? { ...given, lock: this.lock } : given;
+  /** @param answered How many of the rows count. Default: all. */
+  private send(given: Select, answered?: number): { plan: SelectPlan; result: Promise<readonly Row[]> } {
+    const { lock, patient } = this.options;
+    const select = lock && !given.lock ? { ...given, lock } : given;
     const shape = new SelectShape(select);
     const plan = this.database.plan(shape, select.visibility, (writer) => planSelect(writer, select, shape));
     if (!plan) throw invalidQuery(fault('cursor', 'invalid_cursor'));
     const statement = plan.statement.bind(shape.holders, select.resource.settings.preparedStatements ?? true);
-    return { plan, result: this.database.run(statement, this.intent) };
+    const metering = { budget: this.budget, frame: plan.frame, answered, patient };
+    return { plan, result: readMetered(this.database, statement, this.intent, metering) };
   }
 
   /** One after another: a request that took several connections at once would starve the others. */
@@ -167,20 +173,21 @@ export class Loader {
     visibility: Visibility,
   ): Promise<void> {
     const { relation, selection } = batch;
+    const { budget } = this;
     const { plan, result } = this.send({
       resource: relation.target,
       where: visibility.narrowing.get(relation) ?? ALWAYS,
       selection,
       visibility,
       order: orderOfRelation(relation),
-      limit: this.max === Infinity ? undefined : this.max + 1,
+      limit: budget.maxRows === Infinity ? undefined : budget.maxRows + 1,
       fixedLimit: true,
       parents: { relation, keys: some.map((family) => family.key) },
     });
 
     const related = new Map<Family, Entity[]>();
     let folded: Map<string, Family> | undefined;
-    for (const row of (await result).rows) {
+    for (const row of await result) {
       const hash = hashOfKey(keyIn(plan.parentKey, row));
       // A collation may match a key that differs in case or in trailing spaces.
       const family =
@@ -188,9 +195,9 @@ export class Loader {
         (folded ??= new Map([...families].map(([key, each]) => [fold(key), each]))).get(fold(hash));
       if (!family) continue;
       // By appearance in the answer: rows shared by many parents multiply there.
-      this.included += family.weight;
-      if (this.included > this.max)
-        throw invalidQuery(fault('include', 'limit_exceeded.included', { max: this.max }));
+      budget.include(family.weight);
+      if (family.weight > 1) budget.addCells(row, plan.frame, family.weight - 1);
+      budget.settle();
       const entity = hydrate(plan.layout, row, next, family.weight);
       const siblings = related.get(family);
       if (siblings) siblings.push(entity);

@@ -14,6 +14,8 @@ import { pageByKey, skipsByKey, windowClause, withTotal } from './window';
 export interface SelectPlan {
   readonly statement: Statement;
   readonly layout: Layout;
+  /** The bytes that a row's names add to its values, in an answer. */
+  readonly frame: number;
   /** Where the sort values are. */
   readonly cursorAt: readonly number[];
   /** Where the parent's key is. */
@@ -83,6 +85,15 @@ function unimplied({ where, order = [] }: Select): Where {
   return and(...(where.kind === 'and' ? where.items : [where]).filter((item) => item !== implied));
 }
 
+function frameOf({ variant, joins, batches }: Layout): number {
+  const named = [
+    ...variant.cells.map(({ field }) => field),
+    ...[...joins, ...batches].map(({ relation }) => relation),
+  ];
+  const own = named.reduce((bytes, { name }) => bytes + `"${name}":,`.length, '{}'.length);
+  return joins.reduce((bytes, join) => bytes + frameOf(join.layout), own);
+}
+
 /** Gives nothing when the cursor's position doesn't fit the order. */
 export function planSelect(writer: Writer, select: Select, shape: SelectShape): SelectPlan | null {
   const { resource, cursor, parents } = select;
@@ -91,13 +102,14 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
   const alias = related?.alias ?? writer.alias();
   const [columns, joins] = [new Columns(writer), new Joins(writer)];
   const layout = new LayoutBuilder(writer, columns, joins).build(resource, select.selection, alias);
+  const frame = frameOf(layout);
   const finish = (sql: string): Statement =>
     writer.finish(select.counted ? withTotal(writer, select, shape.window, sql) : sql);
 
   if (skipsByKey(select)) {
     const order = orderClause(syntax, sortKeys(writer, joins, select.order ?? [], alias));
     const sql = `SELECT ${columns.sql} FROM ${pageByKey(writer, select, shape.window, alias)}${joins.sql}${order}`;
-    return { statement: finish(sql), layout, cursorAt: [], parentKey: [], hasSecondStretch: false };
+    return { statement: finish(sql), layout, frame, cursorAt: [], parentKey: [], hasSecondStretch: false };
   }
 
   const conditions = [writeWhere(writer, unimplied(select), alias)];
@@ -136,5 +148,5 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
       : `SELECT ${columns.sql}${from}${order}`;
   const end =
     windowClause(writer, select, shape.window) + (select.lock ? syntax.lock(select.lock, alias) : '');
-  return { statement: finish(sql + end), layout, cursorAt, parentKey, hasSecondStretch };
+  return { statement: finish(sql + end), layout, frame, cursorAt, parentKey, hasSecondStretch };
 }
