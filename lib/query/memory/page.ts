@@ -1,5 +1,6 @@
 import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
+import { Budget } from '../budget';
 import type { CheckedQuery, CursorPaging, Page } from '../checked-query';
 import { toPage } from '../page';
 import { matcher } from './matcher';
@@ -29,5 +30,6 @@ export function pageOfArray<T>(items: readonly T[], query: CheckedQuery): Page<T
     more: paging.limit > 0 && ahead.length > rows.length,
     valuesAt: (index: number) => rows[index].values,
   };
+  new Budget(query).addValue(slice.items);
   return toPage(query, slice, query.count === 'none' ? undefined : { total: all.length });
 }

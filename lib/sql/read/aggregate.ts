@@ -1,3 +1,4 @@
+import { Budget } from '../../query/budget';
 import type { Direction } from '../../query/query';
 import type { FieldPath, Resource, Where } from '../../resource/model';
 import { Joins } from '../compile/joins';
@@ -6,6 +7,7 @@ import { ofType, whereClause, writeWhere } from '../compile/where';
 import { valueAt, type Writer } from '../compile/writer';
 import type { Row } from '../dialects/dialect';
 import type { Database } from '../run/database';
+import { readMetered } from './metered';
 
 export type AggregateFunction = 'count' | 'sum' | 'avg' | 'min' | 'max';
 
@@ -65,5 +67,7 @@ export async function runReport(database: Database, report: Report): Promise<rea
   const statement = database.plan(shape, report.visibility, (writer) =>
     writer.finish(`${writeReport(writer, report)} LIMIT ${writer.parameter(window, valueAt(0))}`),
   );
-  return (await database.run(statement.bind(shape.holders), 'read')).rows;
+  const frame = report.columns.reduce((bytes, { path }) => bytes + (path?.name.length ?? 0) + 12, 0);
+  const budget = new Budget(report.resource.rules.limits);
+  return readMetered(database, statement.bind(shape.holders), 'read', { budget, frame });
 }

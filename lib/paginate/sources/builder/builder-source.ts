@@ -2,6 +2,7 @@ import type { QueryRunner } from 'typeorm';
 import { ConfigurationError } from '../../../core/errors/configuration.error';
 import { fault } from '../../../core/errors/fault';
 import { invalidQuery } from '../../../core/errors/refusals';
+import { Budget } from '../../../query/budget';
 import type { Page } from '../../../query/checked-query';
 import { and } from '../../../query/predicate';
 import type { Query } from '../../../query/query';
@@ -66,7 +67,9 @@ export class BuilderSource implements EntitySource {
       const stubs = await new Reader(resource).page({ ...query, selection }, { announce: false });
       await announceRelated(stubs.data, selection, relations);
       const keys = stubs.data.map((stub) => keyOf(resource.key, stub));
-      const rows = await loadRows(this.seeing(query.deleted), resource, keys);
+      const budget = new Budget(query);
+      budget.addValue(stubs.data);
+      const rows = await loadRows(this.seeing(query.deleted), resource, keys, budget);
       const data = stubs.data.flatMap((stub) => {
         // Absent if it has changed or gone between the two statements.
         const row = rows.get(hashOf(resource, stub));

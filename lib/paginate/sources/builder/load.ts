@@ -1,10 +1,13 @@
+import type { Budget } from '../../../query/budget';
 import { hashOfKey, type Key, keyOf } from '../../../resource/keys';
 import type { Resource } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
-import { keysPerQuery } from '../../../sql/read/loader';
 import { Database } from '../../../sql/run/database';
 import { throughTypeOrm } from '../../../sql/run/through-typeorm';
 import { type Builder, columnIn, narrow, unwindowed } from './builder';
+
+/** TypeORM gives a result only as a whole, so that a long page can be refused only between its parts. */
+const KEYS_PER_QUERY = 100;
 
 function selectingKey(builder: Builder, { key }: Resource): Builder {
   const selects = (name: string): boolean =>
@@ -36,20 +39,21 @@ export async function loadRows(
   builder: Builder,
   resource: Resource,
   keys: readonly Key[],
+  budget: Budget,
 ): Promise<Map<string, Entity>> {
   const loaded = new Map<string, Entity>();
-  const size = keysPerQuery(resource.key.length);
-  for (let start = 0; start < keys.length; start += size) {
+  for (let start = 0; start < keys.length; start += KEYS_PER_QUERY) {
     const query = withKeys(
       selectingKey(unwindowed(builder), resource),
       resource,
-      keys.slice(start, start + size),
+      keys.slice(start, start + KEYS_PER_QUERY),
     );
     // Under a fixed id, every page would be answered with the first one's rows.
     Object.assign(query.expressionMap, { cacheId: undefined });
     const rows = await Database.of(resource.dataSource).withConnection('read', (runner) =>
       throughTypeOrm(runner, () => query.setQueryRunner(runner).getMany()),
     );
+    budget.addValue(rows);
     for (const row of rows) loaded.set(hashOfKey(keyOf(resource.key, row)), row);
   }
   return loaded;

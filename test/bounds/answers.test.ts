@@ -1,0 +1,210 @@
+import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { CrudModule, getCrudToken, paginate } from 'nest-restkit';
+import { list } from '../query/support';
+import { type App, startApp } from '../support/app';
+import { Comment, forum, insertAll, Post, range, Tag } from './forum';
+
+const MAX = 100_000;
+const refusedFor = (option: string) => ({
+  status: 400,
+  body: { errors: [{ code: 'limit_exceeded', message: expect.stringContaining(option) }] },
+});
+const TOO_LARGE = refusedFor('maxResponseBytes');
+const statusAndErrors = ({ status, body }) => ({ status, body: { errors: body?.errors } });
+
+// Posts 1 to 40 have 10 kB, a tag in common and three comments; the rest have one of these texts, or none.
+const TEXTS = {
+  41: 'é'.repeat(8000),
+  42: '\u0001'.repeat(3000),
+  43: 'x'.repeat(60_000),
+  44: 'x'.repeat(60_000),
+};
+const POPULAR = 500;
+
+let api: App;
+const get = async (path: string) => statusAndErrors(await api.get(path));
+const count = (entity) => api.dataSource.manager.count(entity);
+
+beforeAll(async () => {
+  const post: any = {
+    entity: Post,
+    routes: 'all',
+    includable: ['comments.post', 'tags.posts'],
+    nestedWrites: ['comments'],
+  };
+  const comment: any = { entity: Comment, routes: 'all', includable: ['post'] };
+  api = await startApp({
+    entities: forum,
+    imports: [
+      CrudModule.forRoot({ maxLimit: -1 }),
+      CrudModule.forFeature([
+        { ...post, maxResponseBytes: MAX, maxIncludedRows: 200, maxBulkRows: 10 },
+        { ...comment, maxResponseBytes: MAX },
+        { ...post, name: 'usual', path: 'usual' },
+        { ...comment, name: 'usual', path: 'usual-comments' },
+      ]),
+    ],
+  });
+  const { dataSource } = api;
+  const bodyOf = (id: number) => (id <= 40 ? String(id).padEnd(10_000, '.') : (TEXTS[id] ?? null));
+  const commentsOf = (id: number, length: number) =>
+    range(length).map((at) => ({ id: id * 100 + at, post: { id } }));
+  await insertAll(dataSource, Tag, [{ id: 1, name: 'all' }]);
+  await insertAll(
+    dataSource,
+    Post,
+    range(400).map((id) => ({ id, title: 't', body: bodyOf(id) })),
+  );
+  await insertAll(dataSource, Post, [{ id: POPULAR, title: 't', body: 'x'.repeat(90_000) }]);
+  await insertAll(
+    dataSource,
+    'post_tags_tag',
+    range(40).map((postId) => ({ postId, tagId: 1 })),
+  );
+  await insertAll(dataSource, Comment, [
+    ...range(40).flatMap((id) => commentsOf(id, 3)),
+    ...[41, 42].flatMap((id) => commentsOf(id, 8)),
+    ...commentsOf(POPULAR, 3000),
+  ]);
+});
+afterAll(() => api.close());
+
+describe('maxResponseBytes', () => {
+  it.each([
+    ['wide rows', '/posts?limit=9', '/posts?limit=11'],
+    ['a joined parent', '/comments?include=post&limit=9', '/comments?include=post&limit=11'],
+    ["children's parents", '/posts?include=comments.post&limit=2', '/posts?include=comments.post&limit=3'],
+    ['a report', '/posts/aggregate?groupBy=body&limit=9', '/posts/aggregate?groupBy=body&filter.id=$lt:12'],
+    ['one row', '/posts/1?select=tags.posts.title', '/posts/1?include=tags.posts'],
+    [
+      'characters of two bytes',
+      '/comments?include=post&filter.post.id=41&limit=6',
+      '/comments?include=post&filter.post.id=41',
+    ],
+    [
+      'escaped characters',
+      '/comments?include=post&filter.post.id=42&limit=5',
+      '/comments?include=post&filter.post.id=42',
+    ],
+  ])('holds for %s', async (_, within, beyond) => {
+    const { status, text } = await api.get(within);
+    expect([status, Buffer.byteLength(text) <= MAX]).toEqual([200, true]);
+    expect(await get(beyond)).toMatchObject(TOO_LARGE);
+  });
+
+  it('counts a row that many share each time', async () => {
+    const shared = (limit: number) =>
+      paginate({ path: '/', limit }, api.dataSource.getRepository(Post), {
+        relations: ['tags.posts'],
+        select: ['tags.posts.body'],
+        maxResponseBytes: 1_000_000,
+      } as any);
+    expect((await shared(2)).data).toHaveLength(2);
+    await expect(shared(3)).rejects.toThrow('maxResponseBytes');
+  });
+
+  it("doesn't count the row after a page", async () => {
+    expect((await list(api, '/posts?filter.id=$in:43,44&limit=1')).links.next).toBeDefined();
+  });
+
+  it('is 64 MB by default, and the database serves on after a refusal', async () => {
+    const message = `A response may have at most ${64 * 2 ** 20} bytes (maxResponseBytes).`;
+    for (const path of [
+      `/usual/${POPULAR}?include=comments.post`,
+      '/usual-comments?include=post&limit=1000',
+    ]) {
+      expect((await api.get(path)).body.message).toBe(message);
+      expect((await list(api, '/usual?limit=1')).data).toHaveLength(1);
+    }
+  });
+
+  it('holds for every source of paginate()', async () => {
+    const repository = api.dataSource.getRepository(Post);
+    const first = await repository.findOneBy({ id: 1 });
+    const repeating = range(20).map((id) => ({ id, post: first }));
+    for (const source of [repository, repository.createQueryBuilder('post'), repeating] as any[]) {
+      const page = (limit: number) => paginate({ path: '/', limit }, source, { maxResponseBytes: MAX });
+      expect((await page(9)).data).toHaveLength(9);
+      await expect(page(11)).rejects.toThrow('maxResponseBytes');
+    }
+  });
+
+  it('lets an array with cycles through, for its serializer to cut', async () => {
+    const items: any[] = range(30).map((id) => ({ id, links: new Map() }));
+    for (const item of items) item.extra = { all: items };
+    expect((await paginate({ path: '/' }, items)).data).toHaveLength(20);
+  });
+});
+
+describe('an export', () => {
+  const exported = async (path: string) =>
+    (await api.get(`${path}&format=ndjson`)).text
+      .trimEnd()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+
+  it('has every row once, however much larger than an answer it is', async () => {
+    const rows = await exported('/posts/export?filter.id=$lte:400&sortBy=id:DESC');
+    expect(rows.map(({ id }) => id)).toEqual(range(400).reverse());
+    const nested = await exported('/posts/export?filter.id=$lte:40&select=id,tags.posts.id');
+    expect(nested.map(({ id, tags }) => [id, tags[0].posts.length])).toEqual(range(40).map((id) => [id, 40]));
+  });
+
+  it('takes fewer rows at a time where they are large, and more again after them', async () => {
+    const batches: any[][] = [];
+    for await (const rows of api.app.get(getCrudToken(Post)).batches()) batches.push(rows);
+    const lengths = batches.map((rows) => rows.length);
+    expect(Math.max(...batches.map((rows) => JSON.stringify(rows).length))).toBeLessThanOrEqual(MAX);
+    expect([lengths[0] < 10, Math.max(...lengths) > 100, batches.flat().length]).toEqual([true, true, 401]);
+  });
+
+  it('refuses a row that is too large by itself', async () => {
+    expect(await get('/posts/export?include=tags.posts')).toMatchObject(TOO_LARGE);
+  });
+});
+
+describe('an import', () => {
+  const postOf = (id: number, comments: number, more = {}) => ({
+    id,
+    title: 'new',
+    comments: range(comments).map((at) => ({ id: id * 100 + at })),
+    ...more,
+  });
+
+  it.each([
+    ['valid rows', [postOf(1001, 5), postOf(1002, 4)]],
+    ['a row that is refused', [postOf(1001, 5), postOf(1002, 4, { title: null })]],
+    ['a single row', [postOf(1001, 0), postOf(1002, 10)]],
+  ])('counts the children of %s towards maxBulkRows, as /bulk does', async (_, rows) => {
+    const before = await count(Post);
+    for (const route of ['bulk', 'import'])
+      expect(statusAndErrors(await api.post(`/posts/${route}`, rows))).toMatchObject(
+        refusedFor('maxBulkRows'),
+      );
+    expect(await count(Post)).toBe(before);
+  });
+
+  it('takes as many as the limit allows', async () => {
+    expect((await api.post('/posts/import', [postOf(1003, 4), postOf(1004, 4)])).body.created).toBe(2);
+  });
+
+  it.each([
+    [
+      'maxResponseBytes',
+      '/comments/import?include=post',
+      Comment,
+      range(11).map((at) => ({ id: 9e5 + at, post: 1 })),
+    ],
+    [
+      'maxIncludedRows',
+      '/posts/import?select=tags.posts.id',
+      Post,
+      range(6).map((at) => postOf(2000 + at, 0, { tags: [1] })),
+    ],
+  ])('is held to %s as a whole, and then stores nothing', async (option, path, entity, rows) => {
+    const before = await count(entity);
+    expect(statusAndErrors(await api.post(path, rows))).toMatchObject(refusedFor(option));
+    expect(await count(entity)).toBe(before);
+    expect((await api.post(path, rows.slice(0, 2))).body.created).toBe(2);
+  });
+});
