@@ -5,7 +5,7 @@ import type { Dtos } from '../resource/body/dto/dto';
 import type { DataSourceChoice } from '../resource/options/declaration';
 import type { EntityType, PropertyPath } from '../resource/options/paths';
 import { type AnyEntity, RESOURCE_OPTIONS, type ResourceConfig } from '../resource/options/resource-config';
-import { CONNECTION_OPTIONS, type ConnectionOptions } from '../store/connection.options';
+import { CONNECTION_OPTIONS, type ConnectionOptions } from '../sql/run/connection.options';
 import type { Hooks } from '../store/hooks';
 import type { CrudContract } from './crud.service';
 
