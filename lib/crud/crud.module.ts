@@ -15,10 +15,11 @@ import type { Settings } from '../resource/options/settings';
 import { isTypeOrm } from '../resource/typeorm';
 import { appWideDefaults, declareResource, RestkitStoreModule } from '../store/store.module';
 import { type CrudModuleOptions, type CrudOptions, FEATURE_OPTIONS } from './crud.options';
-import { Endpoints, type Feature } from './endpoints';
+import { Endpoints, type Feature, type Prepared } from './endpoints';
 import { getCrudToken } from './inject-crud.decorator';
+import { overridable } from './overrides';
 import { createController } from './routes/controller';
-import type { Endpoint } from './routes/endpoint';
+import { enhancersOf } from './routes/enhancers';
 import { depthOf } from './routes/precedence';
 import { defaultPath } from './routes/resource-path';
 import { assertRouteNames } from './routes/route-table';
@@ -80,17 +81,25 @@ function providersOf(feature: Feature): Provider[] {
     dataSource,
     settings: withResultAccess(entity, feature.options as Settings),
   });
+  // The routes take the service from its token, so that a testing module can override it.
+  const [prepared, service] = [Symbol('prepared endpoint'), getCrudToken(entity, name)];
   return [
     ...resource.providers,
     {
-      provide: feature.token,
+      provide: prepared,
       inject: [Endpoints, resource.token],
-      useFactory: (endpoints: Endpoints, described: Resource) => endpoints.create(feature, described),
+      useFactory: (endpoints: Endpoints, described: Resource) =>
+        endpoints.prepare(feature, described, CrudModule),
     },
     {
-      provide: getCrudToken(entity, name),
-      inject: [feature.token],
-      useFactory: ({ service }: Endpoint) => service,
+      provide: service,
+      inject: [Endpoints, prepared],
+      useFactory: (endpoints: Endpoints, endpoint: Prepared) => endpoints.createService(endpoint),
+    },
+    {
+      provide: feature.token,
+      inject: [Endpoints, prepared, service],
+      useFactory: (endpoints: Endpoints, endpoint: Prepared, made: object) => endpoints.serve(endpoint, made),
     },
   ];
 }
@@ -100,7 +109,8 @@ function providersOf(feature: Feature): Provider[] {
 export class CrudModule extends ConfigurableModuleClass {
   /** App-wide defaults for every resource. */
   static override forRoot(options: CrudModuleOptions = {}): DynamicModule {
-    return super.forRoot(options);
+    const definition = super.forRoot(options);
+    return { ...definition, imports: [...(definition.imports ?? []), ...overridable(enhancersOf(options))] };
   }
 
   /** @example CrudModule.forFeature([Tag, { entity: Post, relations: ['author'] }]) */
@@ -116,7 +126,7 @@ export class CrudModule extends ConfigurableModuleClass {
     };
     return {
       module: CrudModule,
-      imports: [services],
+      imports: [services, ...overridable(features.flatMap(({ options }) => [...enhancersOf(options)]))],
       controllers: features.map(({ controller }) => controller).sort((a, b) => depthOf(b) - depthOf(a)),
     };
   }

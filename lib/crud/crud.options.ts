@@ -8,9 +8,7 @@ import { type AnyEntity, RESOURCE_OPTIONS, type ResourceConfig } from '../resour
 import { CONNECTION_OPTIONS, type ConnectionOptions } from '../sql/run/connection.options';
 import type { Hooks } from '../store/hooks';
 import type { CrudContract } from './crud.service';
-
-/** A list for every route, or lists by route name with `all` for every route. */
-export type PerRoute<Item> = readonly Item[] | { readonly [Name in RouteName | 'all']?: readonly Item[] };
+import type { PerRoute } from './routes/route-groups';
 
 export type Guard = Type<CanActivate> | CanActivate;
 
@@ -20,9 +18,9 @@ export type RouteDecorator = MethodDecorator | (ClassDecorator & MethodDecorator
 export interface CrudConfig<T> extends ResourceConfig<T> {
   /** `'all'` is every route that the entity supports; `[]` describes it without serving it. Default: list, read, create, update, replace, delete. */
   routes?: readonly RouteName[] | 'all';
-  /** Run after the app-wide ones. Default: none. */
+  /** Run after the app-wide ones. Those of `list`, `create`, `update` and `delete` also hold on their siblings. Default: none. */
   guards?: PerRoute<Guard>;
-  /** Applied after the app-wide ones. Default: none. */
+  /** Applied after the app-wide ones, and only where they are listed: name a group such as `anyUpdate`. Default: none. */
   decorators?: PerRoute<RouteDecorator>;
   /** Functions, or an injectable class. Run after the app-wide ones. Default: none. */
   hooks?: Hooks<T> | Type<Hooks<T>>;
@@ -70,9 +68,3 @@ export const FEATURE_OPTIONS: readonly string[] = [
   'dto',
   'upsertKey',
 ];
-
-export function forRoute<Item>(given: PerRoute<Item> | undefined, route: RouteName): Item[] {
-  if (Array.isArray(given)) return [...(given as readonly Item[])];
-  const byName = (given ?? {}) as Exclude<PerRoute<Item>, readonly Item[]>;
-  return [...(byName.all ?? []), ...(byName[route] ?? [])];
-}

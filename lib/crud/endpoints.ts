@@ -1,8 +1,10 @@
 import { Inject, Injectable, Optional, type Type } from '@nestjs/common';
-import { ModulesContainer } from '@nestjs/core';
+import { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { assertKnownOptions, ConfigurationError, didYouMean } from '../core/errors/configuration.error';
+import { PRESENTED } from '../core/routes/marks';
+import { mountedRoutes, mountOf } from '../core/routes/mount';
 import { Pipeline } from '../core/routes/pipeline';
-import { routesOf } from '../core/routes/route';
+import { joinPaths, routesOf, segmentsOf } from '../core/routes/route';
 import { protocolOf } from '../protocols/protocol-of';
 import { assertResultCoversQueries } from '../resource/body/dto/result';
 import type { ColumnField, Resource } from '../resource/model';
@@ -13,15 +15,14 @@ import { ResourceRegistry } from '../store/resource.registry';
 import { type CrudModuleOptions, type CrudOptions, ROOT_OPTIONS } from './crud.options';
 import { BINDING, CrudService } from './crud.service';
 import { HookTable } from './hook-table';
-import { Host } from './host';
-import { addRoute, clearRoutes } from './routes/controller';
-import { documentRoute } from './routes/document';
+import { ImportingModule } from './importing-module';
+import { encodePath, setPath } from './routes/controller';
 import type { Endpoint } from './routes/endpoint';
 import { enhancersOf, instantiateEnhancers } from './routes/enhancers';
-import { OwnRoutes, registerLast } from './routes/precedence';
+import { Layout, type PlacedRoute, type Served } from './routes/layout';
+import { featureModules, registerLast } from './routes/precedence';
 import { ResourcePath } from './routes/resource-path';
 import { assertRouteNames, routesOfEndpoint } from './routes/route-table';
-import { Schemas } from './routes/schemas';
 import { transactionStep } from './transactional.decorator';
 
 /** What `forFeature` knows of a resource before there is an application. */
@@ -33,11 +34,25 @@ export interface Feature {
   readonly token: symbol;
 }
 
+/** An endpoint that has yet to get its service. */
+export interface Prepared {
+  readonly binding: Omit<Endpoint, 'service' | 'hasOwnStore'>;
+  readonly controller: Type;
+  readonly importer: ImportingModule;
+}
+
+/** A path that already starts with its module's isn't given it twice. */
+function below(mount: string, path: string): string {
+  const [outer, own] = [segmentsOf(mount), segmentsOf(path)];
+  const repeats = outer.length > 0 && outer.every((segment, index) => segment === own[index]);
+  return repeats ? own.slice(outer.length).join('/') : path;
+}
+
 function upsertKeyOf(resource: Resource, { upsertKey }: CrudOptions, origin: string): readonly ColumnField[] {
   if (!upsertKey) return resource.key;
   const fields = upsertKey.map((name) => {
     const field = resource.fields.get(name) ?? resource.relations.get(name)?.ownFields[0];
-    if (field) return field;
+    if (field) return resource.fieldOf(field.column);
     throw new ConfigurationError(
       origin,
       `"upsertKey" names "${name}", which ${resource.label} doesn't have.${didYouMean(name, resource.fields.keys())}`,
@@ -53,90 +68,121 @@ function upsertKeyOf(resource: Resource, { upsertKey }: CrudOptions, origin: str
 /** Builds the endpoints of one application, and gives their controllers their routes. */
 @Injectable()
 export class Endpoints {
-  private readonly hosts = new Map<Type, Host>();
-  private readonly root: Host;
+  /** The routes of each resource that has been given them. */
+  readonly placed = new Map<Endpoint, readonly PlacedRoute[]>();
+  private readonly importers = new Map<Type, ImportingModule>();
+  private readonly arrived = new Map<Type, Served>();
+  private readonly root: ImportingModule;
   private readonly hooks: HookTable;
-  private readonly ownRoutes: OwnRoutes;
+  private layout?: Layout;
 
   constructor(
     private readonly registry: ResourceRegistry,
     private readonly pipeline: Pipeline,
     private readonly modules: ModulesContainer,
-    @Optional() @Inject(defaultsToken('CrudModule')) private readonly defaults: CrudModuleOptions = {},
+    private readonly adapterHost: HttpAdapterHost,
+    @Optional() @Inject(defaultsToken('CrudModule')) readonly defaults: CrudModuleOptions = {},
   ) {
     assertKnownOptions('CrudModule.forRoot()', defaults, ROOT_OPTIONS);
     assertRouteNames('CrudModule.forRoot()', defaults);
-    this.root = Host.root(modules);
-    this.ownRoutes = new OwnRoutes(modules);
+    this.root = ImportingModule.root(modules);
     this.hooks = new HookTable(defaults.hooks, this.root);
     pipeline.services.set(HOOK_SOURCE, this.hooks.source);
     pipeline.addStep('transaction', transactionStep);
   }
 
-  async create(feature: Feature, described: Resource): Promise<Endpoint> {
+  /** @param crudModule `RouterModule` may mount this class too, for the importers that have no path. */
+  prepare(feature: Feature, described: Resource, crudModule: Type): Prepared {
     const { options, controller } = feature;
-    const { registry, defaults } = this;
+    const { registry, defaults, modules } = this;
     const origin = originOf({ module: 'CrudModule', entity: options.entity });
-    const host = Host.of(this.modules, controller);
-    this.hosts.set(controller, host);
-    this.hooks.add(options, host, origin);
+    const importer = ImportingModule.of(modules, controller);
+    this.importers.set(controller, importer);
+    this.hooks.add(options, importer, origin);
     upsertKeyOf(described, options, origin);
     assertResultCoversQueries(described, origin);
 
+    const path = below(importer.mount, feature.path);
+    const sharedMount = importer.mount ? '' : mountOf(modules, crudModule);
+    setPath(controller, sharedMount ? joinPaths(sharedMount, path) : path);
+
     const choice = options.dataSource ?? defaults.dataSource;
     const isChosen = typeof choice === 'function';
-    const service = (
-      options.service ? await host.instance(options.service) : new CrudService()
-    ) as CrudService;
-    const endpoint: Endpoint = {
+    const binding: Prepared['binding'] = {
       origin,
       options,
       described,
       registry,
-      service,
-      hasOwnStore: !(service instanceof CrudService),
       protocol: protocolOf(options.protocol ?? defaults.protocol, origin),
       // A parameter that is no column is there for a scope or a data source to read.
-      path: new ResourcePath(described, feature.path, {
+      path: new ResourcePath(described, path, {
         origin,
         allowsFree: isChosen || described.settings.scope !== undefined,
+        mount: importer.mount || sharedMount,
       }),
+      appRoutes: () => mountedRoutes(modules),
       resource: () => (isChosen ? registry.resolve(options.entity, options.name, choice) : described),
       upsertKey: (resource) => upsertKeyOf(resource, options, origin),
     };
+    return { binding, controller, importer };
+  }
+
+  async createService({ binding, importer }: Prepared): Promise<object> {
+    const { options, origin } = binding;
+    const service = options.service ? await importer.instance(options.service) : new CrudService();
     if (BINDING in service)
       throw new ConfigurationError(origin, `${service.constructor.name} already serves another resource.`);
-    Object.defineProperty(service, BINDING, { value: endpoint });
-    this.addRoutes(controller, endpoint);
+    return Object.defineProperty(service, BINDING, { value: binding });
+  }
+
+  /** @param service What `createService` made, or what a testing module has put in its place. */
+  serve({ binding, controller, importer }: Prepared, service: object): Endpoint {
+    const isMocked = Reflect.get(service, BINDING) !== binding;
+    const hasOwnStore = !(service instanceof CrudService);
+    if (!hasOwnStore && !(BINDING in service)) Object.defineProperty(service, BINDING, { value: binding });
+    const endpoint: Endpoint = { ...binding, service: service as CrudService, hasOwnStore };
+    const definitions = routesOfEndpoint(endpoint, this.defaults, isMocked);
+    this.arrived.set(controller, { endpoint, controller, mount: importer.mount, definitions });
+    this.presentErrors(controller, endpoint);
+
+    // All at once, so that which resource keeps a route or a name doesn't depend on which was ready first.
+    if (this.controllers.every((each) => this.arrived.has(each))) this.addRoutes();
     return endpoint;
   }
 
   /** Once all providers exist, and before Nest registers the routes. */
   async finish(): Promise<void> {
+    const [unserved] = this.controllers.filter((each) => !this.arrived.has(each));
+    if (unserved) throw new ConfigurationError(unserved.name, 'its service must not be request-scoped.');
+    registerLast(this.modules);
     // A class that `forRoot` names is made in the root module, which is where its dependencies are known.
     const appWide = enhancersOf(this.defaults);
-    for (const [controller, host] of this.hosts) {
-      await instantiateEnhancers(controller, (type) => (appWide.has(type) ? this.root : host));
+    for (const [controller, importer] of this.importers) {
+      if (this.adapterHost.httpAdapter.getType() === 'express') encodePath(controller);
+      await instantiateEnhancers(controller, (type) => (appWide.has(type) ? this.root : importer));
+      this.pipeline.coverFilters(routesOf(controller));
     }
     await this.hooks.instantiate();
-    for (const host of [this.root, ...this.hosts.values()]) host.assertShared();
-    registerLast(this.modules, new Set(this.hosts.keys()));
+    for (const importer of [this.root, ...this.importers.values()]) importer.assertShared();
   }
 
-  private addRoutes(controller: Type, endpoint: Endpoint): void {
-    clearRoutes(controller);
-    const definitions = routesOfEndpoint(endpoint, this.defaults);
-    for (const definition of definitions) addRoute(controller, definition, endpoint, this.defaults);
+  private get controllers(): Type[] {
+    return featureModules(this.modules).flatMap(({ controllers }) => controllers);
+  }
 
-    const schemas = new Schemas(endpoint, controller);
-    routesOf(controller).forEach((route, index) => {
-      if (this.ownRoutes.replaces(route))
-        Reflect.deleteProperty(controller.prototype as object, route.methodName);
-      else documentRoute(route, definitions[index], schemas);
-    });
-    this.pipeline.announce(controller);
+  private addRoutes(): void {
+    this.layout ??= new Layout(
+      this.pipeline,
+      this.defaults,
+      mountedRoutes(this.modules).filter(({ controller }) => !Reflect.hasMetadata(PRESENTED, controller)),
+    );
+    const waiting = this.controllers
+      .flatMap((controller) => this.arrived.get(controller) ?? [])
+      .filter(({ endpoint }) => !this.placed.has(endpoint));
+    for (const [{ endpoint }, routes] of this.layout.add(waiting)) this.placed.set(endpoint, routes);
+  }
 
-    const { protocol } = endpoint;
+  private presentErrors(controller: Type, { protocol }: Endpoint): void {
     if (!protocol.presentError) return;
     this.pipeline.trackRoutes();
     this.pipeline.addErrorStep('present', (error, { target }) =>

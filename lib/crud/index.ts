@@ -7,3 +7,4 @@ export { Transactional } from './transactional.decorator';
 export type { AggregateRequest, Group } from '../store/report/aggregate';
 export { createDtoOf, type DtoAccess, resultDtoOf, updateDtoOf } from '../resource/body/dto/derived';
 export type { Dto, Dtos } from '../resource/body/dto/dto';
+export { tuneExpress } from '../core/routes/express-server';

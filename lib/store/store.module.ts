@@ -1,5 +1,5 @@
-import { type DynamicModule, type FactoryProvider, Module, type Provider } from '@nestjs/common';
-import { getDataSourceToken } from '@nestjs/typeorm';
+import { type DynamicModule, type FactoryProvider, Module, type Provider, type Type } from '@nestjs/common';
+import { getDataSourceToken, TypeOrmModule } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { RestkitCoreModule } from '../core/core.module';
 import type { Resource } from '../resource/model';
@@ -22,17 +22,24 @@ export class RestkitStoreModule {}
 /**
  * The providers of one `forFeature` entry. `token` injects its checked `Resource`, as soon as the
  * data source is there: early enough for OpenAPI.
+ *
+ * @param checkFirst A module's own check, where its error says more than the common ones would.
  */
-export function declareResource(declaration: Declaration): { token: symbol; providers: Provider[] } {
+export function declareResource(
+  declaration: Declaration,
+  checkFirst?: (resource: Resource) => void,
+): { token: symbol; providers: Provider[] } {
+  const source = typeof declaration.dataSource === 'string' ? declaration.dataSource : undefined;
+  // Calling it is what tells `autoLoadEntities` of an entity. The module that it gives isn't needed.
+  TypeOrmModule.forFeature([declaration.entity as Type], source);
   const token = Symbol('resource');
   const resource: FactoryProvider<Resource> = {
     provide: token,
-    inject: [
-      ResourceRegistry,
-      getDataSourceToken(typeof declaration.dataSource === 'string' ? declaration.dataSource : undefined),
-    ],
-    useFactory: (registry: ResourceRegistry, dataSource: DataSource) =>
-      registry.describe(declaration, dataSource),
+    inject: [ResourceRegistry, getDataSourceToken(source)],
+    useFactory: (registry: ResourceRegistry, dataSource: DataSource) => {
+      checkFirst?.(registry.catalog(dataSource).resource(declaration.entity));
+      return registry.describe(declaration, dataSource);
+    },
   };
   return { token, providers: [provideDeclaration(declaration), resource] };
 }

@@ -4,8 +4,7 @@ import { createServer, IncomingMessage, request, ServerResponse } from 'node:htt
 import { afterEach, describe, expect, it } from '@jest/globals';
 import { Controller, Get, Req } from '@nestjs/common';
 import { ExpressAdapter } from '@nestjs/platform-express';
-import { AbortableModule } from 'nest-restkit';
-import { useExpressPrototypes } from '../../lib/core/routes/express-server';
+import { AbortableModule, tuneExpress } from 'nest-restkit';
 import { clientOf, platform, serve, type Server } from '../support/http';
 
 @Controller()
@@ -20,7 +19,8 @@ class Greetings {
   let server: Server;
   afterEach(() => server.close());
 
-  async function start(setUp?: (app: any) => unknown) {
+  async function start(first?: (app: any) => unknown, tune: (app: any) => void = tuneExpress) {
+    const setUp = (app: any) => (first?.(app), tune(app));
     server = await serve({ imports: [AbortableModule.forRoot()], controllers: [Greetings], setUp });
     return server.app.getHttpAdapter().getInstance();
   }
@@ -38,11 +38,19 @@ class Greetings {
     return prototypes;
   }
 
+  it('is left as it is unless the application asks', async () => {
+    await start(undefined, () => {});
+    const [incoming, response] = await firstPrototypes();
+    expect(incoming).toBe(IncomingMessage.prototype);
+    expect(response).toBe(ServerResponse.prototype);
+  });
+
   it("makes requests and responses on Express's prototypes", async () => {
     const express = await start();
     const [incoming, response] = await firstPrototypes();
     expect(incoming).toBe(express.request);
     expect(response).toBe(express.response);
+    expect(server.logs.warn).toEqual([]);
   });
 
   it('keeps what an application adds to those prototypes, and what a mounted one does', async () => {
@@ -69,6 +77,9 @@ class Greetings {
         const [incoming, response] = await firstPrototypes();
         expect(incoming).toBe(IncomingMessage.prototype);
         expect(response).toBe(ServerResponse.prototype);
+        expect(server.logs.warn).toEqual(
+          when === 'before' ? [expect.stringContaining('besides Express')] : [],
+        );
       },
     );
 
@@ -92,7 +103,7 @@ it('leaves a server its own request class', async () => {
   const express: any = new ExpressAdapter().getInstance();
   express.get('/', (incoming, response) => response.json(incoming.number));
   const http = createServer({ IncomingMessage: Counted }, express);
-  useExpressPrototypes(http, express);
+  tuneExpress({ getHttpAdapter: () => new ExpressAdapter(express), getHttpServer: () => http } as any);
   await once(http.listen(0, '127.0.0.1'), 'listening');
   const answer = clientOf(`http://127.0.0.1:${(http.address() as any).port}`).get('/');
   expect((await answer.finally(() => http.close())).body).toBe(1);

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import type { INestApplication, ModuleMetadata } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import { Test } from '@nestjs/testing';
+import { Test, type TestingModuleBuilder } from '@nestjs/testing';
 
 /** The HTTP platform that this run tests. */
 export const platform = process.env.TEST_PLATFORM === 'fastify' ? 'fastify' : 'express';
@@ -9,6 +9,8 @@ export const platform = process.env.TEST_PLATFORM === 'fastify' ? 'fastify' : 'e
 export interface ServeOptions extends ModuleMetadata {
   /** What `main.ts` would do before `listen`. */
   setUp?: (app: INestApplication) => unknown;
+  /** Overrides guards or providers. */
+  override?: (builder: TestingModuleBuilder) => unknown;
 }
 
 export interface Answer {
@@ -55,14 +57,16 @@ export function clientOf(url: string, defaults: Record<string, string> = {}) {
 }
 
 /** Starts an application on a free local port. */
-export async function serve({ setUp, ...metadata }: ServeOptions) {
+export async function serve({ setUp, override, ...metadata }: ServeOptions) {
   const logs = { warn: [] as string[], error: [] as string[] };
   const logger = {
     log() {},
     warn: (message: unknown) => void logs.warn.push(String(message)),
     error: (message: unknown) => void logs.error.push(String((message as Error)?.stack ?? message)),
   };
-  const module = await Test.createTestingModule(metadata).setLogger(logger).compile();
+  const builder = Test.createTestingModule(metadata).setLogger(logger);
+  override?.(builder);
+  const module = await builder.compile();
   const app = module.createNestApplication(await createAdapter(), { forceCloseConnections: true });
   let document: any;
   try {

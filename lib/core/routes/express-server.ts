@@ -1,11 +1,13 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { Server } from 'node:net';
+import { type INestApplication, Logger } from '@nestjs/common';
 
 interface ExpressApp {
   readonly request?: object;
   readonly response?: object;
 }
 
+type Undo = () => void;
 type NodeClass = typeof IncomingMessage | typeof ServerResponse;
 
 /** The events by which a server hands out requests that have not been through Express. */
@@ -21,33 +23,47 @@ function onPrototype(base: NodeClass, prototype: object): unknown {
   return Object.setPrototypeOf(Message, base);
 }
 
-/** Returns the function that undoes it. A server that has classes of its own keeps them. */
-function replaceClass(server: Server, base: NodeClass, prototype: object | undefined): () => void {
+/** Returns the function that undoes it, or nothing: a server that has a class of its own keeps it. */
+function replaceClass(server: Server, base: NodeClass, prototype: object | undefined): Undo | undefined {
   // `createServer` takes these classes as options, but Nest has called it by now.
   const key = Object.getOwnPropertySymbols(server).find((each) => Reflect.get(server, each) === base);
   // Node's are plain functions. One written as a `class` could not be applied.
   const isFunction = Object.getOwnPropertyDescriptor(base, 'prototype')?.writable;
-  if (!key || !isFunction || !(prototype instanceof base)) return () => {};
+  if (!key || !isFunction || !(prototype instanceof base)) return undefined;
   Reflect.set(server, key, onPrototype(base, prototype));
   return () => void Reflect.set(server, key, base);
 }
 
-/**
- * Has the server make its requests and responses on Express's prototypes. Express would otherwise swap
- * the prototype of each, and V8 then treats each as a new kind of object, which can take half of a small
- * request's time.
- *
- * It holds only while Express alone takes the server's requests. A WebSocket library, say, expects Node's.
- */
-export function useExpressPrototypes(server: unknown, app: ExpressApp): void {
-  if (!(server instanceof Server)) return;
+/** Gives the reason if it can't be done in full. */
+function useExpressPrototypes(server: unknown, express: ExpressApp): string | undefined {
+  if (!(server instanceof Server)) return "the server isn't one of Node's";
   const takers: unknown[] = REQUEST_EVENTS.flatMap((event) => server.listeners(event));
-  if (takers.length !== 1 || takers[0] !== app) return;
+  if (takers.length !== 1 || takers[0] !== express) return 'something besides Express takes its requests';
   const undos = [
-    replaceClass(server, IncomingMessage, app.request),
-    replaceClass(server, ServerResponse, app.response),
+    replaceClass(server, IncomingMessage, express.request),
+    replaceClass(server, ServerResponse, express.response),
   ];
   server.on('newListener', (event: string) => {
-    if (REQUEST_EVENTS.includes(event)) for (const undo of undos) undo();
+    if (REQUEST_EVENTS.includes(event)) for (const undo of undos) undo?.();
   });
+  return undos.includes(undefined)
+    ? "its request or response class isn't the one of Node's that we know"
+    : undefined;
+}
+
+/**
+ * Speeds up an Express server by having it make requests and responses on Express's prototypes. Express would
+ * otherwise swap the prototype of each, and V8 then treats each as a new kind of object, which can take half
+ * of a small request's time. It does nothing on Fastify.
+ *
+ * It holds only while Express alone takes the server's requests. A WebSocket library, say, expects Node's
+ * classes, and gets them back when it adds its listener.
+ *
+ * @example tuneExpress(app); await app.listen(3000);
+ */
+export function tuneExpress(app: Pick<INestApplication, 'getHttpAdapter' | 'getHttpServer'>): void {
+  const adapter = app.getHttpAdapter();
+  if (adapter.getType() !== 'express') return;
+  const obstacle = useExpressPrototypes(app.getHttpServer(), adapter.getInstance() as ExpressApp);
+  if (obstacle) new Logger('nest-restkit').warn(`tuneExpress() can't speed this server up, as ${obstacle}.`);
 }

@@ -6,6 +6,7 @@ export const NEST = {
   guards: '__guards__',
   httpCode: '__httpCode__',
   interceptors: '__interceptors__',
+  modulePath: '__module_path__',
   pipes: '__pipes__',
   redirect: '__redirect__',
   render: '__renderTemplate__',

@@ -8,8 +8,8 @@ import {
   type HttpRequest,
   type RequestContext,
 } from '../context';
+import { SchemaNames } from '../openapi/schema-names';
 import { runDocumenters } from './documenter';
-import { useExpressPrototypes } from './express-server';
 import { filtersOf, guardsOf } from './nest-metadata';
 import { putStepsBefore } from './own-filters';
 import { attachOwnSteps, OWN_CHAINS, type OwnChains } from './own-steps';
@@ -28,6 +28,7 @@ type Middleware = (request: HttpRequest, response: unknown, next: () => void) =>
 export class Pipeline {
   /** Reachable from a request's context, for functions and decorators that can't inject. */
   readonly services: AppServices = new Map();
+  readonly schemaNames = new SchemaNames(() => this.routes);
   private readonly openers: ((context: RequestContext) => void)[] = [];
   private readonly factories: { stage: Stage; create: StepFactory }[] = [];
   private readonly errorSteps: { stage: Stage; step: ErrorStep }[] = [];
@@ -38,7 +39,10 @@ export class Pipeline {
     private readonly discovery: DiscoveryService,
     private readonly config: ApplicationConfig,
     private readonly adapterHost: HttpAdapterHost,
-  ) {}
+  ) {
+    for (const { metatype } of discovery.getControllers())
+      if (metatype) this.schemaNames.adopt(metatype as Type);
+  }
 
   /** Every HTTP route of the application. Generated ones are among them once their data source is there. */
   get routes(): readonly Route[] {
@@ -82,12 +86,24 @@ export class Pipeline {
     this.errorSteps.push({ stage, step });
   }
 
+  /** Has the error steps run before these routes' own filters. A generated route's are made after `install`. */
+  coverFilters(routes: readonly Route[]): void {
+    if (!this.preparesErrors) return;
+    for (const { controller, handler } of routes)
+      [controller, handler].flatMap(filtersOf).forEach(putStepsBefore);
+  }
+
   install(): void {
     const adapter = this.adapterHost.httpAdapter as HttpServer;
     this.installContext(adapter);
     this.installSteps();
     this.installErrorSteps(adapter);
     if (this.tracksRoutes) this.config.getGlobalGuards().unshift({ canActivate: noteTarget });
+  }
+
+  /** A filter of the application's presents an error itself, so only the other stages concern it. */
+  private get preparesErrors(): boolean {
+    return this.errorSteps.some(({ stage }) => stage !== 'present');
   }
 
   /** On the adapter itself: Nest's middleware misses routes outside the prefix, and Fastify's request. */
@@ -101,7 +117,6 @@ export class Pipeline {
       (adapter.getInstance() as { addHook(name: string, hook: Middleware): void }).addHook('onRequest', open);
     } else {
       adapter.use(open as never);
-      useExpressPrototypes(adapter.getHttpServer(), adapter.getInstance() as object);
     }
   }
 
@@ -124,12 +139,12 @@ export class Pipeline {
     this.services.set(SHARED_FILTER, shared);
     this.config.addGlobalFilter(shared);
 
-    if (steps.every(({ stage }) => stage === 'present')) return;
-    const bound = this.routes.flatMap(({ controller, handler }) => [controller, handler].flatMap(filtersOf));
+    this.coverFilters(this.routes);
+    if (!this.preparesErrors) return;
     const scoped = this.config
       .getGlobalRequestFilters()
       .flatMap(({ metatype, inject }) => (inject ? [] : (metatype ?? [])));
-    for (const filter of [...bound, ...scoped]) putStepsBefore(filter);
+    for (const filter of scoped) putStepsBefore(filter);
   }
 }
 

@@ -14,6 +14,14 @@ export interface Route {
   readonly paths: readonly string[];
 }
 
+export function segmentsOf(path: string): string[] {
+  return path.split('/').filter(Boolean);
+}
+
+export function joinPaths(...paths: string[]): string {
+  return `/${paths.flatMap(segmentsOf).join('/')}`;
+}
+
 function pathsOf(target: object): string[] {
   return [(Reflect.getMetadata('path', target) as string | string[] | undefined) ?? ''].flat();
 }
@@ -25,7 +33,7 @@ export function routesOf(controller: Type): Route[] {
     const method = Reflect.getMetadata('method', handler) as RequestMethod | undefined;
     if (method === undefined) return [];
     const paths = pathsOf(controller).flatMap((prefix) =>
-      pathsOf(handler).map((path) => `/${`${prefix}/${path}`.split('/').filter(Boolean).join('/')}`),
+      pathsOf(handler).map((path) => joinPaths(prefix, path)),
     );
     return [{ controller, methodName, handler, method: RequestMethod[method], paths }];
   });

@@ -18,17 +18,30 @@ import {
   type HttpRequest,
   type RequestContext,
 } from '../../core/context';
+import { DECORATORS } from '../../core/openapi/swagger-keys';
 import { PRESENTED } from '../../core/routes/marks';
 import { runOwnSteps, RUNS_OWN_STEPS } from '../../core/routes/own-steps';
-import type { Handler } from '../../core/routes/route';
+import type { Handler, Route } from '../../core/routes/route';
 import { verbatim } from '../../core/verbatim';
-import { type CrudModuleOptions, forRoute } from '../crud.options';
+import type { CrudModuleOptions } from '../crud.options';
 import { Call } from './call';
 import type { RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
+import { decoratorsFor, guardsFor } from './route-groups';
 
 interface GeneratedController {
   readonly endpoint: Endpoint;
+}
+
+const generated = new WeakSet<Type>();
+
+export function isGenerated(controller: Type): boolean {
+  return generated.has(controller);
+}
+
+/** Swagger makes operation ids from the class's name. */
+export function nameController(controller: Type, title: string): void {
+  Object.defineProperty(controller, 'name', { value: `${title}CrudController` });
 }
 
 /**
@@ -47,14 +60,32 @@ export function createController(
   class Generated {
     constructor(@Inject(endpointToken) readonly endpoint: Endpoint) {}
   }
-  // Swagger makes operation ids from the class's name.
-  return Object.defineProperty(Generated, 'name', { value: `${title}CrudController` });
+  generated.add(Generated);
+  nameController(Generated, title);
+  return Generated;
+}
+
+export function setPath(controller: Type, path: string): void {
+  Reflect.defineMetadata('path', path, controller);
+}
+
+/** Express matches a path as the client sends it, in which a letter such as `ü` is percent-encoded. */
+export function encodePath(controller: Type): void {
+  const segments = String(Reflect.getMetadata('path', controller)).split('/');
+  const encode = (segment: string): string =>
+    segment.startsWith(':') ? segment : segment.replace(/\P{ASCII}+/gu, encodeURIComponent);
+  setPath(controller, segments.map(encode).join('/'));
+}
+
+export function removeRoute({ controller, methodName }: Pick<Route, 'controller' | 'methodName'>): void {
+  Reflect.deleteProperty(controller.prototype as object, methodName);
 }
 
 /** Two applications may be made from one module definition, and so share the class. */
-export function clearRoutes({ prototype }: Type): void {
-  for (const name of Object.getOwnPropertyNames(prototype))
-    if (name !== 'constructor') Reflect.deleteProperty(prototype as object, name);
+export function clearRoutes(controller: Type): void {
+  for (const methodName of Object.getOwnPropertyNames(controller.prototype))
+    if (methodName !== 'constructor') removeRoute({ controller, methodName });
+  Reflect.deleteMetadata(DECORATORS.API_EXTRA_MODELS, controller);
 }
 
 async function serve(route: RouteDefinition, endpoint: Endpoint, context: RequestContext): Promise<unknown> {
@@ -89,12 +120,12 @@ export function addRoute(
   Req()(prototype, route.name, 0);
 
   const both = [defaults, endpoint.options];
-  const guards = both.flatMap((options) => forRoute(options.guards, route.name));
+  const guards = both.flatMap((options) => guardsFor(options.guards, route.name));
   const decorators: MethodDecorator[] = [
     RequestMapping({ path: pathOfRoute(route, endpoint) || '/', method: RequestMethod[route.method] }),
     HttpCode(route.status),
     ...(guards.length > 0 ? [UseGuards(...guards)] : []),
-    ...both.flatMap((options) => forRoute(options.decorators, route.name)),
+    ...both.flatMap((options) => decoratorsFor(options.decorators, route.name)),
   ];
   const descriptor = decorators.reduce<PropertyDescriptor>(
     (current, decorate) => decorate(prototype, route.name, current) ?? current,

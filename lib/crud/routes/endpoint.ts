@@ -1,3 +1,4 @@
+import type { Route } from '../../core/routes/route';
 import type { Protocol } from '../../protocols/protocol';
 import type { Resource } from '../../resource/model';
 import type { ResourceRegistry } from '../../store/resource.registry';
@@ -15,6 +16,8 @@ export interface Endpoint extends Binding {
   readonly registry: ResourceRegistry;
   readonly protocol: Protocol;
   readonly path: ResourcePath;
+  /** Every route of the application, with `RouterModule`'s paths. Complete once it has started. */
+  readonly appRoutes: () => readonly Route[];
   readonly service: CrudService;
   /** The service is no `CrudService`: it does its own reading and writing, and checks no query. */
   readonly hasOwnStore: boolean;

@@ -16,7 +16,15 @@ export function defaultPath(entityName: string): string {
   const words = entityName
     .replace(/(?<=.)Entity$/, '')
     .replace(/(\p{Ll}|\d)(\p{Lu})|(\p{Lu})(?=\p{Lu}\p{Ll})/gu, '$1$3-$2');
-  return pluralize(words.replaceAll('_', '-').toLowerCase());
+  // An `EntitySchema`'s name may hold what a URL can't, or what a router reads as a pattern.
+  const parts = words.replaceAll('_', '-').split(/[\s(){}[\]?+!*:#%\\]+/);
+  return pluralize(parts.filter(Boolean).join('-').toLowerCase());
+}
+
+/** Routers end a parameter's name at the first character that isn't plain. */
+function parameterOf({ name }: ColumnField, index: number): string {
+  const plain = name.replaceAll('.', '_');
+  return /^[a-z_]\w*$/i.test(plain) ? plain : `key${index + 1}`;
 }
 
 /** A parameter of a nested path, and the column that it fills. */
@@ -38,8 +46,9 @@ function parentAt(root: Resource, via: readonly string[], parameter: string): Pa
   const links = [...owner.relations.values()].filter(
     ({ owning, ownFields }) => owning && ownFields.length === 1,
   );
+  const named = owner.fields.get(parameter);
   const field =
-    owner.fields.get(parameter) ??
+    (named && owner.fieldOf(named.column)) ??
     links.find(({ name }) => name === parameter || `${name}Id` === parameter)?.ownFields[0];
   return (
     field && {
@@ -61,9 +70,11 @@ export class ResourcePath {
   constructor(
     private readonly resource: Resource,
     path: string,
-    { origin, allowsFree }: { origin: string; allowsFree: boolean },
+    { origin, allowsFree, mount }: { origin: string; allowsFree: boolean; mount: string },
   ) {
-    this.inPath = parametersOf(path);
+    // The module's path serves its other controllers too, so it may have parameters that mean nothing here.
+    const shared = parametersOf(mount).filter((parameter) => parameter !== 'id');
+    this.inPath = [...shared, ...parametersOf(path)];
     // From the inside out, so that `:orgId` can be found on the parent that `:teamId` leads to.
     for (const parameter of this.inPath.toReversed()) {
       const ways = [
@@ -73,7 +84,7 @@ export class ResourcePath {
       const parent =
         parameter === 'id' ? undefined : ways.map((via) => parentAt(resource, via, parameter)).find(Boolean);
       if (parent) this.parents.push(parent);
-      else if (!allowsFree || parameter === 'id') {
+      else if (!(allowsFree || shared.includes(parameter)) || parameter === 'id') {
         const names = [...resource.fields.keys(), ...resource.relations.keys()].filter(
           (name) => name !== parameter,
         );
@@ -84,9 +95,8 @@ export class ResourcePath {
       }
     }
     this.keyParameters = resource.key.map(
-      (field) =>
-        this.ownParent(field)?.parameter ??
-        (resource.key.length === 1 ? 'id' : field.name.replaceAll('.', '_')),
+      (field, index) =>
+        this.ownParent(field)?.parameter ?? (resource.key.length === 1 ? 'id' : parameterOf(field, index)),
     );
   }
 

@@ -8,6 +8,7 @@ import type { Endpoint } from './endpoint';
 import { importRows } from './import.route';
 import { aggregate } from './report/aggregate.route';
 import { exportRows } from './report/export.route';
+import { GROUPS } from './route-groups';
 import { create, list, purge, read, remove, replace, restore, update } from './row.routes';
 
 /** Fixed paths come first: on Express an earlier `:id` would take them. */
@@ -56,19 +57,24 @@ export function assertRouteNames(
   }
   // A guard under a misspelt route name would guard nothing.
   for (const perRoute of [guards, decorators])
-    if (!Array.isArray(perRoute)) assertKnownOptions(origin, perRoute, [...NAMES, 'all']);
+    if (!Array.isArray(perRoute))
+      assertKnownOptions(origin, perRoute, [...NAMES, ...Object.keys(GROUPS), 'all']);
 }
 
-/** The routes that a resource serves, where its protocol wants them. */
+/**
+ * The routes that a resource serves, where its protocol wants them.
+ * @param isMocked A test has replaced the service, perhaps with only the methods that it needs.
+ */
 export function routesOfEndpoint(
   { options, described, protocol, origin, service }: Endpoint,
   defaults: CrudModuleOptions,
+  isMocked: boolean,
 ): RouteDefinition[] {
   const wanted = options.routes ?? defaults.routes ?? protocol.defaultRoutes ?? DEFAULT_ROUTES;
   const isExplicit = Array.isArray(options.routes);
   return ROUTES.filter((route) => {
     if (wanted !== 'all' && !wanted.includes(route.name)) return false;
-    const lacking = route.calls.find((method) => typeof service[method] !== 'function');
+    const lacking = route.calls.find((method) => !isMocked && typeof service[method] !== 'function');
     const obstacle = obstacleTo(route, described) ?? (lacking && `its service has no ${lacking}()`);
     if (obstacle && (isExplicit || (lacking && wanted !== 'all'))) {
       throw new ConfigurationError(

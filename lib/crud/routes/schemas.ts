@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { Components } from '../../core/openapi/named-schema';
 import type { Parameter, Schema } from '../../core/openapi/schema';
+import { asciiName } from '../../core/openapi/schema-names';
 import type { QueryUse } from '../../protocols/protocol';
 import type { BodyMode } from '../../resource/body/body-access';
 import { listRules } from '../../resource/list-rules';
@@ -12,8 +13,13 @@ import type { Endpoint } from './endpoint';
 
 /** `Post`, or `AdminPost` for the resource named `admin`. */
 export function titleOf(entityName: string, name = ''): string {
-  const words = `${name} ${entityName}`.split(/[^\p{L}\p{N}]+/u);
+  const words = `${name} ${entityName}`.split(/[^\p{L}\p{M}\p{N}]+/u);
   return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
+}
+
+/** What a resource's schemas and operations are named after, unless another resource has it. */
+export function schemaTitleOf({ label, name }: Resource): string {
+  return asciiName(titleOf(label, name));
 }
 
 /** The named schemas of one resource. Only those that a route asks for reach the document. */
@@ -21,17 +27,16 @@ export class Schemas {
   readonly components: Components;
   readonly resource: Resource;
   readonly label: string;
-  private readonly title: string;
   private readonly queries = new Map<QueryUse, readonly Parameter[]>();
 
   constructor(
     readonly endpoint: Endpoint,
     controller: Type,
+    private readonly title: string,
   ) {
     this.components = new Components(controller);
     this.resource = endpoint.described;
     this.label = this.resource.label;
-    this.title = titleOf(this.label, this.resource.name);
   }
 
   get result(): Schema {

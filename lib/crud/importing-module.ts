@@ -1,6 +1,8 @@
-import { Inject, Scope, type Type } from '@nestjs/common';
+import { Inject, Optional, Scope, type Type } from '@nestjs/common';
 import { type ContextId, ContextIdFactory, ModuleRef, type ModulesContainer } from '@nestjs/core';
 import { ConfigurationError } from '../core/errors/configuration.error';
+import { mountOf } from '../core/routes/mount';
+import { overrideOf, type Recipe } from './overrides';
 
 type NestModule = ModulesContainer extends Map<string, infer Module> ? Module : never;
 
@@ -14,11 +16,47 @@ function dependenciesOf(type: Type): unknown[] {
   ].map((token) => (token as { forwardRef?: () => unknown } | undefined)?.forwardRef?.() ?? token);
 }
 
+/** A class whose `values` are these tokens' providers. Injection waits for one that Nest has yet to make. */
+function holderOf(tokens: NonNullable<Recipe['inject']>): Type<{ values: unknown[] }> {
+  class Holder {
+    readonly values: unknown[];
+    constructor(...values: unknown[]) {
+      this.values = values;
+    }
+  }
+  tokens.forEach((each, index) => {
+    const { token, optional } =
+      typeof each === 'object' && 'token' in each ? each : { token: each, optional: false };
+    Inject(token)(Holder, undefined, index);
+    if (optional) Optional()(Holder, undefined, index);
+  });
+  return Holder;
+}
+
+const importers = new WeakMap<NestModule, NestModule>();
+
+/**
+ * Makes a `forFeature`'s controllers count as its importer's. `RouterModule` and Swagger's `include` know a
+ * module by its class, so the feature takes on the importer's. The controllers stay in a module of their own,
+ * as only so can they be registered after every hand-written one.
+ */
+function adopt(all: readonly NestModule[], feature: NestModule): NestModule {
+  const importer = all.find(({ imports }) => imports.has(feature)) ?? feature;
+  Object.defineProperties(feature, { name: { value: feature.name }, metatype: { value: importer.metatype } });
+  // Swagger's `deepScanRoutes` looks one import down. The feature exports nothing.
+  if (!importer.isGlobal)
+    for (const module of all)
+      if (module !== feature && module.imports.has(importer)) module.addImport(feature);
+  importers.set(feature, importer);
+  return importer;
+}
+
 /**
  * The module that imported a `forFeature`. A resource's guards, hooks and service are made there,
  * so they can inject whatever that module's own controllers can.
  */
-export class Host {
+export class ImportingModule {
+  private readonly chosen = new Map<Type, Promise<Type | object>>();
   private readonly made = new Map<Type, Promise<unknown>>();
 
   private constructor(
@@ -27,16 +65,27 @@ export class Host {
   ) {}
 
   /** The importer of the module that has this controller. */
-  static of(modules: ModulesContainer, controller: Type): Host {
+  static of(modules: ModulesContainer, controller: Type): ImportingModule {
     const all = [...modules.values()];
     const feature = all.find((module) => module.controllers.has(controller)) as NestModule;
-    return new Host(all.find((module) => module.imports.has(feature)) ?? feature, modules);
+    return new ImportingModule(importers.get(feature) ?? adopt(all, feature), modules);
   }
 
   /** For the classes that `forRoot` names: the application's root module. */
-  static root(modules: ModulesContainer): Host {
+  static root(modules: ModulesContainer): ImportingModule {
     // Nest's own core module comes first.
-    return new Host([...modules.values()][1], modules);
+    return new ImportingModule([...modules.values()][1], modules);
+  }
+
+  /** The path that `RouterModule` gives it, or `''`. */
+  get mount(): string {
+    return mountOf(this.modules, this.module.metatype);
+  }
+
+  /** The class to make for an enhancer, or the instance that a testing module has put in its place. */
+  enhancer(type: Type): Promise<Type | object> {
+    if (!this.chosen.has(type)) this.chosen.set(type, this.choose(type));
+    return this.chosen.get(type) as Promise<Type | object>;
   }
 
   /** The provider of this class if the module has or imports one; otherwise an instance of its own. */
@@ -75,15 +124,20 @@ export class Host {
     return this.module.getProviderByKey<ModuleRef>(ModuleRef).instance;
   }
 
+  private async choose(type: Type): Promise<Type | object> {
+    const override = overrideOf(this.modules, type);
+    if (!override) return type;
+    const { metatype, inject, instance } = override;
+    if (!metatype) return instance as object;
+    if (!inject) return metatype as Type;
+    const { values } = await this.ref.create(holderOf(inject));
+    return (metatype as (...values: unknown[]) => object)(...values);
+  }
+
   private async make(type: Type, context?: ContextId): Promise<unknown> {
     const isProvided =
       this.module.hasProvider(type) || [...this.module.imports].some((each) => each.exports.has(type));
     if (!isProvided) return this.ref.create(type, context);
-
-    // Through injection, which waits for a provider that Nest has yet to make.
-    class Holder {
-      constructor(@Inject(type) readonly instance: unknown) {}
-    }
-    return (await this.ref.create(Holder, context)).instance;
+    return (await this.ref.create(holderOf([type]), context)).values[0];
   }
 }
