@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { Column, DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
-import { CrudModule, paginate } from 'nest-restkit';
+import { CrudModule, paginate, unscoped } from 'nest-restkit';
 import { piecesOf } from '../../lib/sql/dialects/mysql/literals';
 import { Database } from '../../lib/sql/run/database';
 import { type App, startApp } from '../support/app';
@@ -103,7 +103,7 @@ onMysql.each([
       await dataSource.query(`INSERT INTO note VALUES (${index + 1}, 'ours', _utf8mb4 X'${hex(text)}')`);
     for (const [index, text] of texts.entries()) {
       const builder = dataSource.createQueryBuilder(Note, 'note').where('note.text = :text', { text });
-      const { data } = await paginate({}, builder, { sortableColumns: ['id'] });
+      const { data } = await unscoped(() => paginate({}, builder, { sortableColumns: ['id'] }));
       expect(data.map(({ id }) => id)).toEqual([index + 1]);
     }
   });
@@ -191,7 +191,7 @@ onMysql('prepared statements', () => {
 
   it('take values of every kind, in the time zone of the connection', async () => {
     const { run, status } = await connect({ timezone: '+09:00' });
-    const sql = 'SELECT CONCAT(?, ?, ?, ?, HEX(?), ?, ?, IFNULL(?, 0)) LIMIT ? OFFSET ?';
+    const sql = 'SELECT CAST(CONCAT(?, ?, ?, ?, HEX(?), ?, ?, IFNULL(?, 0)) AS CHAR) LIMIT ? OFFSET ?';
     const values = ['a', '', 7, new Date(0), new Uint8Array([255, 39]), 2n ** 63n, true, undefined, 1, 0];
     expect((await run(sql, ...values)).rows).toEqual([
       ['a71970-01-01 09:00:00.000FF27922337203685477580810'],

@@ -2,15 +2,15 @@ import type { QueryRunner } from 'typeorm';
 import type { BoundStatement, Driver, Result, Row } from '../dialect';
 import { type Backend, cancelBackend } from './cancel';
 import { gatedQuery } from './gated';
+import { cancelNative, isNative, queryNative } from './native';
 import { binaryTextArray } from './text-array';
 import { type TypeParsers, withQuickTimestamps } from './timestamps';
 import { withoutJit } from './without-jit';
 
+type Callback = (error: Error | null, result: { rows: Row[]; rowCount: number | null }) => void;
+
 interface Client extends Backend, TypeParsers {
-  query(
-    config: object,
-    callback: (error: Error | null, result: { rows: Row[]; rowCount: number | null }) => void,
-  ): void;
+  query(config: object, callback: Callback): void;
   end(): Promise<void>;
 }
 
@@ -39,14 +39,17 @@ function discard(client: Client): void {
 function send(client: Client, statement: BoundStatement, name?: string): Promise<Result> {
   const [text, values] = [statement.text, valuesFor(client, statement)];
   const config = { text, values, name, rowMode: 'array', types: withQuickTimestamps(client) };
-  const gate = statement.openGate?.();
   return new Promise((resolve, reject) => {
-    client.query(gate ? gatedQuery(client, config, gate, () => discard(client)) : config, (error, result) => {
+    const settle: Callback = (error, result) => {
       if (!error) return resolve({ rows: result.rows, affected: result.rowCount ?? 0 });
       // At shutdown the pool closes busy connections, which the server notices only after the statement.
-      if (error.message === CLOSED_BY_CLIENT) cancelBackend(client).catch(() => {});
+      if (error.message === CLOSED_BY_CLIENT && !isNative(client)) cancelBackend(client).catch(() => {});
       reject(error);
-    });
+    };
+    // libpq gathers every row before it shows one, so they are measured afterwards.
+    if (isNative(client)) return queryNative(client, config, settle);
+    const gate = statement.openGate?.();
+    client.query(gate ? gatedQuery(client, config, gate, () => discard(client)) : config, settle);
   });
 }
 
@@ -78,7 +81,8 @@ export class PostgresDriver implements Driver {
   }
 
   cancel(connection: unknown): Promise<void> {
-    return cancelBackend(connection as Client);
+    const client = connection as Client;
+    return isNative(client) ? cancelNative(client) : cancelBackend(client);
   }
 
   discard(connection: unknown): void {
