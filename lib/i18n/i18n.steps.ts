@@ -1,17 +1,14 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { after } from '../core/awaitable';
 import type { RequestContext } from '../core/context';
 import { documentParameters } from '../core/openapi/patch';
 import type { Parameter } from '../core/openapi/schema';
 import { LOCALE_PARAMETERS } from '../core/routes/known-parameters';
-import { PRESENTED } from '../core/routes/marks';
 import { NEST } from '../core/routes/nest-metadata';
 import { Pipeline } from '../core/routes/pipeline';
 import { type Route, routeMetadata } from '../core/routes/route';
 import { type Step, TRANSLATE_ERROR } from '../core/routes/step';
 import { ErrorTranslator } from './errors/error-translator';
 import { USE_I18N } from './i18n.decorators';
-import { addLocaleToTag } from './response/etag';
 import { SETTINGS, type Settings } from './settings';
 import { TRANSLATOR } from './translatable';
 import { type Placeholders, Translator } from './translator';
@@ -67,17 +64,8 @@ export class I18nSteps {
   private stepFor(route: Route): Step {
     const mark = routeMetadata<boolean>(route, USE_I18N);
     const placeholders = mark === undefined ? this.usual : mark ? 'everywhere' : 'nowhere';
-    const isGenerated = routeMetadata(route, PRESENTED) !== undefined;
     const step: Step = {
-      after: (result, context) => {
-        const translated = this.translator.translate(result, placeholders, context);
-        // A hand-written route's tag is the application's, which may compare it as it is.
-        if (translated === result || !isGenerated) return translated;
-        return after(translated, (ready) => {
-          if (ready !== result) addLocaleToTag(context);
-          return ready;
-        });
-      },
+      after: (result, context) => this.translator.translate(result, placeholders, context),
     };
     if (placeholders !== this.usual) {
       step.around = step.aroundPromise = <T>(next: () => T, context: RequestContext): T => {

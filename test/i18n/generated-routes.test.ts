@@ -141,7 +141,8 @@ it("translates a hook's t()", async () => {
 it('gives each language its own ETag, any of which satisfies If-Match', async () => {
   const english = (await api.get('/countries/1')).headers.get('etag');
   const german = await de.get('/countries/1', { 'if-none-match': english, 'cache-control': 'max-age=0' });
-  expect([german.status, english, german.headers.get('etag')]).toEqual([200, '"1-en"', '"1-de"']);
+  expect(german.status).toBe(200);
+  expect(german.headers.get('etag')).not.toBe(english);
   expect((await de.patch('/countries/1', { note: 'a' }, { 'if-match': english })).status).toBe(200);
   expect((await de.patch('/countries/1', { note: 'b' }, { 'if-match': english })).status).toBe(412);
 });

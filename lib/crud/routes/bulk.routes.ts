@@ -1,7 +1,9 @@
 import type { Schema } from '../../core/openapi/schema';
 import { assertExactFilter } from '../../protocols/exact-filter';
 import { isObject } from '../../resource/body/read-body';
+import { upsertConditionally } from './conditional/conditionally';
 import type { RouteDefinition } from './definition';
+import { withUsableKeys } from './new-keys';
 
 const rowsOf = (row: Schema): Schema => ({ type: 'array', items: row });
 
@@ -14,7 +16,9 @@ export const createMany: RouteDefinition = {
   needs: 'table',
   async handle(call) {
     const rows = await call.read(call.bulkRows, 'create');
-    return call.presentSelected(await call.service.createMany(rows, call.options));
+    return call.presentSelected(
+      await withUsableKeys(call, { body: rows }, () => call.service.createMany(rows, call.options)),
+    );
   },
   document: (schemas) => ({
     summary: `Create many ${schemas.label} rows, all or none`,
@@ -73,10 +77,16 @@ export const upsert: RouteDefinition = {
   needs: 'table',
   async handle(call) {
     const key = call.endpoint.upsertKey(call.resource);
-    if (isObject(call.request.body))
-      return call.presentOne(await call.service.upsertOne(await call.body('upsert', key), call.options));
+    if (isObject(call.request.body)) {
+      const body = await call.body('upsert', key);
+      const row = await upsertConditionally(call, key, body, (options) =>
+        withUsableKeys(call, { body, replaces: true }, () => call.service.upsertOne(body, options)),
+      );
+      return call.presentOne(row);
+    }
+    const body = await call.read(call.bulkRows, 'upsert', key);
     return call.presentSelected(
-      await call.service.upsertMany(await call.read(call.bulkRows, 'upsert', key), call.options),
+      await withUsableKeys(call, { body, replaces: true }, () => call.service.upsertMany(body, call.options)),
     );
   },
   document(schemas) {
@@ -88,7 +98,7 @@ export const upsert: RouteDefinition = {
       body: { oneOf: [row, rowsOf(row)] },
       result: { oneOf: [schemas.result, rowsOf(schemas.result)] },
       errors: [404, 409],
-      versioned: 'checks',
+      versioned: 'both',
     };
   },
 };

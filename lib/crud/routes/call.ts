@@ -3,7 +3,7 @@ import { type HttpRequest, type RequestContext, urlOf } from '../../core/context
 import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
 import { setHeader } from '../../core/response-headers';
-import { pathOf } from '../../protocols/links';
+import { pathOf, rebase } from '../../protocols/links';
 import type { Exchange } from '../../protocols/protocol';
 import { parseQueryString, type QueryString } from '../../protocols/query-string';
 import type { Query } from '../../query/query';
@@ -13,14 +13,17 @@ import { isStandardSchema } from '../../resource/body/dto/standard-schema';
 import { textOfValue } from '../../resource/keys';
 import type { ColumnField, ListRules, Resource, Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
-import { Logic } from '../../store/hooks';
 import { checkList, permissionsFor } from '../../store/list';
 import { copyOf, copyUnmapped } from '../../store/write/assign';
 import type { CrudService } from '../crud.service';
 import type { ChangeOptions } from '../service.options';
 import { type Body, bulkRows, readBodies } from './bodies';
+import type { Reading } from './conditional/entity-tag';
+import { acceptedVersions } from './conditional/preconditions';
+import { stateDigestOf, tagAnswer, versionOf } from './conditional/tag-answer';
 import type { Endpoint } from './endpoint';
-import { acceptedVersions, etagOf } from './etag';
+
+const ORIGIN_WITH_PATH = /^(?:(?:https?:)?\/\/[^/]+)?\/[^/]/i;
 
 /** One request to a generated route. */
 export class Call implements Exchange {
@@ -35,12 +38,13 @@ export class Call implements Exchange {
     readonly endpoint: Endpoint,
     readonly context: RequestContext,
     readonly resource: Resource,
+    query?: Query,
   ) {
     this.request = context.request;
     this.service = endpoint.service;
     this.rules = resource.rules;
     this.parameters = parseQueryString(urlOf(this.request));
-    this.query = endpoint.protocol.parse(this.parameters, this.rules);
+    this.query = query ?? endpoint.protocol.parse(this.parameters, this.rules);
   }
 
   static open(endpoint: Endpoint, context: RequestContext): Awaitable<Call> {
@@ -50,6 +54,13 @@ export class Call implements Exchange {
       const checking = endpoint.hasOwnStore && checkList(call.rules, call.query);
       return after(checking, () => call.findParents());
     });
+  }
+
+  /** The same request, as if its URL asked for these fields and relations. */
+  asking(reading: Reading): Call {
+    const call = new Call(this.endpoint, this.context, this.resource, reading);
+    call.within = this.within;
+    return call;
   }
 
   /** The key in the path: its text, or for a composite key a list of them. */
@@ -93,10 +104,8 @@ export class Call implements Exchange {
   presentOne(row: Entity): Awaitable<Entity> {
     return after(this.selection(), (selection) => {
       const [answer] = this.present(this.narrow([row], selection));
-      const version = this.resource.version?.get(row);
-      if (version === undefined) return answer;
-      return after(this.isOwnColumns(selection), (isOwn) => {
-        setHeader(this.context, 'ETag', etagOf(version, isOwn ? undefined : answer));
+      return after(stateDigestOf(this.endpoint, this.resource, selection, answer), (state) => {
+        tagAnswer(this.context, { version: versionOf(this.resource, row), state, reading: this.query });
         return answer;
       });
     });
@@ -113,7 +122,14 @@ export class Call implements Exchange {
     const key = this.endpoint.path.ownKeyOf(this.resource, row);
     if (!this.resource.key.every((field) => field.readable) || key.includes(undefined)) return;
     const segments = key.map((value) => `/${encodeURIComponent(textOfValue(value))}`);
-    setHeader(this.context, 'Location', pathOf(this.request).replace(/\/$/, '') + segments.join(''));
+    const path = pathOf(this.request).replace(/\/$/, '') + segments.join('');
+    // A bare path is right behind any host, but would lose the path that a proxy puts before it.
+    const { options } = this.rules;
+    setHeader(
+      this.context,
+      'Location',
+      ORIGIN_WITH_PATH.test(options.origin ?? '') ? rebase(path, options) : path,
+    );
   }
 
   /** A result schema refuses a part of a row. */
@@ -144,15 +160,5 @@ export class Call implements Exchange {
       if (!this.query.select) copyUnmapped(this.resource, row, copy);
       return copy;
     });
-  }
-
-  private isOwnColumns({ includes }: Selection): Awaitable<boolean> {
-    const { resource } = this;
-    if (
-      includes.length + resource.metadata.relationIds.length > 0 ||
-      resource.loadedFields.some((field) => field.virtual)
-    )
-      return false;
-    return after(Logic.of(resource), (logic) => !logic.has(['afterRead'], ['afterGet']));
   }
 }

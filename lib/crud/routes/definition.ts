@@ -16,6 +16,7 @@ export interface RouteDocs {
   readonly response?: ResponseDescription;
   /** Besides 400 and 503, and the 404 of a path with parameters. */
   readonly errors?: readonly number[];
+  /** Whether it answers with an `ETag`, takes `If-Match` and `If-None-Match`, or both. */
   readonly versioned?: 'gives' | 'checks' | 'both';
 }
 

@@ -21,6 +21,13 @@ const IF_MATCH: Parameter = {
   schema: { type: 'string' },
 };
 
+function ifNoneMatch(isRead: boolean): Parameter {
+  const description = isRead
+    ? 'The `ETag` of an earlier answer. If the answer would be the same, it is a 304 without a body.'
+    : '`*`, or entity tags. If the row exists, or is as one of them says, the answer is 412.';
+  return { ...IF_MATCH, name: 'If-None-Match', description };
+}
+
 /** A single key is `:id` whatever its column is called. */
 function describeKey(parameter: Parameter, { key, label }: Resource): Parameter {
   if (parameter.name !== 'id' || key.length > 1) return parameter;
@@ -29,10 +36,7 @@ function describeKey(parameter: Parameter, { key, label }: Resource): Parameter 
 
 function successOf(definition: RouteDefinition, docs: RouteDocs, schemas: Schemas): ResponseDescription {
   if (docs.response) return docs.response;
-  const {
-    endpoint: { protocol },
-    resource,
-  } = schemas;
+  const { protocol } = schemas.endpoint;
   const shaped =
     docs.result && !definition.final && protocol.schema
       ? protocol.schema(definition.name, docs.result, schemas.result)
@@ -43,10 +47,9 @@ function successOf(definition: RouteDefinition, docs: RouteDocs, schemas: Schema
   });
   const headers = {
     ...(definition.name === 'create' && { Location: header('The path of the new row.') }),
-    ...(resource.version &&
-      (docs.versioned === 'gives' || docs.versioned === 'both') && {
-        ETag: header("The row's version, for `If-Match`."),
-      }),
+    ...((docs.versioned === 'gives' || docs.versioned === 'both') && {
+      ETag: header('For `If-Match` and `If-None-Match`, when the answer is one row.'),
+    }),
   };
   return {
     description: definition.status === 204 ? 'Done.' : 'Success.',
@@ -77,7 +80,8 @@ export function documentRoute(
   const { resource } = schemas;
   const docs = definition.document(schemas);
   const inPath = path.parameters(definition.path.includes(':id'));
-  const checksVersion = resource.version && (docs.versioned === 'checks' || docs.versioned === 'both');
+  const isConditional = docs.versioned === 'checks' || docs.versioned === 'both';
+  const isRead = definition.method === 'GET';
 
   const own = Reflect.getMetadata(DECORATORS.API_OPERATION, route.handler) as object | undefined;
   ApiOperation({ summary: docs.summary, ...own })(route.controller.prototype as object, definition.name, {
@@ -87,18 +91,19 @@ export function documentRoute(
     ...inPath.map((parameter) => describeKey(parameter, resource)),
     ...(docs.parameters ?? []),
     ...(docs.query ?? []).flatMap((use) => schemas.parameters(use)),
-    ...(checksVersion ? [IF_MATCH] : []),
+    ...(isConditional ? [IF_MATCH, ifNoneMatch(isRead)] : []),
     ...(docs.body ? [{ in: 'body' as const, required: true, schema: docs.body }] : []),
   ]);
 
   documentResponses(route, {
     [definition.status]: successOf(definition, docs, schemas),
+    ...(isConditional && isRead && { 304: { description: 'The answer would be the same.' } }),
     ...errorResponses([
       400,
       ...accessErrors(route, definition, docs, resource),
       ...(inPath.length > 0 ? [404 as const] : []),
       ...((docs.errors ?? []) as ErrorStatus[]),
-      ...(checksVersion ? [412 as const] : []),
+      ...(isConditional ? [412 as const] : []),
       503,
       'default',
     ]),

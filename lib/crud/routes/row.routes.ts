@@ -1,4 +1,6 @@
+import { changeConditionally, readConditionally } from './conditional/conditionally';
 import type { RouteDefinition } from './definition';
+import { withUsableKeys } from './new-keys';
 
 export const list: RouteDefinition = {
   name: 'list',
@@ -20,12 +22,12 @@ export const read: RouteDefinition = {
   path: ':id',
   status: 200,
   calls: ['getOne'],
-  handle: async (call) => call.presentOne(await call.service.getOne(call.id, call.options)),
+  handle: async (call) => call.presentOne(await readConditionally(call)),
   document: ({ label, result }) => ({
     summary: `Read one ${label}`,
     query: ['selection', 'deleted'],
     result,
-    versioned: 'gives',
+    versioned: 'both',
   }),
 };
 
@@ -37,7 +39,8 @@ export const create: RouteDefinition = {
   calls: ['createOne'],
   needs: 'table',
   async handle(call) {
-    const row = await call.service.createOne(await call.body('create'), call.options);
+    const data = await call.body('create');
+    const row = await withUsableKeys(call, { body: data }, () => call.service.createOne(data, call.options));
     call.setLocation(row);
     return call.presentOne(row);
   },
@@ -61,7 +64,11 @@ function changing(name: 'update' | 'replace', method: 'PATCH' | 'PUT', summary: 
     needs: 'table',
     async handle(call) {
       const data = await call.body(name, call.resource.key);
-      return call.presentOne(await call.service[`${name}One`](call.id, data, call.options));
+      return call.presentOne(
+        await changeConditionally(call, 'update', (options) =>
+          call.service[`${name}One`](call.id, data, options),
+        ),
+      );
     },
     document: (schemas) => ({
       summary: `${summary} one ${schemas.label}`,
@@ -85,7 +92,10 @@ function removing(name: 'delete' | 'purge', summary: string): RouteDefinition {
     status: 204,
     calls: [`${name}One`],
     needs: name === 'purge' ? 'softDelete' : 'table',
-    handle: async (call) => call.presentDeleted(await call.service[`${name}One`](call.id, call.options)),
+    handle: async (call) =>
+      call.presentDeleted(
+        await changeConditionally(call, name, (options) => call.service[`${name}One`](call.id, options)),
+      ),
     document: ({ label, deleted }) => ({
       summary: `${summary} ${label}`,
       result: deleted,
@@ -105,12 +115,15 @@ export const restore: RouteDefinition = {
   status: 200,
   calls: ['recoverOne'],
   needs: 'softDelete',
-  handle: async (call) => call.presentOne(await call.service.recoverOne(call.id, call.options)),
+  handle: async (call) =>
+    call.presentOne(
+      await changeConditionally(call, 'restore', (options) => call.service.recoverOne(call.id, options)),
+    ),
   document: ({ label, result }) => ({
     summary: `Restore one deleted ${label}`,
     query: ['selection'],
     result,
     errors: [409],
-    versioned: 'gives',
+    versioned: 'both',
   }),
 };
