@@ -1,4 +1,5 @@
 import { isDate } from 'node:util/types';
+import { spellingsOf } from '../codecs/exact-date';
 import type { Path } from '../path';
 import { and, or, type Predicate, type Test } from '../predicate';
 
@@ -7,24 +8,25 @@ const LAST_MILLISECOND = Date.UTC(9999, 11, 31, 23, 59, 59, 999);
 /**
  * Clients see a timestamp to the millisecond, though its column may hold microseconds. The value
  * that they were shown stands for that whole millisecond, so `$eq` finds its row and `$gt` doesn't.
+ * One with more digits stands for itself.
  */
 function byMillisecond(test: Test, instants: readonly Date[]): Predicate {
   const from = (instant: Date): Test => ({ ...test, operator: '$gte', values: [instant] });
-  const edge = (operator: '$gte' | '$lt', instant: Date): Test => ({
-    ...test,
-    operator,
-    values: [new Date(instant.getTime() + 1)],
-  });
+  const edge = (instant: Date, exact: '$gt' | '$lte', next: '$gte' | '$lt'): Test =>
+    spellingsOf(instant)?.wire === undefined
+      ? { ...test, operator: next, values: [new Date(instant.getTime() + 1)] }
+      : { ...test, operator: exact, values: [instant] };
+  const upTo = (instant: Date): Test => edge(instant, '$lte', '$lt');
   switch (test.operator) {
     case '$gt':
-      return edge('$gte', instants[0]);
+      return edge(instants[0], '$gt', '$gte');
     case '$lte':
-      return edge('$lt', instants[0]);
+      return upTo(instants[0]);
     case '$btw':
-      return and(from(instants[0]), edge('$lt', instants[1]));
+      return and(from(instants[0]), upTo(instants[1]));
     case '$eq':
     case '$in':
-      return or(...instants.map((instant) => and(from(instant), edge('$lt', instant))));
+      return or(...instants.map((instant) => and(from(instant), upTo(instant))));
     default:
       return test;
   }
