@@ -53,7 +53,7 @@ beforeAll(async () => {
   await insertAll(
     dataSource,
     Post,
-    range(400).map((id) => ({ id, title: 't', body: bodyOf(id) })),
+    range(400).map((id) => ({ id, title: 't', body: bodyOf(id), data: { list: [1] } })),
   );
   await insertAll(dataSource, Post, [{ id: POPULAR, title: 't', body: 'x'.repeat(90_000) }]);
   await insertAll(
@@ -64,7 +64,7 @@ beforeAll(async () => {
   await insertAll(dataSource, Comment, [
     ...range(40).flatMap((id) => commentsOf(id, 3)),
     ...[41, 42].flatMap((id) => commentsOf(id, 8)),
-    ...commentsOf(POPULAR, 3000),
+    ...commentsOf(POPULAR, 2500),
   ]);
 });
 afterAll(() => api.close());
@@ -109,13 +109,33 @@ describe('maxResponseBytes', () => {
 
   it('is 64 MB by default, and the database serves on after a refusal', async () => {
     const message = `A response may have at most ${64 * 2 ** 20} bytes (maxResponseBytes).`;
-    for (const path of [
-      `/usual/${POPULAR}?include=comments.post`,
-      '/usual-comments?include=post&limit=1000',
-    ]) {
+    for (const path of [`/usual/${POPULAR}?include=comments.post`, '/usual-comments?include=post&limit=-1']) {
       expect((await api.get(path)).body.message).toBe(message);
       expect((await list(api, '/usual?limit=1')).data).toHaveLength(1);
     }
+  });
+
+  it('ends a transaction cleanly when the rest of a result is too long to wait for', async () => {
+    const work = api.dataSource.transaction(async (manager) => {
+      await manager.insert(Tag, { id: 2, name: 'undone' });
+      const config = { relations: ['post'] as const, maxLimit: -1, maxResponseBytes: MAX };
+      await paginate({ path: '/', limit: -1 }, manager.getRepository(Comment), config);
+    });
+    await expect(work).rejects.toThrow('maxResponseBytes');
+    expect([await count(Tag), api.logs.error]).toEqual([1, []]);
+  });
+
+  it('reads a large parent of included rows once', async () => {
+    let post;
+    const sent = await api.statementsOf(
+      async () => (post = await list(api, '/usual/1?include=comments.post')),
+    );
+    expect(post.comments.map((comment) => comment.post.body)).toEqual(Array(3).fill(post.body));
+    expect(sent.map((sql) => /JOIN/.test(sql))).toEqual([false, false, false]);
+
+    const { comments } = await api.app.get(getCrudToken(Post)).getOne(1, { relations: ['comments.post'] });
+    Object.assign(comments[0].post, { title: 'changed' }).data.list.push(2);
+    expect(comments[1].post).toMatchObject({ title: 't', data: { list: [1] } });
   });
 
   it('holds for every source of paginate()', async () => {

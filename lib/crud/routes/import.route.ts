@@ -12,6 +12,7 @@ import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
 import type { Call } from './call';
 import type { RouteDefinition } from './definition';
+import { withUsableKeys } from './new-keys';
 
 type Imported =
   { index: number; status: 'created'; data: Entity } | { index: number; status: 'failed'; error: unknown };
@@ -73,7 +74,9 @@ async function storeValid(call: Call, rows: readonly Outcome[], selection: Selec
   // What another store has kept can't be undone here, so its answer must not be refused.
   const budget = new Budget(call.endpoint.hasOwnStore ? {} : call.rules.limits);
   async function create(row: Entity): Promise<Entity> {
-    const created = await call.service.createOne(row, call.options);
+    const created = await withUsableKeys(call, { body: row }, () =>
+      call.service.createOne(row, call.options),
+    );
     budget.include(includedRows(created, selection));
     const [answer] = await call.presentSelected([created]);
     budget.addValue(answer);

@@ -13,6 +13,7 @@ import type { Lock } from '../dialects/syntax';
 import type { Database, Intent } from '../run/database';
 import { enlist, type Family, hydrate, keyIn, type Pending } from './hydrate';
 import { assignRelation, type Batch } from './layout';
+import { copyOfRow, isLargeParent } from './large-parents';
 import { readMetered } from './metered';
 import type { Select } from './select';
 import { planSelect, type SelectPlan, SelectShape } from './select-plan';
@@ -185,6 +186,8 @@ export class Loader {
       parents: { relation, keys: some.map((family) => family.key) },
     });
 
+    // An entity for each row, as a join gives: a hook that changes one must not change the others.
+    const isCopied = isLargeParent(batch);
     const related = new Map<Family, Entity[]>();
     let folded: Map<string, Family> | undefined;
     for (const row of await result) {
@@ -195,9 +198,16 @@ export class Loader {
         (folded ??= new Map([...families].map(([key, each]) => [fold(key), each]))).get(fold(hash));
       if (!family) continue;
       // By appearance in the answer: rows shared by many parents multiply there.
-      budget.include(family.weight);
+      if (relation.many) budget.include(family.weight);
       if (family.weight > 1) budget.addCells(row, plan.frame, family.weight - 1);
       budget.settle();
+      if (isCopied) {
+        // Their own relations have one key, so the first stands for all of them there.
+        family.parents.forEach((parent, index) =>
+          batch.assign(parent, [hydrate(plan.layout, copyOfRow(row), next, index === 0 ? family.weight : 0)]),
+        );
+        continue;
+      }
       const entity = hydrate(plan.layout, row, next, family.weight);
       const siblings = related.get(family);
       if (siblings) siblings.push(entity);

@@ -7,7 +7,8 @@ import { type Holder, Shape } from '../compile/shape';
 import type { Statement } from '../compile/statement';
 import { ofType, reach, visible, whereClause, writeWhere } from '../compile/where';
 import { eachValue, joinWith, valueAt, type Writer } from '../compile/writer';
-import { type Cell, Columns, type Layout, LayoutBuilder } from './layout';
+import { isLargeParent } from './large-parents';
+import { assignRelation, type Cell, Columns, type Layout, LayoutBuilder } from './layout';
 import type { Select } from './select';
 import { pageByKey, skipsByKey, windowClause, withTotal } from './window';
 
@@ -85,6 +86,25 @@ function unimplied({ where, order = [] }: Select): Where {
   return and(...(where.kind === 'and' ? where.items : [where]).filter((item) => item !== implied));
 }
 
+function layoutOf(
+  writer: Writer,
+  columns: Columns,
+  joins: Joins,
+  { resource, selection, parents }: Select,
+  alias: string,
+): Layout {
+  const apart = parents ? selection.includes.filter(isLargeParent) : [];
+  const includes = selection.includes.filter((include) => !apart.includes(include));
+  const layout = new LayoutBuilder(writer, columns, joins).build(resource, { ...selection, includes }, alias);
+  const batches = apart.map(({ relation, selection }) => ({
+    relation,
+    selection,
+    key: relation.ownFields.map((field) => columns.cell(field, writer.column(field, alias))),
+    assign: assignRelation(relation),
+  }));
+  return { ...layout, batches: [...batches, ...layout.batches] };
+}
+
 function frameOf({ variant, joins, batches }: Layout): number {
   const named = [
     ...variant.cells.map(({ field }) => field),
@@ -101,7 +121,7 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
   const related = parents && reach(writer, parents.relation);
   const alias = related?.alias ?? writer.alias();
   const [columns, joins] = [new Columns(writer), new Joins(writer)];
-  const layout = new LayoutBuilder(writer, columns, joins).build(resource, select.selection, alias);
+  const layout = layoutOf(writer, columns, joins, select, alias);
   const frame = frameOf(layout);
   const finish = (sql: string): Statement =>
     writer.finish(select.counted ? withTotal(writer, select, shape.window, sql) : sql);
