@@ -24,6 +24,11 @@ function pick(layer: Layer, options: readonly (keyof Settings)[]): Layer {
   };
 }
 
+/** TypeORM knows an `EntitySchema` that has a class by that class, whatever its `name`. */
+function targetOf(entity: EntityType): EntityTarget<ObjectLiteral> {
+  return (typeof entity === 'object' && entity.options.target) || (entity as EntityTarget<ObjectLiteral>);
+}
+
 function decoratedLayers(metadata: EntityMetadata): Layer[] {
   const decorated = decoratedSettings(metadata.target, metadata.allEmbeddeds);
   // `@Transform()` may mask a value, which a filter or a cursor would spell out. A `@Query…` decorator opens it again.
@@ -52,7 +57,7 @@ export class ResourceCatalog implements Catalog {
     for (const each of declarations.toSorted(
       (a, b) => MODULES.indexOf(a.module) - MODULES.indexOf(b.module),
     )) {
-      if (!dataSource.hasMetadata(each.entity as EntityTarget<ObjectLiteral>)) continue;
+      if (!dataSource.hasMetadata(targetOf(each.entity))) continue;
       const metadata = this.metadataOf(each.entity);
       this.declarations.set(metadata, [...(this.declarations.get(metadata) ?? []), each]);
     }
@@ -75,7 +80,7 @@ export class ResourceCatalog implements Catalog {
 
   private metadataOf(entity: EntityType | EntityMetadata): EntityMetadata {
     if (isTypeOrm(entity, 'EntityMetadata')) return entity as EntityMetadata;
-    const target = entity as EntityTarget<ObjectLiteral>;
+    const target = targetOf(entity as EntityType);
     if (this.dataSource.hasMetadata(target)) return this.dataSource.getMetadata(target);
     throw new ConfigurationError(
       nameOfEntity(entity as EntityType),

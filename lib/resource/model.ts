@@ -28,6 +28,8 @@ export interface ColumnField extends Field, Access, Conversion {
   readonly required: boolean;
   /** Computed by a subquery (`@VirtualColumn`), so not in the table. */
   readonly virtual: boolean;
+  /** Set for a further property over another field's column, such as a `@RelationId`. */
+  readonly aliasOf?: ColumnField;
   get(entity: Entity): unknown;
   set(entity: Entity, value: unknown): void;
 }
@@ -55,6 +57,20 @@ export interface EntityRelation extends Relation, Access {
   set(entity: Entity, value: unknown): void;
 }
 
+/** A `@RelationId` whose value takes a query of its own: a list of ids, or a composite one. */
+export interface RelationIds extends Access {
+  readonly name: string;
+  /** The class that declares it. */
+  readonly target: unknown;
+  readonly link: EntityRelation;
+  /** The link, narrowed by the decorator's condition. */
+  readonly relation: EntityRelation;
+  /** Whether it holds the whole link, and so is another way to write it. */
+  readonly spellsLink: boolean;
+  get(entity: Entity): unknown;
+  set(entity: Entity, value: unknown): void;
+}
+
 /** The one description of an entity, from which validation, SQL, output and OpenAPI derive. */
 export interface Resource extends Model {
   /** Unique in the process, for cache keys. */
@@ -68,11 +84,12 @@ export interface Resource extends Model {
   readonly key: readonly ColumnField[];
   /** The columns that are properties, by name. */
   readonly fields: ReadonlyMap<string, ColumnField>;
-  /** Every column, with implicit join columns and TypeORM's own. */
+  /** Every column once, with implicit join columns and TypeORM's own, and without aliases. */
   readonly columns: readonly ColumnField[];
   /** The fields that TypeORM loads. */
   readonly loadedFields: readonly ColumnField[];
   readonly relations: ReadonlyMap<string, EntityRelation>;
+  readonly relationIds: readonly RelationIds[];
   readonly deletedAt?: ColumnField;
   readonly version?: ColumnField;
   readonly rules: ListRules;

@@ -145,3 +145,15 @@ export function secretWarnings(resource: Resource): string[] {
       ),
   );
 }
+
+function eagerWarnings({ metadata, settings, brokenRelations }: Resource): string[] {
+  return (settings.loadEagerRelations ? metadata.eagerRelations : []).flatMap(({ propertyPath }) => {
+    const flaw = brokenRelations?.get(propertyPath);
+    return flaw ? `"loadEagerRelations" leaves "${propertyPath}" out, as ${flaw}` : [];
+  });
+}
+
+/** What the start should say of a resource that it can serve all the same. */
+export function resourceWarnings(resource: Resource): string[] {
+  return [...secretWarnings(resource), ...eagerWarnings(resource)];
+}

@@ -2,10 +2,11 @@ import type { DataSource, EntityMetadata } from 'typeorm';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import type { Exposure } from '../query/model';
 import { lists } from './fields/access';
-import { columnFields } from './fields/column-field';
-import { ResourceRelation } from './fields/entity-relation';
+import { fieldsOf } from './fields/column-field';
+import { flawOf, ResourceRelation } from './fields/entity-relation';
+import { relationIdsOf } from './fields/relation-ids';
 import { listRules } from './list-rules';
-import type { Catalog, ColumnField, EntityRelation, ListRules, Resource } from './model';
+import type { Catalog, ColumnField, EntityRelation, ListRules, RelationIds, Resource } from './model';
 import type { Layer } from './options/declaration';
 import { mergeSettings } from './options/merge';
 import type { EntityType } from './options/paths';
@@ -43,6 +44,8 @@ export class EntityResource implements Resource {
   readonly deletedAt?: ColumnField;
   readonly version?: ColumnField;
   readonly relations: ReadonlyMap<string, EntityRelation>;
+  readonly brokenRelations = new Map<string, string>();
+  readonly relationIds: readonly RelationIds[];
   private readonly byDatabaseName: ReadonlyMap<string, ColumnField>;
   // The rules look at related resources, which may not exist yet.
   private readonly lazy: { rules?: ListRules } = {};
@@ -58,12 +61,10 @@ export class EntityResource implements Resource {
     this.dataSource = catalog.dataSource;
     this.supportsRegex = catalog.traits.supportsRegex;
     this.exposure = this.settings = mergeSettings(layers);
-    this.columns = columnFields(metadata, this.settings, catalog);
-    const properties = this.columns.filter((field) => !field.column.isVirtual);
-    // A property wins over an implicit join column of the same name.
-    this.byDatabaseName = new Map(
-      [...this.columns, ...properties].map((field) => [field.column.databaseName, field]),
-    );
+    const fields = fieldsOf(metadata, this.settings, catalog);
+    this.columns = fields.filter((field) => !field.aliasOf);
+    const properties = fields.filter((field) => !field.column.isVirtual);
+    this.byDatabaseName = new Map(this.columns.map((field) => [field.column.databaseName, field]));
     this.fields = new Map(properties.map((field) => [field.name, field]));
     this.loadedFields = [...this.fields.values()].filter((field) => field.column.isSelect);
     this.key = this.findKey();
@@ -76,9 +77,14 @@ export class EntityResource implements Resource {
     );
     this.deletedAt = metadata.deleteDateColumn && this.fieldOf(metadata.deleteDateColumn);
     this.version = metadata.versionColumn && this.fieldOf(metadata.versionColumn);
-    this.relations = new Map(
-      metadata.relations.map((each) => [each.propertyPath, new ResourceRelation(this, each)]),
-    );
+    const relations = new Map<string, EntityRelation>();
+    for (const relation of metadata.relations) {
+      const flaw = flawOf(relation);
+      if (flaw) this.brokenRelations.set(relation.propertyPath, flaw);
+      else relations.set(relation.propertyPath, new ResourceRelation(this, relation));
+    }
+    this.relations = relations;
+    this.relationIds = relationIdsOf(this);
     Object.freeze(this);
   }
 
@@ -101,7 +107,7 @@ export class EntityResource implements Resource {
     if (!key) return this.metadata.primaryColumns.map((column) => this.fieldOf(column));
     return key.map((name) => {
       const field = this.fields.get(name);
-      if (field) return field;
+      if (field) return field.aliasOf ?? field;
       throw new ConfigurationError(
         this.originOf('key'),
         `"key" names "${name}", which ${this.label} doesn't have.`,

@@ -68,7 +68,7 @@ export function plainValuesOf(where: Where | undefined): PlainValues {
   let sufficient = true;
   for (const item of where?.kind === 'and' ? where.items : where ? [where] : []) {
     const isPlain = item.kind === 'test' && (item.operator === '$eq' || item.operator === '$null');
-    const field = isPlain ? item.paths[0].field : undefined;
+    const field = isPlain ? (item.paths[0].field.aliasOf ?? item.paths[0].field) : undefined;
     if (isPlain && field && !field.virtual && !field.column.isGenerated && !values.has(field))
       values.set(field, item.values[0] ?? null);
     else sufficient = false;

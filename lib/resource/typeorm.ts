@@ -3,6 +3,7 @@ import type { DataSource, EntityMetadata } from 'typeorm';
 // TypeORM 0.3 exports these classes from deep paths only.
 export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];
+export type RelationIdMetadata = EntityMetadata['relationIds'][number];
 export type EmbeddedMetadata = EntityMetadata['embeddeds'][number];
 
 /** An entity instance, to code that serves any entity. */
@@ -27,4 +28,18 @@ export function childrenOf({ childEntityMetadatas, tablePath }: EntityMetadata):
 /** The metadata of a row's own class, which may be a child of the entity that it was reached through. */
 export function metadataOfRow(metadata: EntityMetadata, row: Entity): EntityMetadata {
   return metadata.childEntityMetadatas.find((child) => child.target === row.constructor) ?? metadata;
+}
+
+/**
+ * Whether rows of exactly this class have a column or relation. A parent's metadata lists its
+ * children's too. By path, as siblings that declare one property share a column, which names only the first.
+ */
+export function isDeclaredIn(metadata: EntityMetadata, member: ColumnMetadata | RelationMetadata): boolean {
+  const { target, propertyPath } =
+    ('isVirtual' in member && member.isVirtual && member.relationMetadata) || member;
+  return (
+    !childrenOf(metadata).some((child) => child.target === target) &&
+    ([...metadata.columns, ...metadata.relations].some((own) => own.propertyPath === propertyPath) ||
+      metadata.relationIds.some((own) => own.propertyName === propertyPath))
+  );
 }

@@ -43,7 +43,7 @@ export function broadcast(
   return broadcaster.broadcast(event, metadataOfRow(resource.metadata, entity), entity, ...args);
 }
 
-function hearsLoads(resource: Resource, { includes }: Selection): boolean {
+export function hearsLoads(resource: Resource, { includes }: Selection): boolean {
   return (
     hears(resource, 'afterLoad') ||
     includes.some(({ relation, selection }) => hearsLoads(relation.target, selection))

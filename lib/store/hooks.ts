@@ -1,11 +1,12 @@
-import type { EntityManager } from 'typeorm';
+import type { Type } from '@nestjs/common';
+import type { EntityManager, EntityMetadata } from 'typeorm';
 import type { Awaitable } from '../core/awaitable';
 import type { HttpRequest } from '../core/context';
 import { fault } from '../core/errors/fault';
 import { invalidBody } from '../core/errors/refusals';
 import type { Query } from '../query/query';
 import type { Resource } from '../resource/model';
-import type { Entity } from '../resource/typeorm';
+import { type Entity, metadataOfRow } from '../resource/typeorm';
 
 export interface HookContext {
   /** Absent outside a request. */
@@ -80,6 +81,14 @@ type EntityMethod =
   | 'isValidInCreate'
   | 'isValidInUpdate';
 
+/** A TypeORM listener that happens to have such a name runs as a listener, and only so. */
+function isEntityMethod({ listeners }: EntityMetadata, entity: Entity, name: EntityMethod): boolean {
+  return (
+    typeof entity[name] === 'function' &&
+    !listeners.some(({ propertyName, embeddedMetadata }) => propertyName === name && !embeddedMetadata)
+  );
+}
+
 /** A resource's hooks and its entity's methods. */
 export class Logic {
   private constructor(
@@ -92,11 +101,16 @@ export class Logic {
     return hooks ? hooks.then((found) => new Logic(resource, found)) : new Logic(resource, []);
   }
 
+  /** Whether the application's code sees rows on their way out. */
+  get shapesAnswers(): boolean {
+    return this.has(['afterRead'], ['afterGet']);
+  }
+
   has(hooks: readonly HookName[], methods: readonly EntityMethod[] = []): boolean {
     const { metadata } = this.resource;
-    const defines = ({ target }: typeof metadata): boolean =>
-      typeof target === 'function' &&
-      methods.some((name) => typeof (target.prototype as Entity)[name] === 'function');
+    const defines = (each: EntityMetadata): boolean =>
+      typeof each.target === 'function' &&
+      methods.some((name) => isEntityMethod(each, (each.target as Type).prototype as Entity, name));
     return (
       this.hooks.some((each) => hooks.some((name) => each[name])) ||
       defines(metadata) ||
@@ -113,8 +127,8 @@ export class Logic {
   }
 
   call(entity: Entity, method: EntityMethod, context: HookContext): unknown {
-    const found = entity[method];
-    return typeof found === 'function' ? found.call(entity, context) : undefined;
+    const isDue = isEntityMethod(metadataOfRow(this.resource.metadata, entity), entity, method);
+    return isDue ? (entity[method] as (given: HookContext) => unknown)(context) : undefined;
   }
 
   /** A returned string is the reason why the row is refused. */

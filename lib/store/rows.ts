@@ -1,3 +1,5 @@
+import { memo } from '../core/memo';
+import type { AnswerLimits } from '../query/budget';
 import { and, not, test } from '../query/predicate';
 import { hashOfKey, type Key, keyOf, whereKeys } from '../resource/keys';
 import type { ColumnField, Resource, Selection, SortTerm, Where } from '../resource/model';
@@ -15,25 +17,14 @@ export function liveness({ deletedAt }: Resource, deleted?: Deleted): Where | un
   return deletedAt && !deleted ? test(deletedAt, '$null') : undefined;
 }
 
-const wholeRows = new WeakMap<Resource, Selection>();
-
 /** A row as a write needs it: what TypeORM loads, and its links as `{ id }`. */
-export function wholeRow(resource: Resource): Selection {
-  let selection = wholeRows.get(resource);
-  if (!selection) {
-    const links = resource.columns.filter(
-      (field) => field.implicit && resource.fieldOf(field.column) === field,
-    );
-    const fields = new Set([
-      ...resource.key,
-      ...resource.loadedFields,
-      ...links,
-      ...(resource.version ? [resource.version] : []),
-    ]);
-    wholeRows.set(resource, (selection = { fields: [...fields], includes: [] }));
-  }
-  return selection;
-}
+export const wholeRow = memo(({ key, loadedFields, columns, version }: Resource): Selection => {
+  const links = columns.filter((field) => field.implicit);
+  return {
+    fields: [...new Set([...key, ...loadedFields, ...links, ...(version ? [version] : [])])],
+    includes: [],
+  };
+});
 
 /** The same selection, with these fields too. */
 export function selecting(
@@ -52,18 +43,35 @@ interface Lookup {
   readonly selection: Selection;
   readonly lock?: Lock;
   readonly limit?: number;
+  /** For rows that will be answered. Default: none. */
+  readonly limits?: AnswerLimits;
+  /** Taken by the queries for included relations, and for the rows if they have no `lock`. */
+  readonly readLock?: Lock;
+}
+
+function loaderFor({ database }: Session, { limits, readLock }: Lookup): Loader {
+  return new Loader(database, { ...limits, intent: 'fresh', lock: readLock });
 }
 
 /** Rows for a write to work on, from the primary. Locks are taken in key order, which avoids most deadlocks. */
 export async function findRows(
   session: Session,
   resource: Resource,
-  { where = and(), selection, lock, limit }: Lookup,
+  lookup: Lookup,
+  loader = loaderFor(session, lookup),
 ): Promise<Entity[]> {
+  const { where = and(), selection, lock, limit } = lookup;
   const visibility = await session.visibility(resource, { where, selection });
   const order = lock || limit ? (endingInKey([], resource.key) as SortTerm[]) : [];
-  const loader = new Loader(session.database, { intent: 'fresh' });
   return loader.all({ resource, where, selection, visibility, order, lock, limit });
+}
+
+/** Equal for keys that some collation may call equal: those that differ in case, accents or trailing spaces. */
+export function foldKey(hash: string): string {
+  return hash
+    .normalize('NFKD')
+    .replace(/\p{M}| +(?="|$)/gu, '')
+    .toUpperCase();
 }
 
 /** The row of each key, in their order. */
@@ -75,8 +83,14 @@ export async function rowsByKey(
   lookup: Lookup,
 ): Promise<(Entity | undefined)[]> {
   const selection = selecting(resource, lookup.selection, fields);
+  const loader = loaderFor(session, lookup);
   const find = (some: readonly Key[]): Promise<Entity[]> =>
-    findRows(session, resource, { ...lookup, selection, where: and(whereKeys(fields, some), lookup.where) });
+    findRows(
+      session,
+      resource,
+      { ...lookup, selection, where: and(whereKeys(fields, some), lookup.where) },
+      loader,
+    );
   if (keys.length === 1) return [(await find(keys))[0]];
 
   const wanted = new Map(keys.map((key) => [hashOfKey(key), key]));
@@ -86,12 +100,13 @@ export async function rowsByKey(
     for (const row of await find(distinct.slice(start, start + size)))
       found.set(hashOfKey(keyOf(fields, row)), row);
   }
-  // The database may call keys equal that differ here, in case or padding; then it is asked about each.
-  if (
-    fields.some((field) => !['integer', 'bigint', 'uuid'].includes(field.codec.kind)) &&
-    [...found.keys()].some((hash) => !wanted.has(hash))
-  ) {
-    for (const [hash, key] of wanted) if (!found.has(hash)) found.set(hash, (await find([key]))[0]);
+  // The database may call keys equal that differ here; then it is asked about each that may be such a one.
+  if (fields.some((field) => !['integer', 'bigint', 'uuid'].includes(field.codec.kind))) {
+    const hasStranger = [...found.keys()].some((hash) => !wanted.has(hash));
+    const folded = new Set([...found.keys()].map(foldKey));
+    for (const [hash, key] of wanted)
+      if (!found.has(hash) && (hasStranger || folded.has(foldKey(hash))))
+        found.set(hash, (await find([key]))[0]);
   }
   return keys.map((key) => found.get(hashOfKey(key)));
 }

@@ -6,8 +6,10 @@ import type { Action } from '../resource/options/resource-config';
 import { resolveScope } from '../resource/scope';
 import { whereOf } from '../resource/where';
 import { ALL_LIVE_ROWS, type Visibility } from '../sql/compile/shape';
+import type { Lock } from '../sql/dialects/syntax';
 import { orderOfRelation } from '../sql/read/loader';
 import { Database } from '../sql/run/database';
+import { currentFrame } from '../sql/run/frames';
 
 /** The parts of a statement that can lead to other entities. */
 interface Reaching {
@@ -24,7 +26,7 @@ function narrowingOf(relation: EntityRelation): Where | undefined {
   const object: unknown = typeof where === 'function' ? where(currentContext()?.request) : where;
   return and(
     where && whereOf(target, object, `"relationOptions.${name}" of ${source.label}`),
-    sql?.(relation),
+    sql?.(relation) as Where | undefined,
   );
 }
 
@@ -47,10 +49,7 @@ class Reach {
   }
 
   selection(resource: Resource, { fields, includes }: Selection): void {
-    for (const { relation } of fields ? [] : resource.metadata.relationIds) {
-      const loaded = resource.relations.get(relation.propertyPath);
-      if (loaded && !(loaded.owning && loaded.ownFields.length === 1)) this.load(loaded);
-    }
+    if (!fields) for (const { relation } of resource.relationIds) this.load(relation);
     for (const { relation, selection } of includes) {
       this.load(relation);
       this.selection(relation.target, selection);
@@ -69,10 +68,29 @@ class Reach {
 /** One operation's view of a data source. Each scope is computed once for it. */
 export class Session {
   readonly database: Database;
+  /** Whether the operation began inside another's transaction, which may have read before it. */
+  readonly isJoined = currentFrame() !== undefined;
+  /** How many statements of the operation have changed a row. */
+  changes = 0;
+  private lockings = 0;
   private scopes?: Map<string, Promise<Where | undefined>>;
 
   constructor({ dataSource }: Pick<Resource, 'dataSource'>) {
     this.database = Database.of(dataSource);
+  }
+
+  /**
+   * The lock that a read needs to see what was committed before the operation locked its rows. Where a
+   * transaction reads from a snapshot, that is so by itself only if the lock came before its first read.
+   */
+  get readLock(): Lock | undefined {
+    return this.database.dialect.syntax.readsSnapshot && (this.isJoined || this.lockings > 1)
+      ? 'share'
+      : undefined;
+  }
+
+  beforeLock(): void {
+    this.lockings++;
   }
 
   scope(resource: Resource, action: Action): Promise<Where | undefined> | undefined {
@@ -89,8 +107,7 @@ export class Session {
     { where, order, selection, deletedRelations = false }: Reaching,
   ): Awaitable<Visibility> {
     const { scoped } = resource.catalog;
-    const isPlain =
-      !selection || (selection.includes.length === 0 && resource.metadata.relationIds.length === 0);
+    const isPlain = !selection || (selection.includes.length === 0 && resource.relationIds.length === 0);
     if (!scoped && isPlain) return deletedRelations ? { ...ALL_LIVE_ROWS, deletedRelations } : ALL_LIVE_ROWS;
 
     const reach = new Reach();

@@ -100,18 +100,18 @@ describe('a bulk create', () => {
     it.each([
       ['memo', async () => ({})],
       ['draft', async () => ({ folderId: (await api.post('/folders', {})).body.id })],
-    ])('keeps each %s in its place when a trigger skips one', async (table, link) => {
+    ])('stores no %s when a trigger skips one, and names it', async (table, link) => {
       await api.dataSource.query(`
         CREATE OR REPLACE FUNCTION skip() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
         CREATE TRIGGER skip BEFORE INSERT ON ${table} FOR EACH ROW WHEN (NEW.text = 'spam') EXECUTE FUNCTION skip()`);
       const more = await link();
-      const { body } = await api.post(
+      const { status, body } = await api.post(
         `/${table}s/bulk`,
         ['spam', 'ham'].map((text) => ({ text, ...more })),
       );
-      const rows = await api.dataSource.query(`SELECT id, text FROM ${table}`);
-      expect(rows).toHaveLength(1);
-      expect(body.map(({ id, text }) => ({ id, text }))).toEqual([{ text: 'spam' }, ...rows]);
+      expect([status, body.errors]).toMatchObject([409, [{ path: '[0]', code: 'row_skipped' }]]);
+      expect((await api.post(`/${table}s`, { text: 'spam', ...more })).status).toBe(409);
+      expect(await api.dataSource.query(`SELECT id FROM ${table}`)).toEqual([]);
     });
   });
 });

@@ -1,15 +1,21 @@
-import { fault } from '../../core/errors/fault';
+import { fault, type Fault } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
 import type { BodyOptions } from '../../resource/body/body-access';
 import { bodyShapeOf } from '../../resource/body/body-shape';
 import type { Dto } from '../../resource/body/dto/dto';
 import { dtoFor, parseBody } from '../../resource/body/dto/parse';
-import { BodyReader, isObject } from '../../resource/body/read-body';
+import { BodyReader } from '../../resource/body/read-body';
+import { isObject, sentValue } from '../../resource/body/read-reference';
+import type { Stored } from '../../resource/body/stored';
+import type { Key } from '../../resource/keys';
+import { Invalid } from '../../query/codecs/codec';
 import type { Resource } from '../../resource/model';
+import { isMapped } from '../../resource/row-shape';
 import { plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
+import { Logic } from '../../store/hooks';
 import { Session } from '../../store/session';
-import { isMapped } from '../../store/write/assign';
+import { type Answering, hasMasks, sampleRow, storedRows } from './stored-rows';
 
 /** A body, with what errors call it. */
 export interface Body {
@@ -29,9 +35,9 @@ export function bulkRows(resource: Resource, body: unknown, property = 'bulk'): 
 /** Whether a DTO's property is nothing of the entity's, and so is there for a hook. */
 function isForHooks(resource: Resource, key: string): boolean {
   const { metadata, settings } = resource;
-  const kind = bodyShapeOf(resource).get(key)?.kind ?? 'ignored';
+  const kind = bodyShapeOf(resource).get(key)?.kind ?? 'computed';
   const isMember = typeof metadata.target === 'function' && key in (metadata.target.prototype as object);
-  return kind === 'ignored' && !isMember && !isMapped(resource, key) && !settings.hidden?.includes(key);
+  return kind === 'computed' && !isMember && !isMapped(resource, key) && !settings.hidden?.includes(key);
 }
 
 async function readThroughDto(
@@ -40,14 +46,15 @@ async function readThroughDto(
   dto: Dto,
   { value: body, path }: Body,
   options: BodyOptions,
+  stored: Stored | undefined,
 ): Promise<Entity> {
   if (!isObject(body)) return reader.read(resource, body, options, path);
-  const { value, faults } = await parseBody(resource, dto, body, options, path);
+  const { value, faults } = await parseBody(resource, dto, body, options, path, stored);
   const entries = Object.entries(value ?? {});
   const part = (forHooks: boolean): Entity =>
     Object.fromEntries(entries.filter(([key]) => isForHooks(resource, key) === forHooks));
   const start = reader.faults.length;
-  const row = value ? reader.read(resource, part(false), options, path) : {};
+  const row = value ? reader.read(resource, part(false), options, path, stored) : {};
 
   const blamed = new Set(faults.map((each) => each.path));
   const others = reader.faults.splice(start).filter((each) => !blamed.has(each.path));
@@ -55,33 +62,99 @@ async function readThroughDto(
   return { ...part(true), ...row };
 }
 
-/** Checks bodies and gives their values as the entity holds them, or throws all their faults at once. */
-export async function readBodies(
-  resource: Resource,
-  bodies: readonly Body[],
-  options: BodyOptions,
-): Promise<Entity[]> {
-  const reader = new BodyReader(resource.rules.limits);
-  const dto = dtoFor(resource, options.mode);
-  const rows: Entity[] = [];
-  for (const body of bodies)
-    rows.push(
-      dto
-        ? await readThroughDto(reader, resource, dto, body, options)
-        : reader.read(resource, body.value, options, body.path),
-    );
-  if (reader.ruled.length > 0) await reader.checkRules();
-  if (reader.faults.length === 0) return rows;
-
-  // Which fields a scope fills shows only by running it, so that waits until one is missed.
+/** Which fields a scope fills shows only by running it, so that waits until one is missed. */
+async function unfilled(resource: Resource, reader: BodyReader, { mode }: BodyOptions): Promise<Fault[]> {
   const session = new Session(resource);
   const faults = [];
   for (const found of reader.faults) {
     const missing = reader.missing.get(found);
     const scope =
-      missing && (await session.scope(missing.resource, options.mode === 'replace' ? 'update' : 'create'));
+      missing && (await session.scope(missing.resource, mode === 'replace' ? 'update' : 'create'));
     if (!missing || !plainValuesOf(scope).values.has(missing.field)) faults.push(found);
   }
-  if (faults.length > 0) throw invalidBody(faults);
-  return rows;
+  return faults;
+}
+
+async function attempt(
+  resource: Resource,
+  bodies: readonly Body[],
+  options: BodyOptions,
+  stored: readonly (Stored | undefined)[],
+): Promise<{ rows: Entity[]; faults: readonly Fault[] }> {
+  const reader = new BodyReader(resource.rules.limits);
+  const dto = dtoFor(resource, options.mode);
+  const rows: Entity[] = [];
+  for (const [index, body] of bodies.entries())
+    rows.push(
+      dto
+        ? await readThroughDto(reader, resource, dto, body, options, stored[index])
+        : reader.read(resource, body.value, options, body.path, stored[index]),
+    );
+  if (reader.ruled.length > 0) await reader.checkRules();
+  return {
+    rows,
+    faults: reader.faults.length === 0 ? reader.faults : await unfilled(resource, reader, options),
+  };
+}
+
+/** The stored rows that a request's bodies are about. */
+export interface Subjects extends Answering {
+  /** The key in the path. Default: each body holds its own. */
+  readonly key?: Key;
+}
+
+function keyInBody({ value }: Body, { identity = [] }: BodyOptions): Key {
+  return identity.map((field) => {
+    const given = isObject(value) ? sentValue(field, value) : undefined;
+    const part = given === undefined || given === null ? undefined : field.codec.fromJson(given);
+    return part instanceof Invalid ? undefined : part;
+  });
+}
+
+async function lookUp(
+  resource: Resource,
+  bodies: readonly Body[],
+  options: BodyOptions,
+  subjects: Subjects,
+): Promise<(Stored | undefined)[]> {
+  if (options.mode !== 'create') {
+    const keys = bodies.map((body) => subjects.key ?? keyInBody(body, options));
+    return storedRows(resource, options.identity ?? [], keys, subjects);
+  }
+  const sample = await sampleRow(resource, subjects);
+  return bodies.map(() => sample);
+}
+
+/** Whether the application's code may put properties on an answer that its entity doesn't declare. */
+function mayHaveExtras({ metadata, dataSource }: Resource, logic: Logic): boolean {
+  return metadata.listeners.length + dataSource.subscribers.length > 0 || logic.shapesAnswers;
+}
+
+/**
+ * Checks bodies and gives their values as the entity holds them, or throws all their faults at once.
+ * What comes back as it was answered is no fault and no change. That takes a look at the stored rows,
+ * so it waits for a fault, unless answers may show a valid value that isn't the stored one.
+ */
+export async function readBodies(
+  resource: Resource,
+  bodies: readonly Body[],
+  options: BodyOptions,
+  subjects?: () => Subjects,
+): Promise<Entity[]> {
+  const { mode } = options;
+  const isMasked =
+    subjects &&
+    mode !== 'create' &&
+    (hasMasks(resource) || (mode !== 'update' && (await Logic.of(resource)).shapesAnswers));
+  let read = isMasked ? undefined : await attempt(resource, bodies, options, []);
+  if (read?.faults.length === 0) return read.rows;
+
+  const mayBeEcho =
+    mode !== 'create' ||
+    (read?.faults.some(({ code }) => code === 'unknown_field') &&
+      mayHaveExtras(resource, await Logic.of(resource)));
+  const stored = subjects && mayBeEcho ? await lookUp(resource, bodies, options, subjects()) : [];
+  if (!read || stored.some(Boolean)) read = await attempt(resource, bodies, options, stored);
+  if (read.faults.length > 0) throw invalidBody(read.faults);
+  return read.rows;
 }

@@ -18,6 +18,18 @@ type WriteAccess = Pick<Access, 'creatable' | 'updatable'>;
 
 const narrowed = new WeakMap<ColumnField, WriteAccess>();
 
+const undecided = new WeakSet<object>();
+
+/** Marks a client's values for a child that may be new or stored, which only the database can tell. */
+export function markUndecided<Data extends object>(data: Data): Data {
+  undecided.add(data);
+  return data;
+}
+
+export function isUndecided(data: object): boolean {
+  return undecided.has(data);
+}
+
 export function permits(access: WriteAccess, mode: BodyMode): boolean {
   return (
     (mode !== 'update' && mode !== 'replace' && access.creatable) || (mode !== 'create' && access.updatable)
@@ -30,19 +42,21 @@ export function nameInBody(field: ColumnField): string {
 }
 
 /** A field that a DTO leaves out is closed on every way in: a PUT's reset, an upsert, a nested write. */
-export function fieldAccess(resource: Resource, field: ColumnField): WriteAccess {
+export function writeAccess(resource: Resource, field: ColumnField): WriteAccess {
   const dtos = resource.settings.dto;
   if (!dtos) return field;
   let access = narrowed.get(field);
   if (!access) {
-    const links = [...resource.relations.values()].filter(
-      (each) => each.owning && each.ownFields.includes(field),
-    );
-    const names = [
-      field.name,
-      serializationOf(resource.metadata.target, field.name).name,
-      ...links.map(({ name }) => name),
+    const column = field.aliasOf ?? field;
+    const spellings = [
+      column,
+      ...[...resource.fields.values()].filter(({ aliasOf }) => aliasOf === column),
+      ...[...resource.relations.values()].filter((each) => each.owning && each.ownFields.includes(column)),
     ];
+    const names = spellings.flatMap(({ name }) => [
+      name,
+      serializationOf(resource.metadata.target, name).name,
+    ]);
     const isOffered = (use: 'create' | 'update'): boolean =>
       names.some((name) => offers(settableBy(dtos[use]), name));
     access = {
@@ -56,7 +70,7 @@ export function fieldAccess(resource: Resource, field: ColumnField): WriteAccess
 
 /** Whether a plain GET shows a field that a client may change, so that to leave it out of a PUT is to reset it. */
 export function isReset(resource: Resource, field: ColumnField): boolean {
-  if (!fieldAccess(resource, field).updatable) return false;
+  if (!writeAccess(resource, field).updatable) return false;
   const { fields, includes } = resource.rules.standardSelection;
   if (field.implicit)
     return includes.some(({ relation }) => relation.owning && relation.ownFields.includes(field));
@@ -64,7 +78,6 @@ export function isReset(resource: Resource, field: ColumnField): boolean {
 }
 
 export function isRequired(resource: Resource, field: ColumnField, { mode, provided }: BodyOptions): boolean {
-  if (!field.required || mode === 'update' || resource.fieldOf(field.column) !== field || provided?.(field))
-    return false;
-  return mode === 'create' ? fieldAccess(resource, field).creatable : isReset(resource, field);
+  if (!field.required || mode === 'update' || provided?.(field)) return false;
+  return mode === 'create' ? writeAccess(resource, field).creatable : isReset(resource, field);
 }

@@ -4,47 +4,36 @@ import { invalidBody } from '../../core/errors/refusals';
 import { Invalid } from '../../query/codecs/codec';
 import { jsonCodec } from '../../query/codecs/structures';
 import type { Limits } from '../../query/limits';
-import { hashOfKey, isComplete, type Key, keyOf } from '../keys';
+import { hashOfKey, isComplete, keyOf } from '../keys';
 import type { ColumnField, EntityRelation, Resource } from '../model';
+import type { Member } from '../row-shape';
 import type { Entity } from '../typeorm';
-import { type BodyOptions, fieldAccess, isRequired, nameInBody, permits } from './body-access';
-import { type BodyShape, bodyShapeOf, isLinkable, nestedBelow } from './body-shape';
-import { checkRules, hasRules, type ReadRow } from './rules/row-rules';
+import { type BodyOptions, isRequired, isReset, markUndecided, nameInBody, permits } from './body-access';
+import { type BodyShape, bodyShapeOf, isLinkable, keysOf, nestedBelow } from './body-shape';
+import { BodyRow, type RowSetting } from './body-row';
+import { isObject, sentValue } from './read-reference';
+import { checkRules, hasRules } from './rules/row-rules';
+import { extrasOf, isEcho, type Stored, storedChildren, storedInside } from './stored';
 
-interface Row extends ReadRow {
-  readonly depth: number;
-}
+export { isObject };
 
 const MOST_FAULTS = 1000;
 
-export function isObject(value: unknown): value is Entity {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-/** A DTO may give a value in the entity's own form, where a client gives text. */
-function asJson({ codec }: ColumnField, given: unknown): unknown {
-  if (given instanceof Date) return codec.kind === 'date' ? given.toJSON()?.slice(0, 10) : given.toJSON();
-  return typeof given === 'bigint' ? String(given) : given;
-}
-
-/** Checks a request's bodies against the columns, and gives them as the entity's own values. */
+/** Checks a request's bodies against the row's shape, and gives them as the entity's own values. */
 export class BodyReader {
   readonly faults: Fault[] = [];
   /** The fields that were needed but absent, by their fault. */
   readonly missing = new Map<Fault, { resource: Resource; field: ColumnField }>();
   /** The rows whose entities have class-validator rules. */
-  readonly ruled: ReadRow[] = [];
-  private rows = 0;
+  readonly ruled: BodyRow[] = [];
+  /** How many rows have been read, nested ones included. */
+  rows = 0;
 
   constructor(private readonly limits: Limits) {}
 
-  read(resource: Resource, body: unknown, options: BodyOptions, path = ''): Entity {
-    return this.readRow(body, path, {
-      resource,
-      nestedWrites: resource.settings.nestedWrites,
-      depth: 0,
-      ...options,
-    });
+  read(resource: Resource, body: unknown, options: BodyOptions, path = '', stored?: Stored): Entity {
+    const { nestedWrites } = resource.settings;
+    return this.readRow(body, { resource, options, path, nestedWrites, depth: 0 }, stored);
   }
 
   /** After `read`, as rules may be asynchronous. A field that is already at fault isn't blamed again. */
@@ -60,165 +49,134 @@ export class BodyReader {
     }
   }
 
-  private readRow(body: unknown, path: string, setting: Omit<Row, 'data' | 'sent' | 'path'>): Entity {
+  private readRow(body: unknown, setting: RowSetting, stored: Stored | undefined): Entity {
     const { maxBulkRows, maxNesting } = this.limits;
+    const { resource, path, depth } = setting;
     if (++this.rows > maxBulkRows)
       throw invalidBody([fault(path, 'limit_exceeded.bulk', { max: maxBulkRows })]);
-    if (setting.depth > maxNesting)
-      throw invalidBody([fault(path, 'limit_exceeded.nesting', { max: maxNesting })]);
-    // The spread comes last: V8 is ten times slower at adding properties after one.
-    const row: Row = { path, data: {}, sent: new Set(), ...setting };
-    if (!this.readObject(bodyShapeOf(row.resource), body, path, row)) return row.data;
-    this.checkRequired(row, path);
-    if (hasRules(row.resource)) this.ruled.push(row);
+    if (depth > maxNesting) throw invalidBody([fault(path, 'limit_exceeded.nesting', { max: maxNesting })]);
+    const row = new BodyRow(setting, this.faults);
+    if (!this.readObject(bodyShapeOf(resource), body, path, row, stored)) return row.data;
+    this.checkRequired(row);
+    if (hasRules(resource)) this.ruled.push(row);
     return row.data;
   }
 
-  private readObject(shape: BodyShape, body: unknown, path: string, row: Row): boolean {
-    if (!isObject(body)) return this.refuse(new Invalid('invalid_value.object'), path) ?? false;
-    let relations: [EntityRelation, string][] | undefined;
+  private readObject(shape: BodyShape, body: unknown, path: string, row: BodyRow, stored?: Stored): boolean {
+    if (!isObject(body)) return row.refuse(new Invalid('invalid_value.object'), path) ?? false;
+    // A body that creates a row can echo only another's, which tells its extra properties and no more.
+    const own = row.mode === 'create' ? undefined : stored;
+    let links: Member[] | undefined;
     for (const key of Object.keys(body)) {
-      const [entry, value] = [shape.get(key), body[key]];
+      const [member, value] = [shape.get(key), body[key]];
       if (this.faults.length >= MOST_FAULTS) throw invalidBody(this.faults);
       if (value === undefined) continue;
-      if (!entry)
-        this.faults.push(unknownName('field', joinPath(path, excerpt(key)), key, [...shape.keys()]));
-      else if (entry.kind === 'field') this.readField(entry.field, value, path, key, row);
-      else if (entry.kind === 'embedded') this.readObject(entry.shape, value, joinPath(path, key), row);
-      else if (entry.kind === 'relation') (relations ??= []).push([entry.relation, key]);
-      else if (entry.kind === 'input' && permits(entry.access, row.mode)) {
-        const input = jsonCodec.fromJson(value);
-        row.data[entry.name] = input instanceof Invalid ? this.refuse(input, joinPath(path, key)) : input;
-      }
+      if (!member) this.readUnknown(shape, key, path, row, stored);
+      else if (member.kind === 'relation' || member.kind === 'ids') (links ??= []).push(member);
+      else if (member.kind === 'embedded' && isObject(value))
+        this.readObject(keysOf(member.shape), value, joinPath(path, key), row, storedInside(stored, key));
+      else if (isEcho(own, key, value)) row.keep(member, own.row);
+      else this.readValue(member, value, path, row);
     }
-    // Last, as a foreign key column that was sent too has the say.
-    for (const [relation, key] of relations ?? []) {
-      if (permits(relation, row.mode)) this.readRelation(relation, body[key], joinPath(path, key), row);
-    }
+    // After the columns, as a link may only repeat what its foreign key says; a relation before its ids.
+    for (const member of links?.sort((a, b) => b.kind.localeCompare(a.kind)) ?? [])
+      this.readRelated(member, body[member.name], joinPath(path, member.name), row, own);
+    // What a hook has kept out of the answer, a client can't have meant to leave out.
+    if (own && row.mode !== 'update')
+      for (const [key, member] of shape)
+        if (
+          member.kind === 'field' &&
+          isReset(row.resource, member.field) &&
+          body[key] === undefined &&
+          !Object.hasOwn(own.answer, key)
+        )
+          row.keep(member, own.row);
     return true;
   }
 
-  private readField(field: ColumnField, given: unknown, path: string, key: string, row: Row): void {
-    const identifies = row.identity?.includes(field) && given !== null;
-    if (!identifies && !permits(fieldAccess(row.resource, field), row.mode)) return;
-    row.sent.add(field);
-    const value =
-      given === null
-        ? field.nullable
-          ? null
-          : new Invalid('not_nullable')
-        : field.codec.fromJson(asJson(field, given));
-    if (value instanceof Invalid) this.refuse(value, joinPath(path, key));
-    else field.set(row.data, value);
+  /** A listener's or a hook's property is in no shape, and may still be sent back. */
+  private readUnknown(shape: BodyShape, key: string, path: string, row: BodyRow, stored?: Stored): void {
+    const isNoted = path === row.path && extrasOf(row.resource).has(key);
+    if (isNoted || (stored && Object.hasOwn(stored.answer, key))) return;
+    this.faults.push(unknownName('field', joinPath(path, excerpt(key)), key, [...shape.keys()]));
   }
 
-  private readRelation(relation: EntityRelation, value: unknown, path: string, row: Row): void {
+  private readValue(member: Member, value: unknown, path: string, row: BodyRow): void {
+    if (member.kind === 'field') return row.readField(member, value, path);
+    const at = joinPath(path, member.name);
+    if (member.kind === 'embedded') return row.refuse(new Invalid('invalid_value.object'), at);
+    if (member.kind !== 'input' || !permits(member, row.mode)) return;
+    const input = jsonCodec.fromJson(value);
+    row.data[member.property] = input instanceof Invalid ? row.refuse(input, at) : input;
+  }
+
+  private readRelated(member: Member, value: unknown, path: string, row: BodyRow, stored?: Stored): void {
+    if (!permits(member, row.mode)) return;
+    const ids = member.kind === 'ids' ? member.ids : undefined;
+    const relation = ids?.link ?? (member as Member & { relation: EntityRelation }).relation;
     const nestedWrites = nestedBelow(row.nestedWrites, relation);
-    if (nestedWrites) this.readChildren(relation, value, path, row, nestedWrites);
-    else if (relation.owning) this.readLink(relation, value, path, row);
-    else if (isLinkable(relation)) this.readLinks(relation, value, path, row);
-    else if (!relation.source.rules.allowList.relations.has(relation.name) && row.depth === 0) {
+    const start = this.faults.length;
+    if (nestedWrites) this.readChildren(member, relation, value, path, row, stored);
+    else if (relation.owning) row.readLink(relation, value, path, ids);
+    else if (isLinkable(relation)) row.readLinks(relation, value, path, this.limits.maxListValues, ids);
+    else if (!ids && row.depth === 0 && !relation.source.rules.allowList.relations.has(relation.name))
       this.faults.push(fault(path, 'not_permitted'));
+
+    // An answer may show related rows without their keys, or in any form that a `@Transform()` gives them.
+    if (this.faults.length > start && isEcho(stored, member.name, value)) {
+      this.faults.length = start;
+      row.keep(member, stored.row);
     }
-  }
-
-  private readLink(relation: EntityRelation, value: unknown, path: string, row: Row): void {
-    const open = (field: ColumnField): boolean =>
-      permits(fieldAccess(row.resource, field), row.mode) && !row.sent.has(field);
-    const fields = relation.ownFields.filter(open);
-    if (fields.length === 0) return;
-    for (const field of fields) row.sent.add(field);
-    if (value === null && !fields.some((field) => field.nullable))
-      return this.refuse(new Invalid('not_nullable'), path);
-    const key = value === null ? undefined : this.readReference(relation, value, path);
-    for (const field of fields) {
-      if (key) field.set(row.data, key[relation.ownFields.indexOf(field)]);
-      else if (value === null && field.nullable) field.set(row.data, null);
-    }
-  }
-
-  private readLinks(relation: EntityRelation, value: unknown, path: string, row: Row): void {
-    if (!Array.isArray(value)) return this.refuse(new Invalid('invalid_value.array'), path);
-    const max = this.limits.maxListValues;
-    if (value.length > max) throw invalidBody([fault(path, 'limit_exceeded.values', { max })]);
-    const links = value.map((item: unknown, index) => {
-      const link: Entity = {};
-      this.readReference(relation, item, `${path}[${index}]`)?.forEach((part, at) =>
-        relation.targetFields[at].set(link, part),
-      );
-      return link;
-    });
-    relation.set(row.data, links);
-  }
-
-  /** `2` or `{ id: 2 }`. Whatever else the object holds is the related row's, and is never written. */
-  private readReference({ targetFields }: EntityRelation, value: unknown, path: string): Key | undefined {
-    if (!isObject(value) && targetFields.length > 1)
-      return this.refuse(new Invalid('invalid_value.object'), path);
-    const key = targetFields.map((field) => {
-      const given = isObject(value) ? field.get(value) : value;
-      const part =
-        given === undefined || given === null ? new Invalid('required') : field.codec.fromJson(given);
-      return part instanceof Invalid
-        ? this.refuse(part, isObject(value) ? joinPath(path, field.name) : path)
-        : part;
-    });
-    return isComplete(key) ? key : undefined;
   }
 
   private readChildren(
+    { name }: Member,
     relation: EntityRelation,
     value: unknown,
     path: string,
-    parent: Row,
-    nestedWrites: string[],
+    parent: BodyRow,
+    stored: Stored | undefined,
   ): void {
     const { target: resource, targetFields } = relation;
+    const nestedWrites = nestedBelow(parent.nestedWrites, relation);
     const identity = resource.key.filter((field) => !targetFields.includes(field));
+    const storedChild = storedChildren(stored, name, relation, identity);
     const seen = new Set<string>();
     const readChild = (body: unknown, at: string): Entity => {
-      const named = parent.mode !== 'create' && isObject(body) && isComplete(keyOf(identity, body));
-      const mode = !named
-        ? 'create'
-        : parent.mode === 'update' && identity.some((field) => field.column.isGenerated)
-          ? 'update'
-          : 'upsert';
+      const named =
+        parent.mode !== 'create' &&
+        isObject(body) &&
+        isComplete(identity.map((field) => sentValue(field, body)));
+      const isKnown = parent.mode === 'update' && identity.some((field) => field.column.isGenerated);
       // Whether a child with a key of the client's choosing is new shows only in the database.
       const lenient = named && parent.mode === 'update';
-      const provided = (field: ColumnField): boolean => lenient || targetFields.includes(field);
-      const child = this.readRow(body, at, {
-        resource,
-        mode,
+      const options: BodyOptions = {
+        mode: !named ? 'create' : isKnown ? 'update' : 'upsert',
         identity: named ? identity : [],
-        provided,
-        nestedWrites,
-        depth: parent.depth + 1,
-      });
+        provided: (field) => lenient || targetFields.includes(field),
+      };
+      const setting = { resource, options, path: at, nestedWrites, depth: parent.depth + 1 };
+      const child = markUndecided(this.readRow(body, setting, storedChild(body)));
       const key = keyOf(identity, child);
-      if (identity.length > 0 && isComplete(key) && seen.size === seen.add(hashOfKey(key)).size)
-        this.faults.push(fault(at, 'repeated_key'));
+      if (identity.length === 0 || !isComplete(key)) return child;
+      if (seen.has(hashOfKey(key))) this.faults.push(fault(at, 'repeated_key'));
+      seen.add(hashOfKey(key));
       return child;
     };
     if (!relation.many) return relation.set(parent.data, value === null ? null : readChild(value, path));
-    if (!Array.isArray(value)) return this.refuse(new Invalid('invalid_value.array'), path);
+    if (!Array.isArray(value)) return parent.refuse(new Invalid('invalid_value.array'), path);
     relation.set(
       parent.data,
       value.map((item: unknown, index) => readChild(item, `${path}[${index}]`)),
     );
   }
 
-  private checkRequired(row: Row, path: string): void {
-    const { resource, sent } = row;
+  private checkRequired({ resource, sent, options, path }: BodyRow): void {
     for (const field of resource.columns) {
-      if (sent.has(field) || !isRequired(resource, field, row)) continue;
+      if (sent.has(field) || !isRequired(resource, field, options)) continue;
       const found = fault(joinPath(path, nameInBody(field)), 'required');
       this.missing.set(found, { resource, field });
       this.faults.push(found);
     }
-  }
-
-  private refuse(invalid: Invalid, path: string): undefined {
-    this.faults.push(invalid.at(path));
-    return undefined;
   }
 }

@@ -4,7 +4,12 @@ import type { Settings } from '../options/settings';
 import { childrenOf, type ColumnMetadata, type EmbeddedMetadata, type RelationMetadata } from '../typeorm';
 import { type PropertySerialization, serializationOf } from './serialization';
 
-type Property = Pick<ColumnMetadata | RelationMetadata, 'propertyName' | 'embeddedMetadata'>;
+interface Property {
+  readonly propertyName: string;
+  readonly embeddedMetadata?: EmbeddedMetadata;
+}
+
+type WriteAccess = Pick<Access, 'creatable' | 'updatable'>;
 
 export function nameOfProperty({ propertyName, embeddedMetadata }: Property): string {
   return [...(embeddedMetadata?.parentPropertyNames ?? []), propertyName].join('.');
@@ -27,14 +32,21 @@ function serializations(
   }
   // A row of a parent entity may be any of its children.
   const owners = [metadata, ...childrenOf(metadata)].filter((owner) =>
-    [...owner.columns, ...owner.relations, ...owner.embeddeds].some((each) => each.propertyName === name),
+    [...owner.columns, ...owner.relations, ...owner.embeddeds, ...owner.relationIds].some(
+      (each) => each.propertyName === name,
+    ),
   );
   return owners.map((owner) => serializationOf(owner.target, name));
 }
 
 /** The columns and relations that answers show only as a `@Transform()` makes them. */
 export function transformedProperties(metadata: EntityMetadata): string[] {
-  return [...metadata.columns.filter((column) => !column.isVirtual), ...metadata.relations]
+  const properties: Property[] = [
+    ...metadata.columns.filter((column) => !column.isVirtual),
+    ...metadata.relations,
+    ...metadata.relationIds,
+  ];
+  return properties
     .filter(({ propertyName, embeddedMetadata }) =>
       serializations(metadata, propertyName, embeddedMetadata).some((each) => each.transformed),
     )
@@ -77,7 +89,7 @@ function isManaged(column: ColumnMetadata): boolean {
   );
 }
 
-function both(a: Access, b: Pick<Access, 'creatable' | 'updatable'>): Access {
+function both(a: Access, b: WriteAccess): Access {
   return { ...a, creatable: a.creatable && b.creatable, updatable: a.updatable && b.updatable };
 }
 
@@ -87,6 +99,16 @@ function ownAccess(metadata: EntityMetadata, column: ColumnMetadata, settings: S
     creatable: writable && column.isInsert,
     updatable: writable && column.isUpdate && !column.isPrimary,
   });
+}
+
+/** What the lists say of a relation's `@RelationId` properties. Hiding one closes only that spelling. */
+function idsAccess(metadata: EntityMetadata, relation: RelationMetadata, settings: Settings): WriteAccess[] {
+  return metadata.relationIds
+    .filter((id) => id.relation.propertyPath === relation.propertyPath && !id.queryBuilderFactory)
+    .map(({ propertyName: name }) => ({
+      creatable: !lists(settings.readOnly, name) && !lists(settings.updateOnly, name),
+      updatable: !lists(settings.readOnly, name) && !lists(settings.createOnly, name),
+    }));
 }
 
 /** A link and its foreign key are one thing: closing either to writes closes both. */
@@ -101,7 +123,8 @@ export function columnAccess(metadata: EntityMetadata, column: ColumnMetadata, s
   const closing = links.filter(
     (link, index) => !link.hidden || lists(settings.hidden, nameOfProperty(relations[index])),
   );
-  return closing.reduce(both, ownAccess(metadata, column, settings));
+  const ids = relations.flatMap((relation) => idsAccess(metadata, relation, settings));
+  return [...closing, ...ids].reduce<Access>(both, ownAccess(metadata, column, settings));
 }
 
 export function relationAccess(
@@ -109,5 +132,33 @@ export function relationAccess(
   relation: RelationMetadata,
   settings: Settings,
 ): Access {
-  return declaredAccess(metadata, relation, settings, true);
+  return idsAccess(metadata, relation, settings).reduce<Access>(
+    both,
+    declaredAccess(metadata, relation, settings, true),
+  );
+}
+
+export function embeddedAccess(
+  metadata: EntityMetadata,
+  { propertyName, parentEmbeddedMetadata }: EmbeddedMetadata,
+  settings: Settings,
+): Access {
+  const own = declaredAccess(
+    metadata,
+    { propertyName, embeddedMetadata: parentEmbeddedMetadata },
+    settings,
+    true,
+  );
+  // Its members decide what is written: `writeOnly` may open one of an excluded object.
+  return { readable: own.readable, hidden: false, creatable: true, updatable: true };
+}
+
+/** A `@RelationId` is written only where its link can be. */
+export function aliasAccess(
+  metadata: EntityMetadata,
+  propertyName: string,
+  settings: Settings,
+  link: WriteAccess,
+): Access {
+  return both(declaredAccess(metadata, { propertyName }, settings, true), link);
 }

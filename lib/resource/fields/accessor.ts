@@ -1,31 +1,62 @@
 import type { EmbeddedMetadata, Entity, RelationMetadata } from '../typeorm';
+import { clearProperty, readProperty } from './backing';
+import { isPlainObject } from './values';
 
 export interface Accessor {
   get(entity: Entity): unknown;
   set(entity: Entity, value: unknown): void;
 }
 
-/** Reads and writes a property, inside the embedded objects that hold it. */
-export function accessorOf(property: string, embedded: EmbeddedMetadata | undefined): Accessor {
-  if (!embedded) {
-    return {
-      get: (entity) => entity[property],
-      set(entity, value) {
-        entity[property] = value;
-      },
-    };
-  }
-  const holder = accessorOf(embedded.propertyName, embedded.parentEmbeddedMetadata);
+/** Whether a relation's value is a row or a part of one, rather than a bare key. */
+export function isRow(value: unknown): value is Entity {
+  return typeof value === 'object' && value !== null && !(value instanceof Date || ArrayBuffer.isView(value));
+}
+
+/** An embedded object without its initialisers' values, which would pass for the row's or the client's. */
+function emptyEmbedded(embedded: EmbeddedMetadata, entity: Entity): Entity {
+  // In plain data, so that the class's setters run only when a value reaches the entity.
+  if (typeof embedded.entityMetadata.target === 'function' && isPlainObject(entity)) return {};
+  const object = embedded.create({ fromDeserializer: true }) as Entity;
+  const relations = embedded.relations.filter(({ isLazy }) => !isLazy);
+  const columns = embedded.columns.filter(({ isVirtual }) => !isVirtual);
+  for (const { propertyName } of [...columns, ...relations, ...embedded.embeddeds])
+    clearProperty(object, propertyName);
+  return object;
+}
+
+/** The object that has an embedded's properties. Without `embedded`, the entity itself. */
+export function holderOf(entity: Entity, embedded: EmbeddedMetadata | undefined): Entity | null | undefined {
+  if (!embedded) return entity;
+  const parent = holderOf(entity, embedded.parentEmbeddedMetadata);
+  return parent && (parent[embedded.propertyName] as Entity | null | undefined);
+}
+
+/** The same, made where it is missing. */
+export function ensureHolder(entity: Entity, embedded: EmbeddedMetadata | undefined): Entity {
+  if (!embedded) return entity;
+  const parent = ensureHolder(entity, embedded.parentEmbeddedMetadata);
+  return (parent[embedded.propertyName] ??= emptyEmbedded(embedded, entity)) as Entity;
+}
+
+function inside(embedded: EmbeddedMetadata | undefined, own: Accessor): Accessor {
+  if (!embedded) return own;
   return {
     get(entity) {
-      const object = holder.get(entity) as Entity | null | undefined;
-      return object && object[property];
+      const holder = holderOf(entity, embedded);
+      return holder && own.get(holder);
     },
-    set(entity, value) {
-      if (!holder.get(entity)) holder.set(entity, embedded.create());
-      (holder.get(entity) as Entity)[property] = value;
-    },
+    set: (entity, value) => own.set(ensureHolder(entity, embedded), value),
   };
+}
+
+/** Reads and writes a property, inside the embedded objects that hold it. */
+export function accessorOf(property: string, embedded?: EmbeddedMetadata): Accessor {
+  return inside(embedded, {
+    get: (holder) => readProperty(holder, property),
+    set(holder, value) {
+      holder[property] = value;
+    },
+  });
 }
 
 /**
@@ -34,9 +65,12 @@ export function accessorOf(property: string, embedded: EmbeddedMetadata | undefi
  */
 function lazyAccessorOf(property: string): Accessor {
   return {
-    get: (entity) => Object.getOwnPropertyDescriptor(entity, property)?.value ?? entity[`__${property}__`],
-    set(entity, value) {
-      Object.defineProperty(entity, property, {
+    get(holder) {
+      const value: unknown = Object.getOwnPropertyDescriptor(holder, property)?.value;
+      return value === undefined ? holder[`__${property}__`] : value;
+    },
+    set(holder, value) {
+      Object.defineProperty(holder, property, {
         value,
         enumerable: true,
         writable: true,
@@ -47,27 +81,37 @@ function lazyAccessorOf(property: string): Accessor {
 }
 
 export function relationAccessor({ propertyName, embeddedMetadata, isLazy }: RelationMetadata): Accessor {
-  return isLazy && !embeddedMetadata
-    ? lazyAccessorOf(propertyName)
-    : accessorOf(propertyName, embeddedMetadata);
+  return inside(embeddedMetadata, isLazy ? lazyAccessorOf(propertyName) : accessorOf(propertyName));
 }
 
-/** A join column without a property: the entity holds it inside the related object. */
-export function foreignKeyAccessor(relation: Accessor, referenced: Accessor): Accessor {
+/** A join column on its relation's own property, which holds the key or the related row. */
+export function keyOrRowAccessor(property: Accessor, referenced: Accessor): Accessor {
   return {
     get(entity) {
-      const related = relation.get(entity);
-      const isRow =
-        typeof related === 'object' &&
-        related !== null &&
-        !(related instanceof Date || ArrayBuffer.isView(related));
-      return isRow ? referenced.get(related as Entity) : related;
+      const related = property.get(entity);
+      return isRow(related) ? referenced.get(related) : related;
     },
+    set: property.set,
+  };
+}
+
+function holdsValue(part: unknown): boolean {
+  return isRow(part) ? Object.values(part).some(holdsValue) : part !== null && part !== undefined;
+}
+
+/**
+ * A join column without a property: the entity holds it inside the related object.
+ * @param isPart Whether the link has other columns, which a null in this one must not take along.
+ */
+export function foreignKeyAccessor(relation: Accessor, referenced: Accessor, isPart: boolean): Accessor {
+  return {
+    get: keyOrRowAccessor(relation, referenced).get,
     set(entity, value) {
-      if (value === null || value === undefined) return relation.set(entity, value);
-      const related = { ...(relation.get(entity) as Entity | undefined) };
+      if (!isPart && (value === null || value === undefined)) return relation.set(entity, value);
+      const present = relation.get(entity);
+      const related = isRow(present) ? { ...present } : {};
       referenced.set(related, value);
-      relation.set(entity, related);
+      relation.set(entity, holdsValue(related) ? related : value);
     },
   };
 }

@@ -1,29 +1,38 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Catalog, ColumnField } from '../model';
 import type { Settings } from '../options/settings';
-import type { ColumnMetadata } from '../typeorm';
-import { columnAccess, nameOfProperty } from './access';
-import { type Accessor, accessorOf, foreignKeyAccessor, relationAccessor } from './accessor';
+import type { ColumnMetadata, RelationIdMetadata } from '../typeorm';
+import { aliasAccess, columnAccess, nameOfProperty } from './access';
+import {
+  type Accessor,
+  accessorOf,
+  foreignKeyAccessor,
+  keyOrRowAccessor,
+  relationAccessor,
+} from './accessor';
 import { conversionOf } from './conversion';
 import { blankEntity } from './instance';
 
 const INTERNAL = { hidden: true, readable: false, creatable: false, updatable: false };
 
 function columnAccessor(column: ColumnMetadata): Accessor {
-  const { relationMetadata: relation, referencedColumn: referenced } = column;
-  return column.isVirtual && relation && referenced
-    ? foreignKeyAccessor(relationAccessor(relation), columnAccessor(referenced))
-    : accessorOf(column.propertyName, column.embeddedMetadata);
+  const { propertyName, embeddedMetadata, relationMetadata: relation, referencedColumn: referenced } = column;
+  if (!relation || !referenced) return accessorOf(propertyName, embeddedMetadata);
+  const [related, key] = [relationAccessor(relation), columnAccessor(referenced)];
+  if (column.isVirtual) return foreignKeyAccessor(related, key, relation.joinColumns.length > 1);
+  return relation.propertyPath === nameOfProperty(column)
+    ? keyOrRowAccessor(related, key)
+    : accessorOf(propertyName, embeddedMetadata);
 }
 
-export function columnFields(metadata: EntityMetadata, settings: Settings, catalog: Catalog): ColumnField[] {
+function columnFields(metadata: EntityMetadata, settings: Settings, catalog: Catalog): ColumnField[] {
   const blank = blankEntity(metadata);
   return metadata.columns.map((column): ColumnField => {
     const referenced = column.isVirtual && column.relationMetadata ? column.referencedColumn : undefined;
     const accessor = columnAccessor(column);
     const access = column.isVirtual && !referenced ? INTERNAL : columnAccess(metadata, column, settings);
     const hasDefault = column.default !== undefined || accessor.get(blank) !== undefined;
-    return Object.freeze({
+    return {
       name: referenced ? column.propertyPath : nameOfProperty(column),
       column,
       implicit: referenced !== undefined,
@@ -33,10 +42,63 @@ export function columnFields(metadata: EntityMetadata, settings: Settings, catal
         column.isVirtualProperty ||
         (metadata.tableType === 'view' && !settings.key?.includes(column.propertyPath) && !column.isPrimary),
       required: access.creatable && !column.isNullable && !hasDefault,
+      aliasOf: undefined,
       fromDatabase: undefined,
       ...access,
       ...accessor,
       ...conversionOf(referenced ?? column, catalog.dataSource.driver, catalog.traits),
-    });
+    };
   });
+}
+
+/** Of several properties over one column, the one with the highest rank stands for it. */
+function rankOf({ column }: ColumnField): number {
+  return 4 * Number(column.isPrimary) + 2 * Number(!column.isVirtual) + Number(column.isInsert);
+}
+
+/** Whether a `@RelationId` only gives a foreign key column another name. */
+export function namesColumn({ relation }: RelationIdMetadata): boolean {
+  return relation.isWithJoinColumn && relation.joinColumns.length === 1;
+}
+
+function relationIdField(
+  metadata: EntityMetadata,
+  settings: Settings,
+  { propertyName, target }: RelationIdMetadata,
+  aliasOf: ColumnField,
+): ColumnField {
+  const own = { propertyName, propertyPath: propertyName, target, embeddedMetadata: undefined };
+  const column = Object.assign(Object.create(aliasOf.column) as ColumnMetadata, own, {
+    isVirtual: false,
+    isSelect: true,
+  });
+  return {
+    ...aliasOf,
+    name: propertyName,
+    column,
+    implicit: false,
+    required: false,
+    aliasOf,
+    ...aliasAccess(metadata, propertyName, settings, aliasOf),
+    ...accessorOf(propertyName),
+  };
+}
+
+/** A field for each of the table's columns, and an alias for each further property that holds one of them. */
+export function fieldsOf(metadata: EntityMetadata, settings: Settings, catalog: Catalog): ColumnField[] {
+  const all = columnFields(metadata, settings, catalog);
+  const byColumn = new Map(
+    all.toSorted((a, b) => rankOf(a) - rankOf(b)).map((field) => [field.column.databaseName, field]),
+  );
+  const standing = ({ databaseName }: ColumnMetadata): ColumnField =>
+    byColumn.get(databaseName) as ColumnField;
+  const declared = all.flatMap((field) => {
+    const aliasOf = standing(field.column);
+    if (aliasOf === field) return field;
+    return field.column.isVirtual ? [] : { ...field, required: false, aliasOf };
+  });
+  const ids = metadata.relationIds
+    .filter((id) => namesColumn(id) && !declared.some(({ name }) => name === id.propertyName))
+    .map((id) => relationIdField(metadata, settings, id, standing(id.relation.joinColumns[0])));
+  return [...declared, ...ids].map((field) => Object.freeze(field));
 }

@@ -30,6 +30,25 @@ function columnsOf(relation: RelationMetadata): Columns {
   return { own: referenced(own), target: referenced(target), junction };
 }
 
+/** Why a relation can't be followed, and the remedy. TypeORM starts with such a one, and fails when it is used. */
+export function flawOf(relation: RelationMetadata): string | undefined {
+  const name = `${relation.entityMetadata.name}.${relation.propertyPath}`;
+  const owner = relation.isOwning ? relation : relation.inverseRelation;
+  const decorator = relation.isManyToMany ? '@JoinTable()' : '@JoinColumn()';
+  if (!owner) {
+    const remedy = relation.isOneToMany
+      ? 'Name its @ManyToOne()'
+      : `Add ${decorator}, or name the side that has it`;
+    return `${name} has no inverse side in ${relation.inverseEntityMetadata.name}. ${remedy}.`;
+  }
+  const columns = [...owner.joinColumns, ...(relation.isManyToMany ? owner.inverseJoinColumns : [])];
+  const fits = relation.isManyToMany === owner.isManyToMany;
+  if (!fits) return `${name} and its inverse side are of different kinds. Make them match.`;
+  return columns.length > 0 && columns.every((column) => column.referencedColumn)
+    ? undefined
+    : `neither side of ${name} has ${relation.isOneToMany ? '@ManyToOne()' : decorator}. Add it to one.`;
+}
+
 /** The target is looked up on first use, as entities refer to each other. */
 export class ResourceRelation implements EntityRelation {
   readonly name: string;

@@ -1,35 +1,33 @@
 import type { EntityMetadata } from 'typeorm';
-import type { Entity } from '../typeorm';
-import { type Accessor, accessorOf, relationAccessor } from './accessor';
+import { memo } from '../../core/memo';
+import type { ColumnField, Resource } from '../model';
+import { type Entity, metadataOfRow } from '../typeorm';
+import { ensureHolder, holderOf, relationAccessor } from './accessor';
+import { backingOf, clearProperty, readProperty, sampleOf } from './backing';
+import { detachValue } from './values';
 
 const FROM_DATABASE = { fromDeserializer: true };
-
-const initialised = new WeakMap<EntityMetadata, readonly Accessor[]>();
 
 function construct(metadata: EntityMetadata): Entity {
   try {
     return metadata.create() as Entity;
   } catch {
     // A constructor that insists on arguments; such entities need `entitySkipConstructor` anyway.
-    return Object.create((metadata.target as { prototype: object }).prototype) as Entity;
+    return sampleOf(metadata.target as object);
   }
 }
 
 /** The columns and relations that the class gives a value. Most classes give none. */
-function initialisedIn(metadata: EntityMetadata): readonly Accessor[] {
-  let found = initialised.get(metadata);
-  if (!found) {
-    const sample = construct(metadata);
-    const columns = metadata.columns
-      .filter((column) => !column.isVirtual)
-      .map((column) => accessorOf(column.propertyName, column.embeddedMetadata));
-    found = [...columns, ...metadata.relations.map(relationAccessor)].filter(
-      (each) => each.get(sample) !== undefined,
-    );
-    initialised.set(metadata, found);
-  }
-  return found;
-}
+const initialisedIn = memo((metadata: EntityMetadata) => {
+  const sample = construct(metadata);
+  return {
+    columns: metadata.columns.filter(({ isVirtual, embeddedMetadata, propertyName }) => {
+      const holder = isVirtual ? undefined : holderOf(sample, embeddedMetadata);
+      return holder && readProperty(holder, propertyName) !== undefined;
+    }),
+    relations: metadata.relations.map(relationAccessor).filter(({ get }) => get(sample) !== undefined),
+  };
+});
 
 /**
  * An instance for a new row. A column's initialiser is its default; a relation's is dropped, as
@@ -37,16 +35,38 @@ function initialisedIn(metadata: EntityMetadata): readonly Accessor[] {
  */
 export function blankEntity(metadata: EntityMetadata): Entity {
   const entity = construct(metadata);
-  for (const relation of initialisedIn(metadata).length > 0 ? metadata.relations : []) {
-    const accessor = relationAccessor(relation);
-    if (accessor.get(entity) !== undefined) accessor.set(entity, undefined);
-  }
+  for (const { set } of initialisedIn(metadata).relations) set(entity, undefined);
   return entity;
 }
 
 /** An instance for a stored row. What isn't loaded stays undefined: an initialiser's value would pass for the row's. */
 export function instantiate(metadata: EntityMetadata): Entity {
   const entity = metadata.create(undefined, FROM_DATABASE) as Entity;
-  for (const { get, set } of initialisedIn(metadata)) if (get(entity) !== undefined) set(entity, undefined);
+  const { columns, relations } = initialisedIn(metadata);
+  for (const { embeddedMetadata, propertyName } of columns) {
+    const holder = holderOf(entity, embeddedMetadata);
+    if (holder) clearProperty(holder, propertyName);
+  }
+  for (const { get, set } of relations) if (get(entity) !== undefined) set(entity, undefined);
   return entity;
+}
+
+/** A new instance with these fields of the row. A setter has had its say already, and is passed by. */
+export function copyOf(
+  resource: Resource,
+  row: Entity,
+  fields: readonly ColumnField[],
+  { deep = false } = {},
+): Entity {
+  const copy = instantiate(metadataOfRow(resource.metadata, row));
+  for (const field of fields) {
+    const value = field.get(row);
+    if (value === undefined) continue;
+    const { embeddedMetadata, propertyName } = field.column;
+    const holder = holderOf(row, embeddedMetadata);
+    const stores = field.implicit ? undefined : backingOf(holder?.constructor, propertyName)?.stores;
+    if (!stores?.length) field.set(copy, deep ? detachValue(value) : value);
+    else for (const key of stores) ensureHolder(copy, embeddedMetadata)[key] = detachValue(holder?.[key]);
+  }
+  return copy;
 }

@@ -1,10 +1,20 @@
 import type { Schema } from '../../core/openapi/schema';
-import { type BodyShape, bodyShapeOf, isLinkable, nestedBelow } from '../body/body-shape';
-import { type BodyOptions, fieldAccess, isRequired, permits } from '../body/body-access';
+import { type BodyShape, bodyShapeOf, isLinkable, keysOf, nestedBelow } from '../body/body-shape';
+import { type BodyOptions, writeAccess, isRequired, permits } from '../body/body-access';
 import { dtoFor } from '../body/dto/parse';
 import type { ColumnField, EntityRelation, Resource } from '../model';
+import type { Member } from '../row-shape';
+import { isDeclaredIn } from '../typeorm';
 import { dtoSchema } from './dto-schema';
-import { addProperty, declaredSchema, fieldSchema, isDemanded, orNull, withExample } from './property';
+import {
+  addProperty,
+  declaredSchema,
+  fieldSchema,
+  isDemanded,
+  keyObjectSchema,
+  orNull,
+  withExample,
+} from './property';
 
 interface Row extends BodyOptions {
   readonly resource: Resource;
@@ -18,9 +28,7 @@ function namesRow(field: ColumnField, { mode, identity, provided }: BodyOptions)
 
 /** `2` or `{ id: 2 }`. */
 function referenceSchema({ targetFields, target }: EntityRelation, nullable: boolean): Schema {
-  const object: Schema = { type: 'object' };
-  for (const field of targetFields)
-    addProperty(object, [], field.name, withExample(field.codec.schema), true);
+  const object = keyObjectSchema(targetFields);
   const description = `The key of a ${target.label}.`;
   const last = nullable ? orNull(object) : object;
   return targetFields.length > 1
@@ -64,40 +72,43 @@ function relationSchema(relation: EntityRelation, row: Row): Schema | undefined 
     : undefined;
 }
 
-function objectSchema(shape: BodyShape, row: Row): Schema {
+/** A property's schema, and whether a body needs it. */
+function memberSchema(member: Member, row: Row): [Schema | undefined, boolean] | undefined {
   const { resource, mode } = row;
-  const needs = (field: ColumnField): boolean => isRequired(resource, field, row) || namesRow(field, row);
+  const { target } = resource.metadata;
+  // A link that has a second spelling can do without either.
+  const isOnly = (field: ColumnField): boolean =>
+    ![...resource.fields.values()].some((each) => each.aliasOf === field && permits(each, mode));
+  const needs = (field: ColumnField): boolean =>
+    (isRequired(resource, field, row) && isOnly(field)) || namesRow(field, row);
+  if (member.kind === 'embedded') {
+    const inner = objectSchema(keysOf(member.shape), row);
+    return Object.keys(inner.properties ?? {}).length > 0 ? [inner, inner.required !== undefined] : undefined;
+  }
+  if (member.kind === 'field') {
+    const { field } = member;
+    const isOpen = permits(writeAccess(resource, field), mode) || row.identity?.includes(field);
+    const isOwn = mode !== 'create' || isDeclaredIn(resource.metadata, field.column);
+    return isOpen && isOwn ? [fieldSchema(resource, field), needs(field)] : undefined;
+  }
+  if (!permits(member, mode)) return undefined;
+  if (member.kind === 'input')
+    return [declaredSchema(target, member.name), mode === 'create' && isDemanded(target, member.name)];
+  if (member.kind === 'ids') return [relationSchema(member.ids.link, row), false];
+  if (member.kind !== 'relation') return undefined;
+  const { owning, ownFields, metadata } = member.relation;
+  if (mode === 'create' && !isDeclaredIn(resource.metadata, metadata)) return undefined;
+  return [
+    relationSchema(member.relation, row),
+    owning && ownFields.some((field) => field.implicit && needs(field)),
+  ];
+}
+
+function objectSchema(shape: BodyShape, row: Row): Schema {
   const schema: Schema = { type: 'object', properties: {} };
-  for (const [name, entry] of shape) {
-    if (
-      entry.kind === 'field' &&
-      (permits(fieldAccess(resource, entry.field), mode) || row.identity?.includes(entry.field))
-    ) {
-      addProperty(schema, [], name, fieldSchema(resource, entry.field), needs(entry.field));
-    } else if (entry.kind === 'input' && permits(entry.access, mode)) {
-      addProperty(
-        schema,
-        [],
-        name,
-        declaredSchema(resource.metadata.target, name),
-        mode === 'create' && isDemanded(resource.metadata.target, name),
-      );
-    } else if (entry.kind === 'embedded') {
-      const inner = objectSchema(entry.shape, row);
-      if (Object.keys(inner.properties ?? {}).length > 0)
-        addProperty(schema, [], name, inner, inner.required !== undefined);
-    } else if (entry.kind === 'relation' && permits(entry.relation, mode)) {
-      const { owning, ownFields } = entry.relation;
-      const property = relationSchema(entry.relation, row);
-      if (property)
-        addProperty(
-          schema,
-          [],
-          name,
-          property,
-          owning && ownFields.some((field) => field.implicit && needs(field)),
-        );
-    }
+  for (const [name, member] of shape) {
+    const [property, isNeeded = false] = memberSchema(member, row) ?? [];
+    if (property) addProperty(schema, [], name, property, isNeeded);
   }
   return schema;
 }

@@ -126,6 +126,21 @@ export function fieldSchema(resource: Resource, field: ColumnField): Schema {
   return field.nullable ? orNull(schema) : schema;
 }
 
+/** A key as an object of its fields, in the embedded objects that hold them. */
+export function keyObjectSchema(fields: readonly ColumnField[]): Schema {
+  const object: Schema = { type: 'object' };
+  for (const { name, codec } of fields) {
+    const names = name.split('.');
+    addProperty(object, names.slice(0, -1), names[names.length - 1], withExample(codec.schema), true);
+  }
+  return object;
+}
+
+/** A key's value, or an object for a composite one. */
+export function keySchema(fields: readonly ColumnField[]): Schema {
+  return fields.length === 1 ? fields[0].codec.schema : keyObjectSchema(fields);
+}
+
 /** Adds a property to an object schema, inside the embedded objects that `parents` names. */
 export function addProperty(
   root: Schema,

@@ -1,90 +1,85 @@
 import type { Schema } from '../../core/openapi/schema';
 import type { QueryRules } from '../../query/check/query-rules';
-import { nameOfHops } from '../../query/path';
-import { lists } from '../fields/access';
-import { exposedProperties, serializationOf } from '../fields/serialization';
-import type { Resource } from '../model';
-import { addProperty, declaredSchema, fieldSchema, orNull, ownerOf } from './property';
+import { idFieldsOf } from '../fields/relation-ids';
+import { serializationOf } from '../fields/serialization';
+import type { EntityRelation, Resource } from '../model';
+import { type Member, type RowShape, rowShapeOf } from '../row-shape';
+import { childrenOf, isDeclaredIn } from '../typeorm';
+import { addProperty, declaredSchema, fieldSchema, keySchema, orNull } from './property';
 
-function addFields(schema: Schema, resource: Resource, isOffered: (name: string) => boolean): void {
-  const { childEntityMetadatas } = resource.metadata;
-  for (const field of resource.fields.values()) {
-    if (!field.readable || !isOffered(field.name)) continue;
-    const { propertyName, embeddedMetadata, target } = field.column;
-    const owner = ownerOf(resource, field);
-    const { name, transformed } = serializationOf(owner, propertyName);
-    const isChilds = childEntityMetadatas.some((child) => child.target === target);
-    const property = transformed
-      ? declaredSchema(owner, propertyName, { reflected: false })
-      : fieldSchema(resource, field);
-    addProperty(schema, embeddedMetadata?.parentPropertyNames ?? [], name, property, !isChilds);
+/** A property's schema, and whether every answer has it. */
+type Described = readonly [schema: Schema, isAlwaysThere: boolean];
+
+/** Describes rows as they are answered, with relations only as deep as the rules list them. */
+class ResultSchema {
+  private readonly offered: ReadonlySet<string>;
+  private readonly answered: ReadonlySet<string>;
+
+  constructor(private readonly rules: QueryRules) {
+    this.offered = new Set(rules.selector.selectableNames());
+    this.answered = new Set(rules.selector.relationNames());
   }
-}
 
-function addComputed(schema: Schema, resource: Resource): void {
-  const { metadata, settings } = resource;
-  const isOpen = (name: string): boolean =>
-    !lists(settings.hidden, name) &&
-    !lists(settings.writeOnly, name) &&
-    serializationOf(metadata.target, name).shown;
-  const isMapped = (name: string): boolean =>
-    [...resource.fields.keys(), ...resource.relations.keys()].some((each) => lists([name], each));
-
-  for (const property of exposedProperties(metadata.target).filter(
-    (name) => isOpen(name) && !isMapped(name),
-  )) {
-    addProperty(
-      schema,
-      [],
-      serializationOf(metadata.target, property).name,
-      declaredSchema(metadata.target, property),
-      false,
-    );
-  }
-  for (const { propertyName, relation } of metadata.relationIds.filter((each) => isOpen(each.propertyName))) {
-    const { target, many } = resource.relations.get(relation.propertyPath) ?? {};
-    const id = target?.key.length === 1 ? target.key[0].codec.schema : {};
-    addProperty(schema, [], propertyName, many ? { type: 'array', items: id } : orNull(id), false);
-  }
-  for (const [name, computed] of Object.entries(settings.computed ?? {})) {
-    if (isOpen(name)) addProperty(schema, [], name, computed, false);
-  }
-}
-
-/** A row as it is answered, with relations only as deep as the rules list them. */
-export function resultSchema(rules: QueryRules): Schema {
-  const { allowList, selector } = rules;
-  const offered = new Set(selector.selectableNames());
-  const answered = new Set(selector.relationNames());
-
-  function schemaAt(resource: Resource, at: string): Schema {
-    const prefix = at === '' ? '' : `${at}.`;
+  /** @param prefix The relations that lead to the row, each with its dot. */
+  object(resource: Resource, prefix: string, shape: RowShape = rowShapeOf(resource)): Schema {
     const schema: Schema = { type: 'object', properties: {} };
-    addFields(schema, resource, (name) => offered.has(prefix + name));
-    addComputed(schema, resource);
-    for (const [path, hops] of allowList.relations) {
-      const relation =
-        nameOfHops(hops.slice(0, -1)) === at ? resource.relations.get(hops[hops.length - 1].name) : undefined;
-      if (!relation || !answered.has(path)) continue;
-      const { propertyName, embeddedMetadata } = relation.metadata;
-      const owner = embeddedMetadata?.type ?? resource.metadata.target;
-      const { name, transformed } = serializationOf(owner, propertyName);
-      const row = schemaAt(relation.target, path);
-      const isAlwaysThere = allowList.loaded.has(path) && !rules.options.select;
-      const note = allowList.loaded.has(path)
-        ? {}
-        : { description: `Only when the request includes \`${path}\`.` };
-      const shape: Schema = relation.many ? { type: 'array', items: row } : orNull(row);
-      const property = transformed ? declaredSchema(owner, propertyName, { reflected: false }) : shape;
-      addProperty(
-        schema,
-        embeddedMetadata?.parentPropertyNames ?? [],
-        name,
-        { ...property, ...note },
-        isAlwaysThere,
-      );
+    for (const member of shape.members.values()) {
+      const [own, isAlwaysThere] = (member.readable && this.member(resource, prefix, member)) || [];
+      if (!own) continue;
+      const { owner, property, name } = member;
+      const isMasked = member.kind !== 'computed' && serializationOf(owner, property).transformed;
+      const shown = isMasked ? declaredSchema(owner, property, { reflected: false }) : own;
+      addProperty(schema, [], name, shown, isAlwaysThere === true);
     }
     return schema;
   }
-  return schemaAt(rules.model as Resource, '');
+
+  private member(resource: Resource, prefix: string, member: Member): Described | undefined {
+    switch (member.kind) {
+      case 'field': {
+        const { field, relation } = member;
+        const isInEveryRow =
+          childrenOf(resource.metadata).length === 0 || isDeclaredIn(resource.metadata, field.column);
+        const key = this.offered.has(prefix + field.name) ? fieldSchema(resource, field) : undefined;
+        const row = relation && this.relation(prefix, relation);
+        if (!key || !row) return row ?? (key && [key, isInEveryRow]);
+        return row[1] ? row : [{ anyOf: [key, row[0]] }, isInEveryRow];
+      }
+      case 'relation':
+        return this.relation(prefix, member.relation);
+      case 'ids': {
+        const { relation } = member.ids;
+        const id = keySchema(idFieldsOf(relation));
+        return [relation.many ? { type: 'array', items: id } : orNull(id), false];
+      }
+      case 'embedded': {
+        const inner = this.object(resource, prefix, member.shape);
+        return Object.keys(inner.properties ?? {}).length > 0
+          ? [inner, inner.required !== undefined]
+          : undefined;
+      }
+      case 'computed': {
+        const { schema, owner, property } = member;
+        if (schema) return [schema, false];
+        return serializationOf(owner, property).exposed
+          ? [declaredSchema(owner, property), false]
+          : undefined;
+      }
+      default:
+        return undefined;
+    }
+  }
+
+  private relation(prefix: string, { name, target, many }: EntityRelation): Described | undefined {
+    const path = prefix + name;
+    if (!this.answered.has(path)) return undefined;
+    const row = this.object(target, `${path}.`);
+    const schema: Schema = many ? { type: 'array', items: row } : orNull(row);
+    if (this.rules.allowList.loaded.has(path)) return [schema, !this.rules.options.select];
+    return [{ ...schema, description: `Only when the request includes \`${path}\`.` }, false];
+  }
+}
+
+export function resultSchema(rules: QueryRules): Schema {
+  return new ResultSchema(rules).object(rules.model as Resource, '');
 }

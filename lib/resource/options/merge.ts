@@ -46,8 +46,9 @@ export function mergeSettings(layers: readonly Layer[]): Settings {
 
 export function hasProperty(metadata: EntityMetadata, path: string): boolean {
   const [first] = path.split('.');
-  return [...metadata.columns, ...metadata.relations].some(
-    (each) => each.propertyPath.split('.')[0] === first,
+  return (
+    [...metadata.columns, ...metadata.relations].some((each) => each.propertyPath.split('.')[0] === first) ||
+    metadata.relationIds.some((each) => each.propertyName === first)
   );
 }
 

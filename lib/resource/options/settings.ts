@@ -2,7 +2,7 @@ import type { EntityMetadata } from 'typeorm';
 import type { HttpRequest } from '../../core/context';
 import type { Schema } from '../../core/openapi/schema';
 import type { ListOptions } from '../../query/check/list-options';
-import type { Fragment } from '../../query/predicate';
+import type { Predicate } from '../../query/predicate';
 import type { Direction } from '../../query/query';
 import type { Dtos } from '../body/dto/dto';
 import type { FullTextOptions } from '../filters/full-text.options';
@@ -24,7 +24,7 @@ export interface RelationSettings {
   readonly withDeleted?: boolean;
   readonly where?: object | ((request: HttpRequest | undefined) => object);
   /** Hand-written SQL that narrows what is loaded. */
-  readonly sql?: (relation: { readonly metadata: RelationMetadata }) => Fragment;
+  readonly sql?: (relation: { readonly metadata: RelationMetadata }) => Predicate;
   /** Drops loaded rows, for each parent. */
   readonly filter?: (parent: Entity, related: Entity) => boolean;
   readonly sortBy?: readonly (readonly [string, Direction])[];

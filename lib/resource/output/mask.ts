@@ -1,89 +1,105 @@
+import { memo } from '../../core/memo';
+import { lists } from '../fields/access';
+import { backingOf } from '../fields/backing';
+import { idFieldsOf } from '../fields/relation-ids';
 import { excludedProperties, needsSerializer, serializationOf } from '../fields/serialization';
-import type { Resource } from '../model';
-import { childrenOf, type EmbeddedMetadata } from '../typeorm';
+import type { ColumnField, RelationIds, Resource } from '../model';
+import { type Member, type RowShape, rowShapeOf } from '../row-shape';
+import type { Entity } from '../typeorm';
 
-/** How an entity, or an embedded object in it, differs from what clients see. */
+type Encoder = (value: unknown) => unknown;
+
+/** A row's shape, as the plan for turning an instance into what clients see. */
 export interface Mask {
   /** By property: whether it must be gone altogether, as class-transformer would still read it. */
   readonly concealed: Map<string, boolean>;
-  readonly encoders: Map<string, (value: unknown) => unknown>;
+  /** The storage of readable members. The library answers the member in its place. */
+  readonly internal: Set<string>;
+  /** Readable members behind a getter, which JSON wouldn't find by itself. */
+  readonly getters: string[];
+  /** Getters and methods that class-transformer will call. */
+  readonly exposed: string[];
+  readonly encoders: Map<string, Encoder>;
   readonly embedded: Map<string, Mask>;
   readonly relations: Map<string, () => Resource>;
   /** Only class-transformer gives the right output. */
-  serialized: boolean;
+  readonly serialized: boolean;
 }
 
-const masks = new WeakMap<Resource, Mask>();
+function wireForm({ codec }: ColumnField, value: unknown): unknown {
+  return codec.toJson && value !== null && value !== undefined ? codec.toJson(value) : value;
+}
 
-function emptyMask(owners: readonly unknown[], properties: readonly string[]): Mask {
-  return {
-    concealed: new Map(owners.flatMap(excludedProperties).map((name) => [name, false])),
-    encoders: new Map(),
-    embedded: new Map(),
-    relations: new Map(),
-    serialized: owners.some((owner) => needsSerializer(owner, properties)),
+function idsEncoder({ relation }: RelationIds): Encoder | undefined {
+  const fields = idFieldsOf(relation);
+  if (!fields.some(({ codec }) => codec.toJson)) return undefined;
+  const encode = (id: unknown): unknown => {
+    if (fields.length === 1) return wireForm(fields[0], id);
+    const parts: Entity = {};
+    for (const field of fields) field.set(parts, wireForm(field, field.get(id as Entity)));
+    return parts;
   };
+  return (value) => (relation.many ? (value as unknown[]).map(encode) : encode(value));
 }
 
-function buildMask(resource: Resource): Mask {
-  const { metadata, settings } = resource;
-  const names = (owner: Pick<EmbeddedMetadata, 'columns' | 'relations' | 'embeddeds'>): string[] =>
-    [...owner.columns, ...owner.relations, ...owner.embeddeds].map((each) => each.propertyName);
-  const classes = [metadata, ...childrenOf(metadata)].map((each) => each.target);
-  const root = emptyMask(classes, names(metadata));
+/** A property that only some `groups` see is left for the application's serializer to decide on. */
+function mustBeGone({ settings }: Resource, { owners }: RowShape, { property, path }: Member): boolean {
+  const isListed = lists(settings.hidden, path) || lists(settings.writeOnly, path);
+  return owners
+    .map((owner) => serializationOf(owner, property))
+    .some(({ exposed, shown }) => exposed && (shown || isListed));
+}
 
-  function maskAt(embedded: EmbeddedMetadata | undefined): Mask {
-    if (!embedded) return root;
-    const parent = maskAt(embedded.parentEmbeddedMetadata);
-    const mask = parent.embedded.get(embedded.propertyName) ?? emptyMask([embedded.type], names(embedded));
-    parent.embedded.set(embedded.propertyName, mask);
-    root.serialized ||= mask.serialized;
-    return mask;
-  }
+function buildMask(resource: Resource, shape: RowShape): Mask {
+  const { owners, members, storage } = shape;
+  const embedded = new Map<string, Mask>();
+  for (const member of members.values())
+    if (member.kind === 'embedded') embedded.set(member.property, buildMask(resource, member.shape));
+  const mask: Mask = {
+    concealed: new Map(owners.flatMap(excludedProperties).map((name) => [name, false])),
+    internal: new Set(),
+    getters: [],
+    exposed: [],
+    encoders: new Map(),
+    embedded,
+    relations: new Map(),
+    serialized:
+      owners.some((owner) => needsSerializer(owner, [...members.keys()])) ||
+      [...embedded.values()].some((each) => each.serialized),
+  };
 
-  const listed = [...(settings.hidden ?? []), ...(settings.writeOnly ?? [])];
-  function conceal(embedded: EmbeddedMetadata | undefined, property: string): void {
-    const exposing = (embedded ? [embedded.type] : classes)
-      .map((owner) => serializationOf(owner, property))
-      .filter(({ exposed }) => exposed);
-    // A property that only some `groups` see is left for the application's serializer to decide on.
-    const path = [...(embedded?.parentPropertyNames ?? []), property].join('.');
-    maskAt(embedded).concealed.set(
-      property,
-      exposing.some(({ shown }) => shown || listed.includes(path)),
-    );
-  }
-
-  for (const { column, readable, codec } of resource.fields.values()) {
-    if (!readable) conceal(column.embeddedMetadata, column.propertyName);
-    else if (codec.toJson) maskAt(column.embeddedMetadata).encoders.set(column.propertyName, codec.toJson);
-    else maskAt(column.embeddedMetadata);
-  }
-  for (const relation of resource.relations.values()) {
-    const { embeddedMetadata, propertyName, isLazy } = relation.metadata;
-    for (const property of isLazy ? [propertyName, `__${propertyName}__`] : [propertyName]) {
-      if (relation.readable) maskAt(embeddedMetadata).relations.set(property, () => relation.target);
-      else conceal(embeddedMetadata, property);
+  for (const member of members.values()) {
+    const { property, kind } = member;
+    const relation = 'relation' in member ? member.relation : undefined;
+    if (!member.readable) {
+      mask.concealed.set(property, mustBeGone(resource, shape, member));
+      continue;
     }
+    if (relation) mask.relations.set(property, () => relation.target);
+    if (relation?.metadata.isLazy) mask.relations.set(`__${property}__`, () => relation.target);
+    else if (kind === 'computed') mask.exposed.push(property);
+    else if (owners.some((owner) => backingOf(owner, property))) mask.getters.push(property);
+    const encoder = kind === 'field' ? member.field.codec.toJson : kind === 'ids' && idsEncoder(member.ids);
+    if (encoder) mask.encoders.set(property, encoder);
   }
-  for (const name of listed) if (!name.includes('.')) conceal(undefined, name);
-  return root;
-}
-
-export function maskOf(resource: Resource): Mask {
-  let mask = masks.get(resource);
-  if (!mask) masks.set(resource, (mask = buildMask(resource)));
+  for (const [property, member] of storage) {
+    if (member.readable) mask.internal.add(property);
+    else mask.concealed.set(property, mustBeGone(resource, shape, { ...member, property }));
+  }
   return mask;
 }
+
+export const maskOf = memo((resource: Resource) => buildMask(resource, rowShapeOf(resource)));
 
 export function conceals(mask: Mask): boolean {
   return mask.concealed.size > 0 || [...mask.embedded.values()].some(conceals);
 }
 
+/** Whether an instance is its own answer. */
 export function isTransparent(mask: Mask): boolean {
   return (
     !mask.serialized &&
-    mask.concealed.size + mask.encoders.size === 0 &&
+    mask.concealed.size + mask.internal.size + mask.getters.length + mask.encoders.size === 0 &&
     [...mask.embedded.values()].every(isTransparent)
   );
 }

@@ -28,6 +28,14 @@ export function fill(entity: Entity, cells: readonly Cell[], row: Row): Entity {
   return entity;
 }
 
+/** The same for an entity that has values already. A setter doesn't get its own result a second time. */
+export function refill(entity: Entity, cells: readonly Cell[], row: Row): void {
+  for (const cell of cells) {
+    const value = valueOf(cell, row);
+    if (value !== cell.field.get(entity)) cell.field.set(entity, value);
+  }
+}
+
 export function enlist(pending: Pending, batch: Batch, parent: Entity, key: Key, weight: number): void {
   batch.assign(parent, []);
   if (!isComplete(key)) return;

@@ -1,8 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
-import { accessorOf } from '../../resource/fields/accessor';
-import { keyOf } from '../../resource/keys';
+import { idFieldsOf, idOf } from '../../resource/fields/relation-ids';
 import type { ColumnField, EntityRelation, Resource, Selection } from '../../resource/model';
-import type { Entity } from '../../resource/typeorm';
+import { childrenOf, type Entity, isDeclaredIn } from '../../resource/typeorm';
 import type { Joins } from '../compile/joins';
 import type { Writer } from '../compile/writer';
 
@@ -74,23 +73,13 @@ function loadsApart({ many, owning, settings }: EntityRelation): boolean {
   return many || settings.filter !== undefined || (settings.sortBy !== undefined && !owning);
 }
 
-/** What `@RelationId` makes of a key: the value, or an object for a composite one. */
-function idOf(fields: readonly ColumnField[], key: readonly unknown[]): unknown {
-  if (fields.length === 1 || key.every((value) => value === null)) return key[0];
-  const id: Entity = {};
-  fields.forEach((field, index) => field.set(id, key[index]));
-  return id;
-}
-
 function variantsOf({ metadata }: Resource, cells: readonly Cell[]): Variant[] {
-  return [metadata, ...metadata.childEntityMetadatas].map((each) => {
-    // A parent's metadata lists its children's columns too. By path, as siblings that declare the
-    // same property share one column, which names only the first of them.
-    const has = ({ column }: ColumnField): boolean =>
-      !each.childEntityMetadatas.some((child) => child.target === column.target) &&
-      each.columns.some((own) => own.propertyPath === column.propertyPath);
-    return { metadata: each, cells: cells.filter(({ field }) => has(field)) };
-  });
+  const children = childrenOf(metadata);
+  if (children.length === 0) return [{ metadata, cells }];
+  return [metadata, ...children].map((each) => ({
+    metadata: each,
+    cells: cells.filter(({ field }) => isDeclaredIn(each, field.column)),
+  }));
 }
 
 export class LayoutBuilder {
@@ -126,23 +115,17 @@ export class LayoutBuilder {
       });
     }
 
-    for (const { propertyName, relation: metadata } of selection.fields
-      ? []
-      : resource.metadata.relationIds) {
-      const relation = resource.relations.get(metadata.propertyPath) as EntityRelation;
-      const { set } = accessorOf(propertyName, undefined);
-      if (relation.owning && relation.ownFields.length === 1) {
-        cells.push({ ...cell(relation.ownFields[0]), field: { ...relation.ownFields[0], set } });
-        continue;
-      }
-      const { key } = relation.target;
+    for (const { relation, set, target } of selection.fields ? [] : resource.relationIds) {
+      const fields = idFieldsOf(relation);
+      const isChilds = childrenOf(resource.metadata).some((child) => child.target === target);
       const assign: Batch['assign'] = (parent, related) => {
-        const ids = related.map((each) => idOf(key, keyOf(key, each)));
+        if (isChilds && !(parent instanceof (target as new () => object))) return;
+        const ids = related.map((each) => idOf(fields, each));
         set(parent, relation.many ? ids : (ids[0] ?? null));
       };
       batches.push({
         relation,
-        selection: { fields: key, includes: [] },
+        selection: { fields, includes: [] },
         key: relation.ownFields.map(cell),
         assign,
       });

@@ -18,6 +18,9 @@ export interface Batch {
 /** One of many rows may be to blame for a failed insert, and nothing says which. */
 export class BatchFailed extends Error {}
 
+/** A trigger has passed over the one row of an insert. */
+export class RowSkipped extends Error {}
+
 /** Swaps each returned text for the equal one that was sent, so that only one copy outlives the statement. */
 function shareTexts({ texts }: Batch, rows: readonly Row[]): void {
   for (const { at, sent } of texts) {

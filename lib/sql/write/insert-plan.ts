@@ -3,6 +3,7 @@ import type { Holder } from '../compile/shape';
 import type { Statement } from '../compile/statement';
 import { valueAt, type Writer } from '../compile/writer';
 import { type Cell, Columns } from '../read/layout';
+import type { Database } from '../run/database';
 
 /** A row's values for the driver, by the position of the insertable columns. `undefined` takes the default. */
 export type Values = readonly unknown[];
@@ -10,6 +11,11 @@ export type Values = readonly unknown[];
 interface InsertPlan {
   readonly statement: Statement;
   readonly returned: readonly Cell[];
+}
+
+/** MariaDB has RETURNING, though only for an INSERT, and MySQL hasn't. TypeORM has asked the server. */
+export function canReturn({ dialect, dataSource }: Database): boolean {
+  return dialect.syntax.hasReturning || dataSource.driver.isReturningSqlSupported('insert');
 }
 
 function names(writer: Writer, fields: readonly ColumnField[]): string {
@@ -55,12 +61,18 @@ export function planInsert(
   writer: Writer,
   { metadata, loadedFields, key }: Resource,
   rows: string,
+  returns: boolean,
 ): InsertPlan {
   const columns = new Columns(writer);
-  const stored = writer.syntax.hasReturning
-    ? [...new Set([...loadedFields, ...key])].filter((field) => !field.virtual)
-    : [];
+  const stored = returns ? [...new Set([...loadedFields, ...key])].filter((field) => !field.virtual) : [];
   const returned = stored.map((field) => columns.cell(field, writer.quote(field.column.databaseName)));
   const returning = stored.length > 0 ? ` RETURNING ${columns.sql}` : '';
   return { statement: writer.finish(`INSERT INTO ${writer.table(metadata)} ${rows}${returning}`), returned };
+}
+
+/** Selects what a column's default gives now. */
+export function planDefault(writer: Writer, field: ColumnField): InsertPlan {
+  const columns = new Columns(writer);
+  const cell = columns.cell(field, `(${writer.dataSource.driver.normalizeDefault(field.column) ?? 'NULL'})`);
+  return { statement: writer.finish(`SELECT ${columns.sql}`), returned: [cell] };
 }

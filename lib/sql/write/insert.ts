@@ -3,10 +3,10 @@ import type { Entity } from '../../resource/typeorm';
 import { ALL_LIVE_ROWS, type Holder, Shape } from '../compile/shape';
 import type { Writer } from '../compile/writer';
 import type { Result } from '../dialects/dialect';
-import { fill } from '../read/hydrate';
+import { fill, refill } from '../read/hydrate';
 import type { Database } from '../run/database';
-import { type Batch, BatchFailed, entitiesOf } from './batch';
-import { fromArrays, fromValues, planInsert, type Values } from './insert-plan';
+import { type Batch, BatchFailed, entitiesOf, RowSkipped } from './batch';
+import { canReturn, fromArrays, fromValues, planDefault, planInsert, type Values } from './insert-plan';
 
 const MOST_ROWS = 1000;
 // Well below MySQL's smallest usual `max_allowed_packet`, even when escaping doubles the text.
@@ -22,6 +22,7 @@ function sizeOf(values: Values): number {
 /** Inserts a resource's rows in as few statements as its database allows. */
 export class Inserter {
   private readonly fields: readonly ColumnField[];
+  private readonly returns: boolean;
   private readonly increment?: ColumnField;
   private readonly arrayTypes: readonly (string | undefined)[];
 
@@ -30,12 +31,9 @@ export class Inserter {
     private readonly resource: Resource,
   ) {
     this.fields = resource.columns.filter(
-      (field) =>
-        resource.fieldOf(field.column) === field &&
-        field.column.isInsert &&
-        !field.virtual &&
-        field.column.asExpression === undefined,
+      (field) => field.column.isInsert && !field.virtual && field.column.asExpression === undefined,
     );
+    this.returns = canReturn(database);
     this.increment = resource.columns.find(
       ({ column }) => column.isGenerated && column.generationStrategy === 'increment',
     );
@@ -46,19 +44,18 @@ export class Inserter {
 
   /** Whether `insert` gives the entities all that a read of their own columns would. */
   get returnsRows(): boolean {
-    return (
-      this.database.dialect.syntax.hasReturning && !this.resource.loadedFields.some((field) => field.virtual)
-    );
+    return this.returns && !this.resource.loadedFields.some((field) => field.virtual);
   }
 
   /** Gives each entity its key, and what else the database returns. */
   async insert(entities: readonly Entity[]): Promise<void> {
+    if (!this.returns) await this.fillKeyDefaults(entities);
     const batches = this.batchesOf(entities);
     const results = await this.send(batches);
     // Only now, so that a failure leaves the entities as they were and they can be tried one by one.
     for (const [index, { returned, start }] of batches.entries()) {
       const result = results[index];
-      result.rows.forEach((row, place) => fill(entities[start + place], returned, row));
+      result.rows.forEach((row, place) => refill(entities[start + place], returned, row));
       const { increment } = this;
       if (increment && increment.get(entities[start]) === undefined)
         await this.assignKeys(increment, result, entities, start);
@@ -95,11 +92,24 @@ export class Inserter {
         throw isMany && kind && kind !== 'conflict' && kind !== 'unavailable' ? new BatchFailed() : error;
       }
       // A trigger has skipped a row, so those that came back can't be matched by place.
-      if (isMany && database.dialect.syntax.hasReturning && result.rows.length < size)
-        throw new BatchFailed();
+      if ((this.returns ? result.rows.length : result.affected) < size)
+        throw isMany ? new BatchFailed() : new RowSkipped();
       results.push(result);
     }
     return results;
+  }
+
+  /** Without RETURNING, a key that the table's default makes could never be learnt. So it is asked for first. */
+  private async fillKeyDefaults(entities: readonly Entity[]): Promise<void> {
+    const { database, resource } = this;
+    for (const field of resource.key.filter(({ column }) => column.default !== undefined)) {
+      const shape = new Shape(`default${resource.id}.${field.name};`);
+      const { statement, returned } = database.plan(shape, ALL_LIVE_ROWS, (writer) =>
+        planDefault(writer, field),
+      );
+      for (const entity of entities.filter((each) => field.get(each) === undefined))
+        fill(entity, returned, (await database.run(statement.bind([]), 'write')).rows[0]);
+    }
   }
 
   private valuesOf(entity: Entity): Values {
@@ -170,7 +180,7 @@ export class Inserter {
     const { database, resource } = this;
     const shape = new Shape(`insert${resource.id};${form};`).hold(holder);
     const { statement, returned } = database.plan(shape, ALL_LIVE_ROWS, (writer) =>
-      planInsert(writer, resource, writeRows(writer)),
+      planInsert(writer, resource, writeRows(writer), this.returns),
     );
     return {
       statement: statement.bind(shape.holders, resource.settings.preparedStatements ?? true),

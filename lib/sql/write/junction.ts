@@ -45,11 +45,13 @@ export function insertLinks(
   relation: EntityRelation,
   links: readonly Link[],
 ): Promise<void> {
-  return inBatches(database, relation, 'link', links, (_, table, columns, rows) => {
+  return inBatches(database, relation, 'link', links, ({ syntax }, table, columns, rows) => {
     // The two sides may share a column, such as a tenant's id.
     const once = <T>(items: T[]): T[] =>
       items.filter((__, index) => columns.indexOf(columns[index]) === index);
-    return `INSERT INTO ${table} (${once(columns).join(', ')}) VALUES ${rows.map((row) => `(${once(row).join(', ')})`).join(', ')}`;
+    const values = rows.map((row) => `(${once(row).join(', ')})`).join(', ');
+    // A request on the other side, which locks its own row, may be adding the same link.
+    return `INSERT INTO ${table} (${once(columns).join(', ')}) VALUES ${values}${syntax.unlessPresent(columns[0])}`;
   });
 }
 

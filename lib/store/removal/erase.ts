@@ -6,11 +6,11 @@ import { deleteRows } from '../../sql/write/change';
 import type { Session } from '../session';
 import { isTree, removeNodes } from '../write/tree';
 import { explainRemoval } from '../write/violations';
+import { applyToAll } from './applied';
 import { Audience, type Roots } from './audience';
 import { walkCascade } from './cascade';
 import { inEraseOrder } from './erase-order';
 import { deleteJunctionRows } from './junction-rows';
-import { keyBatches } from './key-batches';
 import { isSameMark } from './mark';
 import { allowsHardDelete } from './policy';
 import type { RowSet } from './row-set';
@@ -46,16 +46,18 @@ async function deleteKeys(
   resource: Resource,
   keys: readonly Key[],
 ): Promise<void> {
-  if (!isTree(resource)) {
-    for (const batch of keyBatches(resource.key, keys)) await deleteRows(session.database, resource, batch);
-    return;
-  }
+  if (!isTree(resource))
+    return applyToAll(session, resource, keys, undefined, (where) =>
+      deleteRows(session.database, resource, where),
+    );
   const nodes = keys.map((key) => {
     const node: Entity = {};
     resource.key.forEach((field, part) => field.set(node, key[part]));
     return node;
   });
   await removeNodes(runner.manager, resource, nodes);
+  // TypeORM gives no count, so the table is asked.
+  await applyToAll(session, resource, keys, undefined, async () => 0);
 }
 
 /** Removes rows for good, with their cascade and, as TypeORM's `remove` does, their many-to-many links. */

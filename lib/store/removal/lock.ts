@@ -22,7 +22,7 @@ export function keysOnly({ key }: Resource): Selection {
   return { fields: key, includes: [] };
 }
 
-/** Locks the rows that an operation starts from, and gives each once. */
+/** Locks the rows that an operation starts from, also against new links to them, and gives each once. */
 export async function lockRows(
   session: Session,
   resource: Resource,
@@ -32,8 +32,9 @@ export async function lockRows(
   const selection = whole ? wholeRow(resource) : keysOnly(resource);
   const seen = new RowSet();
   const rows: Entity[] = [];
+  session.beforeLock();
   for (const each of [match].flat()) {
-    const lookup = { where: and(each, where), selection, lock: 'update', limit } as const;
+    const lookup = { where: and(each, where), selection, lock: 'delete', limit } as const;
     for (const row of await findRows(session, resource, lookup))
       if (seen.add(resource, keyOf(resource.key, row))) rows.push(row);
   }

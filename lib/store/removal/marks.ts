@@ -1,15 +1,14 @@
 import { currentContext } from '../../core/context';
 import { refusal } from '../../core/errors/refusals';
 import { Invalid } from '../../query/codecs/codec';
-import { and } from '../../query/predicate';
 import type { ColumnField, Resource } from '../../resource/model';
 import { stamps, updateRows } from '../../sql/write/change';
 import type { Database } from '../../sql/run/database';
 import { liveness } from '../rows';
 import { explainViolation } from '../write/violations';
+import { applyToAll } from './applied';
 import { Audience, type Roots } from './audience';
 import { walkCascade } from './cascade';
-import { keyBatches } from './key-batches';
 import { freeMark, isSameMark, type Mark, markField } from './mark';
 import { findPairs } from './pairs';
 import { cascadeInto, cascadeOf, deletedByOf } from './policy';
@@ -38,13 +37,10 @@ async function setMarks(roots: Roots, taken: RowSet, audience: Audience, mark: D
     const assignments = new Map([...stamps(resource), [field, mark]]);
     if (by) assignments.set(by, who);
     try {
-      for (const batch of keyBatches(resource.key, keys))
-        await updateRows(
-          database,
-          resource,
-          assignments,
-          and(batch, liveness(resource, mark ? undefined : 'only')),
-        );
+      const pending = liveness(resource, mark ? undefined : 'only');
+      await applyToAll(roots.session, resource, keys, pending, (where) =>
+        updateRows(database, resource, assignments, where),
+      );
     } catch (error) {
       throw explainViolation(database, resource, error);
     }

@@ -70,7 +70,7 @@ function planPairs(writer: Writer, query: PairQuery, batch: Where): Plan {
     ...ofType(writer, relation.target, aliases.target),
   ];
   const order = relation.target.key.map((field) => writer.column(field, aliases.target)).join(', ');
-  const locking = lock ? ` ORDER BY ${order}${writer.syntax.lock('update', aliases.target)}` : '';
+  const locking = lock ? ` ORDER BY ${order}${writer.syntax.lock('delete', aliases.target)}` : '';
   const from = `${related.from} JOIN ${writer.table(relation.source.metadata)} ${aliases.source} ON ${on}`;
   return {
     statement: writer.finish(`SELECT ${columns.sql} FROM ${from}${whereClause(conditions)}${locking}`),

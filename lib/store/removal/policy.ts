@@ -1,18 +1,11 @@
 import type { EntityMetadata } from 'typeorm';
+import { memo } from '../../core/memo';
 import { NameCheck } from '../../query/check/list-options.check';
 import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
 import { markField } from './mark';
 
-function cached<T>(compute: (resource: Resource) => T): (resource: Resource) => T {
-  const known = new WeakMap<Resource, T>();
-  return (resource) => {
-    if (!known.has(resource)) known.set(resource, compute(resource));
-    return known.get(resource) as T;
-  };
-}
-
 /** The resource, and with single-table inheritance those of the other classes that its rows can be of. */
-const familyOf = cached((resource): Resource[] => {
+const familyOf = memo((resource: Resource): Resource[] => {
   const { metadata, catalog, dataSource } = resource;
   const parents = dataSource.entityMetadatas.filter((each) => each.childEntityMetadatas.includes(metadata));
   return [resource, ...[...parents, ...metadata.childEntityMetadatas].map((each) => catalog.resource(each))];
@@ -36,7 +29,9 @@ function declaredCascade(resource: Resource): EntityRelation[] {
 }
 
 /** The relations that a delete of this resource's rows follows. */
-export const cascadeOf = cached((resource) => [...new Set(familyOf(resource).flatMap(declaredCascade))]);
+export const cascadeOf = memo((resource: Resource) => [
+  ...new Set(familyOf(resource).flatMap(declaredCascade)),
+]);
 
 /** The resources of the entities that have a relation to this one's table. */
 export function resourcesRelatedTo({ dataSource, catalog, metadata }: Resource): Resource[] {
@@ -50,14 +45,14 @@ export function sharesTable(a: Resource, b: Resource): boolean {
 }
 
 /** The relations by which a delete of other rows reaches this resource's. */
-export const cascadeInto = cached((resource) =>
+export const cascadeInto = memo((resource: Resource) =>
   resourcesRelatedTo(resource)
     .flatMap(declaredCascade)
     .filter(({ target }) => sharesTable(target, resource)),
 );
 
 /** Every resource that a delete can reach, this one included. */
-export const reachOf = cached((resource) => {
+export const reachOf = memo((resource: Resource) => {
   const reached = new Set([resource]);
   for (const each of reached) for (const { target } of cascadeOf(each)) reached.add(target);
   return [...reached];
@@ -76,11 +71,12 @@ export function retentionOf(resource: Resource): number {
 type DeletedBy = NonNullable<Resource['settings']['deletedBy']> & { readonly field: ColumnField };
 
 /** Nothing where the entity lacks the column, as the app-wide option is for those that have it. */
-export const deletedByOf = cached((resource): DeletedBy | undefined => {
+export const deletedByOf = memo((resource: Resource): DeletedBy | undefined => {
   const setting = familyOf(resource).find(({ settings }) => settings.deletedBy)?.settings.deletedBy;
   if (!setting) return undefined;
   const relation = resource.relations.get(setting.column);
   const link = relation?.owning && relation.ownFields.length === 1 ? relation.ownFields[0] : undefined;
-  const field = resource.fields.get(setting.column) ?? link;
+  const named = resource.fields.get(setting.column);
+  const field = named?.aliasOf ?? named ?? link;
   return field && { ...setting, field };
 });

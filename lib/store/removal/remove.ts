@@ -9,7 +9,7 @@ import { isHeard } from '../events';
 import { Logic } from '../hooks';
 import { liveness } from '../rows';
 import type { Session } from '../session';
-import { atVersion } from '../write/update';
+import { assertVersion } from '../write/version';
 import { assertErasable, erase } from './erase';
 import { lockRows, type Match } from './lock';
 import { markDeleted } from './marks';
@@ -52,7 +52,7 @@ export async function remove(
     if (rows.length > max) throw invalidQuery(fault('filter', 'limit_exceeded.bulk', { max }));
     options.check?.(rows);
     if (rows.length === 0) return rows;
-    for (const row of rows) atVersion(resource, row, versions);
+    for (const row of rows) assertVersion(resource, row, versions);
 
     const contexts = (hooked ? rows : []).map((entity) => ({
       request: currentContext()?.request,
@@ -63,6 +63,7 @@ export async function remove(
     }));
     for (const context of contexts) await logic.run('beforeDelete', context);
     await (soft ? markDeleted : erase)({ session, runner, resource, rows });
+    session.changes++;
     for (const context of contexts) await logic.run('afterDelete', context);
     return rows;
   };

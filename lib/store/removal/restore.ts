@@ -29,7 +29,7 @@ export async function restore(
     await markLive({ session, runner, resource, rows });
     if (!selection) return rows;
     const restored = rows.map((entity) => ({ entity, path: '' }));
-    return readBack(session, resource, restored, selection);
+    return readBack(session, resource, restored, selection, { lock: session.readLock });
   };
   return session.database.transact(work, { foreignCode: true });
 }

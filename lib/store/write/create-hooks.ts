@@ -1,19 +1,19 @@
 import type { QueryRunner } from 'typeorm';
 import { currentContext } from '../../core/context';
 import { blame } from '../../core/errors/refusals';
+import { noteExtras } from '../../resource/body/stored';
 import type { Resource } from '../../resource/model';
+import { copyUnmapped } from '../../resource/row-shape';
 import type { Entity } from '../../resource/typeorm';
+import { canReturn } from '../../sql/write/insert-plan';
 import { broadcast, isHeard } from '../events';
 import type { CreateContext, Logic } from '../hooks';
 import type { Session } from '../session';
-import { copyUnmapped, linkColumns } from './assign';
 import type { Draft } from './references';
 import { fillGenerated } from './results';
-import type { Input } from './write';
+import { followRelations } from './spellings';
 
-export type NewRow = Draft & Input;
-
-function contextFor(row: NewRow, entity: Entity, { manager }: QueryRunner): CreateContext<Entity> {
+function contextFor(row: Draft, entity: Entity, { manager }: QueryRunner): CreateContext<Entity> {
   return { request: currentContext()?.request, manager, entity, data: row.data };
 }
 
@@ -34,7 +34,7 @@ export class CreateHooks {
       logic.has(['beforeCreate', 'afterCreate'], ['beforeCreate', 'afterCreate', 'isValidInCreate']);
   }
 
-  async before(row: NewRow, runner: QueryRunner): Promise<void> {
+  async before(row: Draft, runner: QueryRunner): Promise<void> {
     const { logic, resource } = this;
     const { entity } = row;
     const context = contextFor(row, entity, runner);
@@ -46,18 +46,18 @@ export class CreateHooks {
     } catch (error) {
       throw blame(row.path, error);
     }
-    linkColumns(resource, entity, entity, () => false);
+    followRelations(resource, entity);
   }
 
-  async announceInserted(rows: readonly NewRow[], runner: QueryRunner): Promise<void> {
+  async announceInserted(rows: readonly Draft[], runner: QueryRunner): Promise<void> {
     const { session, resource } = this;
     const entities = rows.map(({ entity }) => entity);
-    if (!session.database.dialect.syntax.hasReturning) await fillGenerated(session, resource, entities);
+    if (!canReturn(session.database)) await fillGenerated(session, resource, entities);
     for (const entity of entities)
       await broadcast(runner, 'AfterInsert', resource, entity, resource.metadata.getEntityIdMap(entity));
   }
 
-  async after(row: NewRow, result: Entity, runner: QueryRunner): Promise<void> {
+  async after(row: Draft, result: Entity, runner: QueryRunner): Promise<void> {
     // What a hook computed belongs to the answer; what a DTO gave it to work on, such as a password, doesn't.
     const isInput = (property: string): boolean =>
       Object.hasOwn(row.data, property) && !this.resource.settings.writeOnly?.includes(property);
@@ -65,5 +65,6 @@ export class CreateHooks {
     const context = contextFor(row, result, runner);
     await this.logic.call(result, 'afterCreate', context);
     await this.logic.run('afterCreate', context);
+    noteExtras(this.resource, result);
   }
 }

@@ -2,34 +2,47 @@ import { randomUUID } from 'node:crypto';
 import type { QueryRunner } from 'typeorm';
 import { after, type Awaitable } from '../../core/awaitable';
 import { blame } from '../../core/errors/refusals';
+import { memo } from '../../core/memo';
+import { Budget } from '../../query/budget';
 import { and } from '../../query/predicate';
-import { blankEntity } from '../../resource/fields/instance';
+import { backingOf } from '../../resource/fields/backing';
+import { blankEntity, copyOf } from '../../resource/fields/instance';
+import { fitKey } from '../../resource/keys';
 import type { Resource, Selection, Where } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
-import type { Database } from '../../sql/run/database';
-import { BatchFailed } from '../../sql/write/batch';
+import { Database } from '../../sql/run/database';
+import { BatchFailed, RowSkipped } from '../../sql/write/batch';
 import { Inserter } from '../../sql/write/insert';
-import { announceLoad } from '../events';
+import { announceLoad, hearsLoads } from '../events';
 import { Logic } from '../hooks';
-import { assign, copyOf } from './assign';
-import { CreateHooks, type NewRow } from './create-hooks';
-import { checkReferences, type References, referencesToCheck } from './references';
+import { assign } from './assign';
+import { CreateHooks } from './create-hooks';
+import {
+  checkReferences,
+  confirmReferences,
+  type Draft,
+  type References,
+  referencesToCheck,
+} from './references';
 import { hasRelated, writeRelated } from './related';
-import { readBack, resultSelection } from './results';
+import { readBack, resultSelection, rowSkipped } from './results';
 import { insertNode, isTree } from './tree';
 import { explainViolation } from './violations';
 import type { Input, WriteOptions, Writes } from './write';
 
 type Insert = (runner: QueryRunner) => Promise<void>;
 
-const inserters = new WeakMap<Resource, Inserter>();
+const inserterOf = memo((resource: Resource) => new Inserter(Database.of(resource.dataSource), resource));
 
-function inserterOf(database: Database, resource: Resource): Inserter {
-  let inserter = inserters.get(resource);
-  if (!inserter) inserters.set(resource, (inserter = new Inserter(database, resource)));
-  return inserter;
-}
+/** Whether loading a row runs transformers or setters, which may throw on what has just been stored. */
+const runsOwnCode = memo((resource: Resource) =>
+  resource.loadedFields.some(
+    ({ column }) =>
+      column.transformer ??
+      backingOf(column.embeddedMetadata?.type ?? resource.metadata.target, column.propertyName),
+  ),
+);
 
 /** If the database refuses one of a batch's rows, they go again one by one to find it. */
 function orIfRefused<T>(together: Promise<T>, apart: () => Promise<T>): Promise<T> {
@@ -61,43 +74,56 @@ class Creation {
   run(inputs: readonly Input[]): Promise<Entity[]> {
     const { database, resource, writes, options } = this;
     const rows = inputs.map((input) => this.draft(input));
-    const references = referencesToCheck(writes.session, resource, rows);
+    const inPath = options.within && !options.isNested ? plainValuesOf(options.within).values : undefined;
+    const references = referencesToCheck(writes.session, resource, rows, inPath);
     const isPlain =
       !this.hooks.exist &&
       references.size === 0 &&
       this.forced.sufficient &&
       !isTree(resource) &&
       !rows.some(({ entity }) => hasRelated(resource, entity, options));
-    if (isPlain && rows.length === 1 && database.autocommits) return this.storeOne(rows[0]);
-    if (isPlain && rows.length > 1 && this.insertGivesResults) return this.storePlain(inputs, rows);
-    return this.storeAny(rows, references);
+    writes.session.changes++;
+    if (!isPlain || !this.insertGivesResults) return this.storeAny(rows, references);
+    if (rows.length > 1) return this.storePlain(inputs, rows);
+    // Without a transaction, nothing may be left to fail after the INSERT.
+    const isSafe = database.autocommits && !runsOwnCode(resource) && !hearsLoads(resource, this.selection);
+    return isSafe ? this.storeOne(rows[0]) : this.storeAny(rows, references);
   }
 
   private get insertGivesResults(): boolean {
-    const { database, resource, selection } = this;
-    const { relationIds, childEntityMetadatas } = resource.metadata;
+    const { resource, selection } = this;
+    const { relationIds, metadata } = resource;
     return (
-      inserterOf(database, resource).returnsRows &&
+      inserterOf(resource).returnsRows &&
       !isTree(resource) &&
-      selection.includes.length + relationIds.length + childEntityMetadatas.length === 0
+      selection.includes.length + relationIds.length + metadata.childEntityMetadatas.length === 0
     );
   }
 
-  private async storeOne(row: NewRow): Promise<Entity[]> {
+  private async storeOne(row: Draft): Promise<Entity[]> {
+    this.fitting([row.entity]);
     await this.insertOne(row);
-    return this.results([row]);
+    return [copyOf(this.resource, row.entity, this.resource.loadedFields)];
+  }
+
+  /** Refuses rows that are too large to answer. */
+  private fitting(rows: Entity[]): Entity[] {
+    const { loadedFields, rules } = this.resource;
+    const budget = new Budget(rules.limits);
+    for (const row of rows) budget.addValue(loadedFields.map((field) => field.get(row)));
+    return rows;
   }
 
   /**
    * For rows that need nothing but their INSERT. The drafts are let go before the first wait, as copying
    * what stays alive is the garbage collector's main cost; they are made again only if a row is refused.
    */
-  private storePlain(inputs: readonly Input[], rows: readonly NewRow[]): Promise<Entity[]> {
+  private storePlain(inputs: readonly Input[], rows: readonly Draft[]): Promise<Entity[]> {
     const { database, resource, selection } = this;
-    const inserter = inserterOf(database, resource);
+    const inserter = inserterOf(resource);
     const batches = inserter.batchesOf(rows.map(({ entity }) => this.complete(entity)));
     const together = database.transact(async () => {
-      const results = await inserter.insertAndLoad(batches);
+      const results = this.fitting(await inserter.insertAndLoad(batches));
       return after(announceLoad(database, resource, selection, results), () => results);
     });
     return orIfRefused(together, () => {
@@ -106,7 +132,7 @@ class Creation {
     });
   }
 
-  private storeAny(rows: readonly NewRow[], references: References): Promise<Entity[]> {
+  private storeAny(rows: readonly Draft[], references: References): Promise<Entity[]> {
     const { database, resource, hooks } = this;
     const store = (insert: Insert): Promise<Entity[]> => this.store(rows, references, insert);
     const apart: Insert = (runner) => this.insertApart(rows, runner);
@@ -118,13 +144,14 @@ class Creation {
       : orIfRefused(store(together), () => store(apart));
   }
 
-  private store(rows: readonly NewRow[], references: References, insert: Insert): Promise<Entity[]> {
+  private store(rows: readonly Draft[], references: References, insert: Insert): Promise<Entity[]> {
     const { database, resource, writes, options, hooks } = this;
     return database.transact(
       async ({ runner }) => {
         await checkReferences(writes.session, references);
         if (hooks.exist) for (const row of rows) await hooks.before(row, runner);
         await insert(runner);
+        if (references.size > 0) await confirmReferences(writes.session, references);
         await writeRelated(writes, resource, rows, options, true);
         if (hooks.heard) await hooks.announceInserted(rows, runner);
         const results = await this.results(rows);
@@ -136,10 +163,14 @@ class Creation {
     );
   }
 
-  private draft({ data, path }: Input): NewRow {
+  private draft({ data, path }: Input): Draft {
     const { resource, forced } = this;
     const entity = blankEntity(resource.metadata);
-    assign(resource, data, entity);
+    try {
+      assign(resource, data, entity);
+    } catch (error) {
+      throw blame(path, error);
+    }
     for (const [field, value] of forced.values) field.set(entity, value);
     return {
       entity,
@@ -158,40 +189,38 @@ class Creation {
       else if (isGenerated && generationStrategy === 'uuid' && !generatesUuids)
         field.set(entity, field.get(entity) ?? randomUUID());
     }
+    fitKey(this.resource.key, entity);
     return entity;
   }
 
-  private async insertOne({ entity, path }: NewRow, runner?: QueryRunner): Promise<void> {
+  private async insertOne({ entity, path }: Draft, runner?: QueryRunner): Promise<void> {
     const { database, resource } = this;
     try {
       if (runner && isTree(resource)) await insertNode(this.writes.session, runner.manager, resource, entity);
-      else await inserterOf(database, resource).insert([this.complete(entity)]);
+      else await inserterOf(resource).insert([this.complete(entity)]);
     } catch (error) {
+      if (error instanceof RowSkipped) throw blame(path, rowSkipped(resource));
       throw blame(path, explainViolation(database, resource, error, this.forced.values));
     }
   }
 
-  private async insertApart(rows: readonly NewRow[], runner: QueryRunner): Promise<void> {
+  private async insertApart(rows: readonly Draft[], runner: QueryRunner): Promise<void> {
     for (const row of rows) await this.insertOne(row, runner);
   }
 
-  private insertTogether(rows: readonly NewRow[]): Promise<void> {
-    return inserterOf(this.database, this.resource).insert(rows.map(({ entity }) => this.complete(entity)));
+  private insertTogether(rows: readonly Draft[]): Promise<void> {
+    return inserterOf(this.resource).insert(rows.map(({ entity }) => this.complete(entity)));
   }
 
-  private results(rows: readonly NewRow[]): Awaitable<Entity[]> {
+  private results(rows: readonly Draft[]): Awaitable<Entity[]> {
     const { database, resource, selection, forced, hooks } = this;
     const mayHaveStrayed = hooks.exist || !forced.sufficient;
     if (!this.insertGivesResults || mayHaveStrayed)
-      return readBack(
-        this.writes.session,
-        resource,
-        rows,
-        selection,
-        mayHaveStrayed ? this.scope : undefined,
-      );
+      return readBack(this.writes.session, resource, rows, selection, {
+        scope: mayHaveStrayed ? this.scope : undefined,
+      });
 
-    const results = rows.map(({ entity }) => copyOf(resource, entity, resource.loadedFields));
+    const results = this.fitting(rows.map(({ entity }) => copyOf(resource, entity, resource.loadedFields)));
     return after(announceLoad(database, resource, selection, results), () => results);
   }
 }

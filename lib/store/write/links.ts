@@ -1,96 +1,127 @@
 import { fault, joinPath } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
-import { isObject } from '../../resource/body/read-body';
+import { isRow } from '../../resource/fields/accessor';
 import { hashOfKey, type Key, keyOf } from '../../resource/keys';
-import type { ColumnField, EntityRelation } from '../../resource/model';
+import type { EntityRelation } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
-import { Loader } from '../../sql/read/loader';
 import { deleteLinks, insertLinks } from '../../sql/write/junction';
 import type { Session } from '../session';
-import { copyOf } from './assign';
-import { visibleTargets } from './references';
+import { needsSecondLook, visibleTargets } from './references';
+import { shownRelated } from './shown';
 
-/** A parent that has been written, and what it was given for one relation. */
+/** A row that has been written, with what it was given for its relations. */
 export interface Parent {
   readonly entity: Entity;
   readonly path: string;
-  readonly given: unknown;
 }
 
-/**
- * What each parent has through a relation, as a GET would show it. Only those rows are ever
- * unlinked or removed: a client can't mean to drop what it can't see.
- */
-export async function shownRelated(
+/** One spelling of a many-to-many, as a parent was given it. */
+interface List {
+  readonly name: string;
+  readonly keys: readonly Key[];
+}
+
+interface Wanted {
+  readonly parent: number;
+  readonly path: string;
+  key: Key;
+}
+
+type Keys = ReadonlyMap<string, Key>;
+
+function byHash(keys: readonly Key[]): Keys {
+  return new Map(keys.map((key) => [hashOfKey(key), key]));
+}
+
+function isSameSet(keys: readonly Key[], others: Keys | undefined): boolean {
+  const own = byHash(keys);
+  return own.size === (others?.size ?? 0) && [...own.keys()].every((hash) => others?.has(hash));
+}
+
+/** The lists that an entity holds for a many-to-many: its rows, and its `@RelationId`. */
+export function listsOf(relation: EntityRelation, entity: Entity): List[] {
+  const ids = relation.source.relationIds.filter(({ link, spellsLink }) => spellsLink && link === relation);
+  return [relation, ...ids].flatMap(({ name, get }) => {
+    const given = get(entity) as unknown[] | null | undefined;
+    const keys = (given ?? []).map((item) => (isRow(item) ? keyOf(relation.targetFields, item) : [item]));
+    return given === undefined ? [] : { name, keys };
+  });
+}
+
+/** Of lists that differ, the one that changes the links. */
+function chosenList(lists: readonly List[], shown: Keys | undefined, path: string): List {
+  const [first = lists[0], ...others] = lists.filter(({ keys }) => !isSameSet(keys, shown));
+  const rival = others.find(({ keys }) => !isSameSet(keys, byHash(first.keys)));
+  if (rival)
+    throw invalidBody([fault(joinPath(path, rival.name), 'conflicting_link', { other: first.name })]);
+  return first;
+}
+
+/** Refuses links to rows that the caller can't see, and gives the others their keys as the database spells them. */
+async function findTargets(
   session: Session,
   relation: EntityRelation,
-  parents: readonly Pick<Parent, 'entity'>[],
-  fields: readonly ColumnField[],
-  { narrowed = true } = {},
-): Promise<Entity[][]> {
-  const include = { relation, selection: { fields, includes: [] } };
-  const visibility = await session.visibility(relation.source, {
-    selection: { fields: [], includes: [include] },
-  });
-  const copies = parents.map(({ entity }) => copyOf(relation.source, entity, relation.ownFields));
-  await new Loader(session.database, { intent: 'fresh' }).into(
-    copies,
-    include,
-    narrowed ? visibility : { ...visibility, narrowing: new Map() },
+  links: readonly Wanted[],
+): Promise<void> {
+  if (links.length === 0) return;
+  const rows = await visibleTargets(
+    session,
+    relation,
+    links.map(({ key }) => key),
   );
-  return copies.map((copy) => [relation.get(copy) ?? []].flat() as Entity[]);
+  const faults = links.flatMap(({ path }, index) => (rows[index] ? [] : fault(path, 'missing_reference')));
+  if (faults.length > 0) throw invalidBody(faults);
+  links.forEach((each, index) => (each.key = keyOf(relation.targetFields, rows[index] as Entity)));
 }
 
-/** Makes a many-to-many hold exactly the given rows. */
+/** Makes a many-to-many hold exactly the given rows. Gives the parents whose links that has changed. */
 export async function setLinks(
   session: Session,
   relation: EntityRelation,
   parents: readonly Parent[],
   areNew: boolean,
-): Promise<void> {
+): Promise<Parent[]> {
+  const { database } = session;
   const { ownFields, targetFields, settings } = relation;
-  const keysOf = (rows: readonly Entity[] = []): Map<string, Key> =>
-    new Map(rows.map((row) => keyOf(targetFields, row)).map((key) => [hashOfKey(key), key]));
-  const shown = areNew ? [] : await shownRelated(session, relation, parents, targetFields);
-  const isNarrowed = !areNew && (settings.where ?? settings.sql) !== undefined;
-  const present = (
-    isNarrowed ? await shownRelated(session, relation, parents, targetFields, { narrowed: false }) : shown
-  ).map(keysOf);
+  const linked = async (narrowed: boolean): Promise<Keys[]> => {
+    const entities = parents.map(({ entity }) => entity);
+    const related = areNew ? [] : await shownRelated(session, relation, entities, targetFields, { narrowed });
+    return related.map((rows) => byHash(rows.map((row) => keyOf(targetFields, row))));
+  };
+  const shown = await linked(true);
+  const present = (settings.where ?? settings.sql) === undefined ? shown : await linked(false);
 
-  const wanted = parents.flatMap(({ given, path }, parent) =>
-    ((given ?? []) as unknown[]).map((item, index) => {
-      const key = isObject(item) ? keyOf(targetFields, item) : [item];
-      return { parent, key, path: joinPath(path, `${relation.name}[${index}]`) };
-    }),
-  );
+  const wanted = parents.flatMap(({ entity, path }, parent): Wanted[] => {
+    const { name, keys } = chosenList(listsOf(relation, entity), shown[parent], path);
+    return keys.map((key, index) => ({ parent, key, path: joinPath(path, `${name}[${index}]`) }));
+  });
   const fresh = wanted.filter(({ parent, key }) => !present[parent]?.has(hashOfKey(key)));
-  const rows =
-    fresh.length > 0
-      ? await visibleTargets(
-          session,
-          relation,
-          fresh.map(({ key }) => key),
-        )
-      : [];
-  const faults = fresh.flatMap(({ path }, index) => (rows[index] ? [] : fault(path, 'missing_reference')));
-  if (faults.length > 0) throw invalidBody(faults);
-  // As the database spells them.
-  fresh.forEach((each, index) => (each.key = keyOf(targetFields, rows[index] as Entity)));
+  await findTargets(session, relation, fresh);
 
   const kept = parents.map(() => new Map<string, Key>());
   for (const { parent, key } of wanted) kept[parent].set(hashOfKey(key), key);
-  const linksOf = (parent: number, all: Map<string, Key>, except: Map<string, Key> | undefined): Key[] =>
-    [...all]
+  const linksOf = (parent: number, all: Keys | undefined, except: Keys | undefined): Key[] =>
+    [...(all ?? [])]
       .filter(([hash]) => !except?.has(hash))
       .map(([, key]) => [...keyOf(ownFields, parents[parent].entity), ...key]);
-  await deleteLinks(
-    session.database,
-    relation,
-    shown.flatMap((related, parent) => linksOf(parent, keysOf(related), kept[parent])),
-  );
-  await insertLinks(
-    session.database,
-    relation,
-    kept.flatMap((keys, parent) => linksOf(parent, keys, present[parent])),
-  );
+  const dropped = parents.map((_, parent) => linksOf(parent, shown[parent], kept[parent]));
+  const added = parents.map((_, parent) => linksOf(parent, kept[parent], present[parent]));
+  await deleteLinks(database, relation, dropped.flat());
+  try {
+    await insertLinks(database, relation, added.flat());
+  } catch (error) {
+    // The row was there a moment ago, and has been deleted since.
+    if (database.failureOf(error)?.kind !== 'foreignKey') throw error;
+    throw invalidBody(
+      [
+        fault(
+          parents.length > 1 ? relation.name : joinPath(parents[0].path, relation.name),
+          'missing_reference',
+        ),
+      ],
+      error,
+    );
+  }
+  if (needsSecondLook(session, relation)) await findTargets(session, relation, fresh);
+  return parents.filter((_, parent) => dropped[parent].length + added[parent].length > 0);
 }

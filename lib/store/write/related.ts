@@ -1,27 +1,35 @@
 import { fault, joinPath } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
+import { and } from '../../query/predicate';
+import { isUndecided } from '../../resource/body/body-access';
 import { nestedBelow } from '../../resource/body/body-shape';
 import { hashOfKey, isComplete, keyOf, whereKeys } from '../../resource/keys';
 import type { EntityRelation, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
-import { type Parent, setLinks, shownRelated } from './links';
+import { foldKey, rowsByKey } from '../rows';
+import { listsOf, type Parent, setLinks } from './links';
+import { forOutcome } from './outcome';
+import { shownRelated } from './shown';
+import { givenValue } from './spellings';
 import type { Change, Input, WriteOptions, Writes } from './write';
 
 const NO_RELATIONS = { includes: [] };
 
-function isWritten(resource: Resource, relation: EntityRelation, options: WriteOptions): boolean {
-  return (
-    relation.junction !== undefined ||
-    nestedBelow(options.nestedWrites ?? resource.settings.nestedWrites, relation) !== undefined
-  );
+function nestedWritesBelow(relation: EntityRelation, options: WriteOptions): string[] | undefined {
+  return nestedBelow(options.nestedWrites ?? relation.source.settings.nestedWrites, relation);
+}
+
+function isGiven(relation: EntityRelation, entity: Entity, options: WriteOptions): boolean {
+  if (relation.owning) return false;
+  if (relation.get(entity) === undefined && relation.source.relationIds.length === 0) return false;
+  return relation.junction
+    ? listsOf(relation, entity).length > 0
+    : relation.get(entity) !== undefined && nestedWritesBelow(relation, options) !== undefined;
 }
 
 /** Whether an entity carries links or children to write. */
 export function hasRelated(resource: Resource, entity: Entity, options: WriteOptions): boolean {
-  for (const relation of resource.relations.values()) {
-    if (!relation.owning && relation.get(entity) !== undefined && isWritten(resource, relation, options))
-      return true;
-  }
+  for (const relation of resource.relations.values()) if (isGiven(relation, entity, options)) return true;
   return false;
 }
 
@@ -34,52 +42,70 @@ async function setChildren(
   options: WriteOptions,
 ): Promise<void> {
   const { target, ownFields, targetFields } = relation;
+  const within = whereKeys(targetFields, [keyOf(ownFields, parent.entity)]);
   const identity = target.key.filter((field) => !targetFields.includes(field));
-  const left = new Map(existing.map((child) => [hashOfKey(keyOf(identity, child)), child]));
+  const hashOf = (child: Entity): string => hashOfKey(keyOf(identity, child));
+  const left = new Map(existing.map((child) => [hashOf(child), child]));
+  const folded = new Set([...left.keys()].map(foldKey));
   const [changes, inputs]: [Change[], Input[]] = [[], []];
 
-  ([parent.given ?? []].flat() as Entity[]).forEach((data, index) => {
+  for (const [index, given] of ([relation.get(parent.entity) ?? []].flat() as Entity[]).entries()) {
     const path = joinPath(parent.path, relation.many ? `${relation.name}[${index}]` : relation.name);
-    const key = keyOf(identity, data);
-    const [hash] = isComplete(key) ? [hashOfKey(key)] : relation.many ? [] : left.keys();
+    const key = identity.map((field) => givenValue(target, given, field));
+    let [hash] = isComplete(key) ? [hashOfKey(key)] : relation.many ? [] : left.keys();
+    if (hash !== undefined && !left.has(hash) && folded.has(foldKey(hash))) {
+      // Whether `mixed` names the child `MiXed` is for the column's collation to say.
+      const [found] = await rowsByKey(writes.session, target, identity, [key], {
+        where: within,
+        selection: { fields: identity, includes: [] },
+      });
+      if (found) hash = hashOf(found);
+    }
     const child = left.get(hash);
     left.delete(hash);
+    const data = isUndecided(given)
+      ? forOutcome(target, given, child ? 'updatable' : 'creatable', identity)
+      : given;
     if (child) changes.push({ data, path, key: keyOf(target.key, child) });
     else if (isComplete(key) && identity.some((field) => field.column.isGenerated))
       throw invalidBody([fault(path, 'missing_reference')]);
     else inputs.push({ data, path });
-  });
+  }
 
-  const within = whereKeys(targetFields, [keyOf(ownFields, parent.entity)]);
-  const childOptions = { ...options, within, where: undefined, selection: NO_RELATIONS };
+  const childOptions = { ...options, within, where: undefined, selection: NO_RELATIONS, isNested: true };
   const dropped = [...left.values()].map((child) => keyOf(target.key, child));
-  if (dropped.length > 0) await writes.remove(target, whereKeys(target.key, dropped));
+  // Within the parent, as a child may have moved to another since it was read.
+  if (dropped.length > 0) await writes.remove(target, and(whereKeys(target.key, dropped), within));
   if (changes.length > 0) await writes.update(target, changes, childOptions);
   if (inputs.length > 0) await writes.create(target, inputs, childOptions);
 }
 
-/** Writes the many-to-many links and the owned children that stored rows were given. */
+/** Writes the many-to-many links and the owned children that stored rows were given. Gives the rows for which that changed anything. */
 export async function writeRelated(
   writes: Writes,
   resource: Resource,
-  rows: readonly { entity: Entity; path: string }[],
+  rows: readonly Parent[],
   options: WriteOptions,
   areNew: boolean,
-): Promise<void> {
+): Promise<Set<Parent>> {
+  const { session } = writes;
+  const changed = new Set<Parent>();
   for (const relation of resource.relations.values()) {
-    if (relation.owning || !isWritten(resource, relation, options)) continue;
-    const parents = rows
-      .filter(({ entity }) => relation.get(entity) !== undefined)
-      .map(({ entity, path }) => ({ entity, path, given: relation.get(entity) }));
+    const parents = rows.filter(({ entity }) => isGiven(relation, entity, options));
     if (parents.length === 0) continue;
     if (relation.junction) {
-      await setLinks(writes.session, relation, parents, areNew);
+      for (const parent of await setLinks(session, relation, parents, areNew)) changed.add(parent);
       continue;
     }
-    const nestedWrites = nestedBelow(options.nestedWrites ?? resource.settings.nestedWrites, relation);
-    const existing = areNew ? [] : await shownRelated(writes.session, relation, parents, relation.target.key);
+    const nestedWrites = nestedWritesBelow(relation, options);
+    const entities = parents.map(({ entity }) => entity);
+    const existing = areNew ? [] : await shownRelated(session, relation, entities, relation.target.key);
     for (const [index, parent] of parents.entries()) {
+      const before = session.changes;
       await setChildren(writes, relation, parent, existing[index] ?? [], { ...options, nestedWrites });
+      if (session.changes > before) changed.add(parent);
     }
   }
+  session.changes += changed.size;
+  return changed;
 }

@@ -1,7 +1,9 @@
+import { ConfigurationError } from '../../core/errors/configuration.error';
 import { blame, refusal } from '../../core/errors/refusals';
-import { keyOf } from '../../resource/keys';
+import { isComplete, type Key, keyOf } from '../../resource/keys';
 import type { Resource, Selection, Where } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
+import type { Lock } from '../../sql/dialects/syntax';
 import { announceLoad } from '../events';
 import { rowsByKey } from '../rows';
 import type { Session } from '../session';
@@ -37,20 +39,47 @@ export async function fillGenerated(
   });
 }
 
-/** Reads written rows back from the primary. One that the write has put outside `scope` undoes it. */
+/** A trigger or a row policy has passed over a row that a statement was to change. */
+export function rowSkipped({ label }: Resource): Error {
+  return refusal(409, 'row_skipped', { entity: label });
+}
+
+/** Why a row that was just written isn't found again. */
+async function lossOf(
+  session: Session,
+  resource: Resource,
+  key: Key,
+  scope: Where | undefined,
+): Promise<Error> {
+  const lookup = { selection: { fields: [], includes: [] } };
+  const [row] =
+    scope && isComplete(key) ? await rowsByKey(session, resource, resource.key, [key], lookup) : [];
+  if (row) return refusal(403, 'out_of_scope');
+  return new ConfigurationError(
+    resource.label,
+    'a row that was just written is not found by its key, so the write was undone. If a trigger or the column type changes the key, give the key its final value in a hook.',
+  );
+}
+
+/**
+ * Reads written rows back from the primary, within the limits of an answer. One that the write has
+ * put outside `scope` undoes it.
+ */
 export async function readBack(
   session: Session,
   resource: Resource,
   rows: readonly { entity: Entity; path: string }[],
   selection: Selection,
-  scope?: Where,
+  { scope, lock }: { scope?: Where; lock?: Lock } = {},
 ): Promise<Entity[]> {
   const keys = rows.map(({ entity }) => keyOf(resource.key, entity));
-  const found = await rowsByKey(session, resource, resource.key, keys, { where: scope, selection });
-  const results = found.map((row, index) => {
-    if (row) return row;
-    throw blame(rows[index].path, refusal(403, 'out_of_scope'));
-  });
+  const lookup = { where: scope, selection, limits: resource.rules.limits, readLock: lock };
+  const found = keys.every(isComplete)
+    ? await rowsByKey(session, resource, resource.key, keys, lookup)
+    : [undefined];
+  const lost = found.indexOf(undefined);
+  if (lost !== -1) throw blame(rows[lost].path, await lossOf(session, resource, keys[lost], scope));
+  const results = found as Entity[];
   await announceLoad(session.database, resource, selection, [...new Set(results)]);
   return results;
 }

@@ -1,13 +1,14 @@
 import type { EntityManager, EntityTarget, ObjectLiteral } from 'typeorm';
 import { fault } from '../../core/errors/fault';
-import { duplicate, invalidBody } from '../../core/errors/refusals';
+import { duplicate, invalidBody, refusal } from '../../core/errors/refusals';
 import { nameInBody } from '../../resource/body/body-access';
-import { isComplete, keyOf, whereKeys } from '../../resource/keys';
+import { copyOf } from '../../resource/fields/instance';
+import { hashOfKey, isComplete, keyOf, whereKeys } from '../../resource/keys';
 import type { ColumnField, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
+import { throughTypeOrm } from '../../sql/run/through-typeorm';
 import { findRows } from '../rows';
 import type { Session } from '../session';
-import { copyOf } from './assign';
 
 // A tree's paths, bounds and closure table are TypeORM's to keep, so these writes go through it.
 // It is given bare copies: with a relation on the entity, `cascade` would write the related row.
@@ -37,7 +38,13 @@ async function save(
     parent.targetFields.forEach((field, index) => field.set(link, key[index]));
     parent.set(bare, isComplete(key) ? link : null);
   }
-  return manager.save(resource.metadata.target as EntityTarget<ObjectLiteral>, bare, QUIETLY);
+  const target = resource.metadata.target as EntityTarget<ObjectLiteral>;
+  try {
+    return await throughTypeOrm(manager.queryRunner, () => manager.save(target, bare, QUIETLY));
+  } catch (error) {
+    if ((error as Error).name !== 'NestedSetMultipleRootError') throw error;
+    throw refusal(409, 'duplicate.root', undefined, error);
+  }
 }
 
 export async function insertNode(
@@ -71,9 +78,9 @@ export async function moveNode(
   entity: Entity,
 ): Promise<void> {
   const fields = parentFields(resource);
-  const own = JSON.stringify(keyOf(resource.key, entity));
+  const own = hashOfKey(keyOf(resource.key, entity));
   for (let key = keyOf(fields, entity); isComplete(key);) {
-    if (JSON.stringify(key) === own) throw invalidBody([fault(nameInBody(fields[0]), 'invalid_value')]);
+    if (hashOfKey(key) === own) throw invalidBody([fault(nameInBody(fields[0]), 'invalid_value')]);
     const [ancestor] = await findRows(session, resource, {
       where: whereKeys(resource.key, [key]),
       selection: { fields, includes: [] },
@@ -90,5 +97,6 @@ export async function removeNodes(
   rows: readonly Entity[],
 ): Promise<void> {
   const bare = rows.map((row) => copyOf(resource, row, resource.key));
-  await manager.remove(resource.metadata.target as EntityTarget<ObjectLiteral>, bare, QUIETLY);
+  const target = resource.metadata.target as EntityTarget<ObjectLiteral>;
+  await throughTypeOrm(manager.queryRunner, () => manager.remove(target, bare, QUIETLY));
 }

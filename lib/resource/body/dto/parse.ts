@@ -4,10 +4,12 @@ import { Invalid } from '../../../query/codecs/codec';
 import { jsonCodec } from '../../../query/codecs/structures';
 import { serializationOf } from '../../fields/serialization';
 import type { Resource } from '../../model';
+import type { Member } from '../../row-shape';
 import type { Entity } from '../../typeorm';
 import type { BodyMode, BodyOptions } from '../body-access';
-import { type BodyEntry, bodyShapeOf } from '../body-shape';
+import { bodyShapeOf, keysOf } from '../body-shape';
 import { checkInstance } from '../rules/run-rules';
+import { extrasOf, type Stored } from '../stored';
 import { instanceOf } from './class-outline';
 import { type Dto, outlinesOf } from './dto';
 import { straysIn } from './outline';
@@ -24,10 +26,10 @@ export function dtoFor(resource: Resource, mode: BodyMode): Dto | undefined {
   return mode === 'create' ? create : mode === 'upsert' ? (create ?? update) : update;
 }
 
-function isAnswered(entry: BodyEntry | undefined): boolean {
-  if (entry?.kind === 'field') return entry.field.readable;
-  if (entry?.kind === 'embedded') return [...entry.shape.values()].some(isAnswered);
-  return entry?.kind === 'relation' ? entry.relation.readable : entry?.kind === 'ignored';
+function isAnswered(member: Member | undefined): boolean {
+  return member?.kind === 'embedded'
+    ? [...keysOf(member.shape).values()].some(isAnswered)
+    : member?.readable === true;
 }
 
 async function byClass(type: Type, body: Entity, path: string, isPartial: boolean): Promise<Parsed> {
@@ -64,6 +66,7 @@ export async function parseBody(
   body: Entity,
   { mode, identity = [] }: BodyOptions,
   path: string,
+  stored?: Stored,
 ): Promise<Parsed> {
   const flaw = jsonCodec.fromJson(body);
   if (flaw instanceof Invalid) return { faults: [flaw.at(path)] };
@@ -71,12 +74,14 @@ export async function parseBody(
   const [shape, { input }] = [bodyShapeOf(resource), outlinesOf(dto)];
   const { result } = resource.settings.dto ?? {};
   const answered = result && outlinesOf(result).output;
+  const isExtra = (key: string): boolean =>
+    extrasOf(resource).has(key) || Object.hasOwn(stored?.answer ?? {}, key);
   const [own, naming, unknown]: Entity[] = [{}, {}, {}];
   for (const [key, value] of Object.entries(body)) {
     const entry = shape.get(key);
     if (!input || input.has(key)) own[key] = value;
     else if (entry?.kind === 'field' && identity.includes(entry.field)) naming[key] = value;
-    else if (!isAnswered(entry) && !answered?.has(key)) unknown[key] = value;
+    else if (!isAnswered(entry) && !answered?.has(key) && !(!entry && isExtra(key))) unknown[key] = value;
   }
   const strays = straysIn(input, { ...own, ...unknown }, path);
   const { value, faults } = await (isStandardSchema(dto)

@@ -1,22 +1,15 @@
 import { type Fault, fault, joinPath } from '../../../core/errors/fault';
+import { memo } from '../../../core/memo';
 import type { ColumnField, Resource } from '../../model';
+import type { Member } from '../../row-shape';
 import type { Entity } from '../../typeorm';
-import { type BodyOptions, fieldAccess, isReset, permits } from '../body-access';
-import { type BodyEntry, type BodyShape, bodyShapeOf, isLinkable, nestedBelow } from '../body-shape';
+import { isReset, permits, writeAccess } from '../body-access';
+import type { BodyRow } from '../body-row';
+import { type BodyShape, bodyShapeOf, isLinkable, keysOf, nestedBelow } from '../body-shape';
 import { instanceOf, nestedTypeOf, outlineOf } from '../dto/class-outline';
 import { straysIn } from '../dto/outline';
 import { NESTED, type Rule, rulesBeyondColumn, rulesOf } from './rule-storage';
 import { checkProperty, type Subject } from './run-rules';
-
-/** A row of a body, once its columns have been checked. */
-export interface ReadRow extends BodyOptions {
-  readonly resource: Resource;
-  readonly data: Entity;
-  readonly path: string;
-  readonly nestedWrites?: readonly string[];
-  /** Fields that were sent, even if with a bad value. */
-  readonly sent: Set<ColumnField>;
-}
 
 /** Takes each broken rule, and the field if it was broken by the field's absence. */
 type Report = (fault: Fault, absent?: ColumnField) => void;
@@ -25,19 +18,11 @@ const NUMBER_RULE = /^(isInt|isNumber|min|max|isPositive|isNegative|isDivisibleB
 const DATE_RULE = /^(isDate|minDate|maxDate)$/;
 const DATE_TEXT_RULE = /^(isDateString|isIso8601|isRFC3339|isString)$/;
 
-const ruled = new WeakMap<Resource, boolean>();
-
-export function hasRules(resource: Resource): boolean {
-  let has = ruled.get(resource);
-  if (has === undefined) {
-    const { target, allEmbeddeds } = resource.metadata;
-    has = [target, ...allEmbeddeds.map(({ type }) => type)].some((owner) =>
-      [...rulesOf(owner).keys()].some((property) => rulesBeyondColumn(owner, property).length > 0),
-    );
-    ruled.set(resource, has);
-  }
-  return has;
-}
+export const hasRules = memo(({ metadata }: Resource) =>
+  [metadata.target, ...metadata.allEmbeddeds.map(({ type }) => type)].some((owner) =>
+    [...rulesOf(owner).keys()].some((property) => rulesBeyondColumn(owner, property).length > 0),
+  ),
+);
 
 /** A decimal is held as text and a timestamp as a `Date`, whichever the rule's author had in mind. */
 function formFor(rule = '', { codec: { kind } }: ColumnField, value: unknown): unknown {
@@ -48,35 +33,30 @@ function formFor(rule = '', { codec: { kind } }: ColumnField, value: unknown): u
 }
 
 /** Whether the row is left without a value. A required field that is absent is already a fault. */
-function staysEmpty(field: ColumnField, row: ReadRow): boolean {
-  if (row.sent.has(field) || row.provided?.(field) || !field.nullable) return false;
+function staysEmpty(field: ColumnField, row: BodyRow): boolean {
+  if (field.aliasOf || row.sent.has(field) || row.options.provided?.(field) || !field.nullable) return false;
   const isOpen = row.mode === 'create' || (row.mode !== 'update' && isReset(row.resource, field));
   return isOpen && (field.column.default ?? null) === null;
 }
 
-function isDue(entry: BodyEntry, value: unknown, row: ReadRow): boolean {
+function isDue(entry: Member, value: unknown, row: BodyRow): boolean {
   const isGiven = value !== undefined;
   const isNew = row.mode === 'create';
   switch (entry.kind) {
     case 'field':
       return (
-        permits(fieldAccess(row.resource, entry.field), row.mode) && (isGiven || staysEmpty(entry.field, row))
+        permits(writeAccess(row.resource, entry.field), row.mode) && (isGiven || staysEmpty(entry.field, row))
       );
     case 'input':
-      return permits(entry.access, row.mode) && (isGiven || isNew);
+      return permits(entry, row.mode) && (isGiven || isNew);
     case 'relation': {
       const { relation } = entry;
       const isList = isLinkable(relation) || nestedBelow(row.nestedWrites, relation) !== undefined;
       return permits(relation, row.mode) && (isGiven || (isNew && isList));
     }
     default:
-      return entry.kind === 'embedded' && (isGiven || isNew);
+      return entry.kind === 'embedded' ? isGiven || isNew : entry.kind === 'ids' && isGiven;
   }
-}
-
-function propertyOf(entry: BodyEntry, key: string): string {
-  if (entry.kind === 'field') return entry.field.column.propertyName;
-  return entry.kind === 'relation' ? entry.relation.metadata.propertyName : key;
 }
 
 /** JSON is stored as it was sent; only its rules see it as the class that `@Type()` names. */
@@ -97,18 +77,20 @@ async function checkObject(
   object: Entity,
   data: Entity,
   path: string,
-  row: ReadRow,
+  row: BodyRow,
   report: Report,
 ): Promise<void> {
   for (const [key, entry] of shape) {
-    const property = propertyOf(entry, key);
+    if (row.kept?.has(entry)) continue;
+    // A link's rules hold however it is spelt.
+    const property = entry.kind === 'ids' ? entry.ids.link.metadata.propertyName : entry.property;
     // No column stands behind an input, so all its rules count.
     const rules =
       entry.kind === 'input'
         ? (rulesOf(object.constructor).get(property) ?? [])
         : rulesBeyondColumn(object.constructor, property);
     if (rules.length === 0 && entry.kind !== 'embedded') continue;
-    const value = entry.kind === 'relation' ? entry.relation.get(row.data) : data[property];
+    const value = entry.kind === 'relation' ? entry.relation.get(row.data) : data[entry.property];
     if (!isDue(entry, value, row)) continue;
 
     const subject = { object, property, value, path: joinPath(path, key) };
@@ -122,8 +104,8 @@ async function checkObject(
     for (const found of await checkProperty(own, subject)) report(found);
     if (entry.kind === 'embedded' && value)
       await checkObject(
-        entry.shape,
-        viewOf(entry.type, value as Entity),
+        keysOf(entry.shape),
+        viewOf(entry.shape.owners[0], value as Entity),
         value as Entity,
         subject.path,
         row,
@@ -139,7 +121,7 @@ function viewOf(owner: unknown, data: Entity): Entity {
 }
 
 /** Runs an entity's class-validator rules on what a client may write of a row. */
-export function checkRules(row: ReadRow, report: Report): Promise<void> {
+export function checkRules(row: BodyRow, report: Report): Promise<void> {
   const { resource, data, path } = row;
   return checkObject(bodyShapeOf(resource), viewOf(resource.metadata.target, data), data, path, row, report);
 }

@@ -1,0 +1,114 @@
+import { fault } from '../../core/errors/fault';
+import { blame, invalidBody, notFound } from '../../core/errors/refusals';
+import { and } from '../../query/predicate';
+import { copyOf } from '../../resource/fields/instance';
+import { describeId, hashOfKey, keyOf } from '../../resource/keys';
+import type { ColumnField, Resource, Where } from '../../resource/model';
+import { copyUnmapped } from '../../resource/row-shape';
+import type { Entity } from '../../resource/typeorm';
+import { announceLoad } from '../events';
+import { foldKey, liveness, rowsByKey, wholeRow } from '../rows';
+import type { Session } from '../session';
+import { assign } from './assign';
+import { Baseline } from './changes';
+import type { Draft } from './references';
+import { resetOmitted } from './replace';
+import { linksAsShown } from './shown';
+import { assertVersion } from './version';
+import type { Change } from './write';
+
+/** A locked row, and what is to become of it. */
+export interface ChangedRow extends Draft, Change {
+  readonly previous: Entity;
+  /** Fields that go back to the table's default, unless a hook gives them a value. */
+  readonly defaults: readonly ColumnField[];
+}
+
+export interface Drafting {
+  readonly session: Session;
+  readonly resource: Resource;
+  /** Rows that don't meet this aren't found. */
+  readonly where: Where;
+  /** The values that the scope fixes, which no data changes. */
+  readonly forced: ReadonlyMap<ColumnField, unknown>;
+  readonly isReplace: boolean;
+  /** Whether hooks or listeners will get the entities. */
+  readonly foreignCode: boolean;
+}
+
+/** Refuses data whose key names another row. Whether `mixed` names `MiXed` is for the database to say. */
+async function assertSameKey(
+  { session, resource, forced }: Drafting,
+  change: Change,
+  entity: Entity,
+  previous: Entity,
+): Promise<void> {
+  const { key } = resource;
+  const hashOf = (field: ColumnField, row: Entity): string => hashOfKey([field.get(row)]);
+  const differing = key.filter(
+    (field, part) =>
+      !forced.has(field) &&
+      ![hashOf(field, previous), hashOfKey([change.key[part]])].includes(hashOf(field, entity)),
+  );
+  if (differing.length === 0) return;
+  const given = key.map((field) => field.get(differing.includes(field) ? entity : previous));
+  const isAlike = differing.every(
+    (field) => foldKey(hashOf(field, entity)) === foldKey(hashOf(field, previous)),
+  );
+  const [named] = isAlike
+    ? await rowsByKey(session, resource, key, [given], { selection: { fields: key, includes: [] } })
+    : [];
+  if (!named || key.some((field) => hashOf(field, named) !== hashOf(field, previous)))
+    throw invalidBody([fault(differing[0].name, 'key_mismatch')]);
+}
+
+async function draftOf(drafting: Drafting, change: Change, previous: Entity): Promise<ChangedRow> {
+  const { session, resource, forced, isReplace, foreignCode } = drafting;
+  const { data } = change;
+  const entity = copyOf(resource, previous, wholeRow(resource).fields ?? [], { deep: true });
+  copyUnmapped(resource, previous, entity);
+  const baseline = new Baseline(resource, entity, foreignCode);
+  const unchanged = await linksAsShown(session, resource, previous, data, isReplace);
+  assign(resource, data, entity, previous, unchanged);
+
+  await assertSameKey(drafting, change, entity, previous);
+  const isKept = (field: ColumnField): boolean =>
+    forced.has(field) || [...unchanged].some(({ ownFields }) => field.implicit && ownFields.includes(field));
+  const defaults = isReplace ? resetOmitted(resource, data, entity, isKept) : [];
+  for (const field of [...resource.key, ...forced.keys()])
+    if (baseline.differs(field)) field.set(entity, field.get(previous));
+  return { ...change, entity, previous, defaults, chose: (field) => baseline.differs(field) };
+}
+
+/** Locks the rows of some changes, and puts each one's data on a copy of its row. */
+export async function draftChanges(drafting: Drafting, changes: readonly Change[]): Promise<ChangedRow[]> {
+  const { session, resource } = drafting;
+  const selection = wholeRow(resource);
+  const where = and(drafting.where, liveness(resource));
+  const keys = changes.map(({ key }) => key);
+  session.beforeLock();
+  const found = await rowsByKey(session, resource, resource.key, keys, { where, selection, lock: 'update' });
+  await announceLoad(
+    session.database,
+    resource,
+    selection,
+    [...new Set(found)].filter((row) => row !== undefined),
+  );
+
+  const seen = new Set<string>();
+  const rows: ChangedRow[] = [];
+  for (const [index, change] of changes.entries()) {
+    const previous = found[index];
+    try {
+      if (!previous) throw notFound(resource.label, describeId(resource, change.key));
+      const hash = hashOfKey(keyOf(resource.key, previous));
+      if (seen.has(hash)) throw invalidBody([fault('', 'repeated_key')]);
+      seen.add(hash);
+      assertVersion(resource, previous, change.versions);
+      rows.push(await draftOf(drafting, change, previous));
+    } catch (error) {
+      throw blame(change.path, error);
+    }
+  }
+  return rows;
+}
