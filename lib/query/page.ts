@@ -1,5 +1,5 @@
 import type { CheckedQuery, CursorPaging, Page } from './checked-query';
-import { type CursorValues, encodeCursor } from './cursor';
+import { type CursorValues, encodeCursor, type Position } from './cursor';
 
 /** The rows that a source found for a page. */
 interface Slice<T> {
@@ -21,6 +21,17 @@ export function impliedTotal({ paging }: CheckedQuery, slice: Slice<unknown>): n
   if (slice.more || paging.limit === 0) return undefined;
   if (paging.kind === 'cursor') return paging.position ? undefined : slice.items.length;
   return slice.items.length > 0 || paging.offset === 0 ? paging.offset + slice.items.length : undefined;
+}
+
+/** A page that holds the row it was to start after would be followed by itself, for ever. */
+export function assertAdvanced(position: Position | undefined, { items, valuesAt }: Slice<unknown>): void {
+  if (!position || position.inclusive || !valuesAt) return;
+  const isAtPosition = (index: number): boolean =>
+    valuesAt(index).every((value, at) => value === position.values[at]);
+  if (items.some((_, index) => isAtPosition(index)))
+    throw new Error(
+      'A cursor did not advance: the database sorts these rows differently from how it compares them. Sort by other columns.',
+    );
 }
 
 function cursorsOf(
@@ -51,6 +62,7 @@ export function toPage<T>(query: CheckedQuery, slice: Slice<T>, total?: Total): 
     const { limit, offset } = paging;
     return { data: slice.items, limit, offset, hasNext: slice.more, sortBy, searchBy, ...total };
   }
+  assertAdvanced(paging.position, slice);
   const [nextCursor, previousCursor] = cursorsOf(query, paging, slice);
   const data = paging.position?.backward ? slice.items.toReversed() : slice.items;
   const hasNext = nextCursor !== undefined;

@@ -1,5 +1,8 @@
 import { Invalid } from '../query/codecs/codec';
+import { exactTextOf } from '../query/codecs/exact-date';
+import { numberToJson } from '../query/codecs/numbers';
 import { and, or, test } from '../query/predicate';
+import { isPlainObject } from './fields/values';
 import type { ColumnField, Resource, Where } from './model';
 import type { Entity } from './typeorm';
 
@@ -17,13 +20,22 @@ export function isComplete(key: Key): boolean {
   return key.every((value) => value !== undefined && value !== null);
 }
 
+function partToJson(this: Record<string, unknown>, name: string, json: unknown): unknown {
+  const part = this[name];
+  if (part instanceof Uint8Array || part instanceof Date || typeof part === 'bigint')
+    return textOfValue(part);
+  return part instanceof Set ? [...part] : numberToJson(json);
+}
+
 /** A value as it is written in a path or a message. */
 export function textOfValue(value: unknown): string {
-  if (value instanceof Date) return value.toJSON();
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (value instanceof Date) return exactTextOf(value);
   if (value instanceof Uint8Array) return Buffer.from(value).toString('base64url');
-  return typeof value === 'object' && value !== null
-    ? JSON.stringify(value).replace(/^"(.*)"$/, '$1')
-    : String(value);
+  const json = JSON.stringify(value, partToJson);
+  // A value object may have private fields only, and still say what it is.
+  if (json === '{}' && !isPlainObject(value) && !String(value).startsWith('[object ')) return String(value);
+  return json.startsWith('"') ? (JSON.parse(json) as string) : json;
 }
 
 /** Equal for equal keys, to look rows up by. */
@@ -38,19 +50,33 @@ function partsOf(fields: readonly ColumnField[], id: unknown): Key {
   return isHolder ? keyOf(fields, id as Entity) : [id];
 }
 
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text) ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function readPart({ codec, column }: ColumnField, part: unknown): unknown {
+  const isStructured = column.transformer !== undefined || ['array', 'json', 'opaque'].includes(codec.kind);
+  if (typeof part !== 'object') {
+    // A path has an array or an object as JSON.
+    const text = String(part);
+    const json = isStructured && (codec.kind === 'json' || /^[[{]/.test(text)) ? parsed(text) : undefined;
+    const value = json === undefined ? undefined : codec.fromJson(json);
+    return value === undefined || value instanceof Invalid ? codec.fromText(text) : value;
+  }
+  if (column.transformer) return part;
+  if (part instanceof Date || part instanceof Uint8Array) return codec.fromText(textOfValue(part));
+  return isStructured ? codec.fromJson(part) : new Invalid('invalid_value');
+}
+
 /** An id from a path or from code as a typed key. Nothing when no row could have it, so no query is needed. */
 export function readKey(fields: readonly ColumnField[], id: unknown): Key | undefined {
   const parts = partsOf(fields, id);
   if (parts.length !== fields.length || !isComplete(parts)) return undefined;
-  const key = parts.map((part, index) => {
-    const { codec, column } = fields[index];
-    if (typeof part !== 'object') return codec.fromText(String(part));
-    return column.transformer
-      ? part
-      : part instanceof Date || part instanceof Uint8Array
-        ? codec.fromText(textOfValue(part))
-        : new Invalid('invalid_value');
-  });
+  const key = parts.map((part, index) => readPart(fields[index], part));
   return key.some((value) => value instanceof Invalid) ? undefined : key;
 }
 
@@ -59,11 +85,18 @@ export function describeId(resource: Resource, id: unknown): string {
   return partsOf(resource.key, id).map(textOfValue).join('/');
 }
 
+/** That a field has one of these values. */
+export function oneOf(field: ColumnField, values: readonly unknown[]): Where {
+  // There is no list of arrays: their items would run together.
+  return field.column.isArray
+    ? or(...values.map((value) => test(field, '$eq', [value])))
+    : test(field, '$in', values);
+}
+
 export function whereKeys(fields: readonly ColumnField[], keys: readonly Key[]): Where {
   if (fields.length === 1 && keys.length !== 1)
-    return test(
+    return oneOf(
       fields[0],
-      '$in',
       keys.map((key) => key[0]),
     );
   return or(...keys.map((key) => and(...fields.map((field, index) => test(field, '$eq', [key[index]])))));

@@ -1,7 +1,7 @@
 import { after, type Awaitable } from '../core/awaitable';
 import { DEFAULT_LIMIT } from '../query/check/paging';
 import type { Page } from '../query/checked-query';
-import { impliedTotal, toPage, type Total } from '../query/page';
+import { assertAdvanced, impliedTotal, toPage, type Total } from '../query/page';
 import { and } from '../query/predicate';
 import type { CheckedQuery, Resource, Selection, SortTerm, Where } from '../resource/model';
 import type { Action } from '../resource/options/resource-config';
@@ -62,6 +62,7 @@ export class Reader {
         .page({ ...select, cursor, limit: size.rows })
         .catch((error: unknown) => size.shrink(error));
       if (!found) continue;
+      assertAdvanced(cursor.position, found);
       size.adapt(loader.budget);
       await this.announce(query.selection, found.items);
       const last: number = found.items.length - 1;

@@ -48,7 +48,7 @@ export interface Codec {
   /** Reads a value to store. Never given null. */
   fromJson(value: unknown): unknown;
   /** Only where `JSON.stringify` wouldn't write what `fromJson` reads. */
-  toJson?(value: unknown): unknown;
+  readonly toJson?: (value: unknown) => unknown;
   /** Only where the database would round or pad a key: gives what it then holds. */
   fit?(value: unknown): unknown;
 }

@@ -2,8 +2,7 @@ import { type Codec, Invalid } from './codec';
 
 const INTEGER = /^[+-]?\d{1,40}$/;
 const NUMBER = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
-const SMALLEST_SINGLE = 1.1754944e-38;
-const LARGEST_SINGLE = 3.4028234e38;
+const LARGEST_SINGLE = 3.4028235e38;
 
 export function integerCodec(min: number, max: number): Codec {
   const inRange = (value: number): unknown =>
@@ -16,6 +15,15 @@ export function integerCodec(min: number, max: number): Codec {
     fromText: (text) => (INTEGER.test(text) ? inRange(Number(text)) : new Invalid('invalid_value.integer')),
     fromJson: (value) =>
       Number.isInteger(value) ? inRange(value as number) : new Invalid('invalid_value.integer'),
+  };
+}
+
+/** An integer column that stands for a flag takes `true` and `false` too. */
+export function orBoolean(integer: Codec): Codec {
+  return {
+    ...integer,
+    fromText: (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : integer.fromText(text)),
+    fromJson: (value) => (typeof value === 'boolean' ? value : integer.fromJson(value)),
   };
 }
 
@@ -66,17 +74,40 @@ export function formatDigits({ negative, whole, fraction }: Digits, scale = 0): 
   return `${negative ? '-' : ''}${whole || '0'}${decimals && '.'}${decimals}`;
 }
 
-interface DecimalType {
+/** Whether a JavaScript number prints the same digits. */
+export function isExactAsNumber(text: string): boolean {
+  const [given, held] = [digitsOf(text), digitsOf(String(Number(text)))];
+  return given !== undefined && held !== undefined && formatDigits(given) === formatDigits(held);
+}
+
+export interface DecimalType {
   readonly precision?: number;
   readonly scale?: number;
   readonly unsigned?: boolean;
-  /** How many digits survive, where the database keeps decimals as doubles. */
+  /** How many digits always survive, where the database keeps decimals as doubles or 64-bit integers. */
   readonly significantDigits?: number;
 }
 
+function excessIn(
+  digits: Digits,
+  { precision, scale = 0, significantDigits }: DecimalType,
+): Invalid | undefined {
+  const { whole, fraction } = digits;
+  if (precision !== undefined) {
+    // A scale may be negative, or larger than the precision.
+    const most = { whole: Math.max(0, precision - scale), scale: Math.max(0, scale) };
+    const isRounded = fraction.length > most.scale || (scale < 0 && /[1-9]/.test(whole.slice(scale)));
+    if (whole.length > most.whole || isRounded) return new Invalid('too_many_digits', most);
+  }
+  if (!significantDigits || (whole + fraction).replace(/^0+/, '').length <= significantDigits)
+    return undefined;
+  const survives = (fraction === '' && BigInt(whole) < 2n ** 63n) || isExactAsNumber(formatDigits(digits));
+  return survives ? undefined : new Invalid('too_many_digits.total', { max: significantDigits });
+}
+
 /** Held and sent as text. A value that the column would round is refused. */
-export function decimalCodec({ precision, scale, unsigned, significantDigits }: DecimalType): Codec {
-  const places = scale ?? (precision === undefined ? undefined : 0);
+export function decimalCodec(type: DecimalType): Codec {
+  const places = type.scale ?? (type.precision === undefined ? undefined : 0);
   return {
     kind: 'decimal',
     schema: { type: 'string', format: 'decimal', example: formatDigits(digitsOf('0') as Digits, places) },
@@ -85,26 +116,16 @@ export function decimalCodec({ precision, scale, unsigned, significantDigits }: 
       return digits ? formatDigits(digits) : new Invalid('invalid_value.number');
     },
     fromJson(value) {
-      const digits =
-        typeof value === 'string' || typeof value === 'number' ? digitsOf(String(value)) : undefined;
+      const text = typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+      const digits = digitsOf(text);
       if (!digits) return new Invalid('invalid_value.number');
       if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
         return new Invalid('invalid_value.inexact');
       }
-      if (unsigned && digits.negative) return new Invalid('out_of_range.min', { min: 0 });
-      if (precision !== undefined && places !== undefined) {
-        const whole = precision - places;
-        if (digits.whole.length > whole || digits.fraction.length > places) {
-          return new Invalid('too_many_digits', { whole, scale: places });
-        }
-      }
-      if (
-        significantDigits &&
-        (digits.whole + digits.fraction).replace(/^0+/, '').length > significantDigits
-      ) {
-        return new Invalid('too_many_digits.total', { max: significantDigits });
-      }
-      return formatDigits(digits, places);
+      if (type.unsigned && digits.negative) return new Invalid('out_of_range.min', { min: 0 });
+      // A column without a scale remembers that 1.50 has two places.
+      const written = type.significantDigits ? 0 : /\.(\d+)$/.exec(text)?.[1].length;
+      return excessIn(digits, type) ?? formatDigits(digits, places ?? written);
     },
   };
 }
@@ -116,12 +137,33 @@ export function floatCodec({ single = false, unsigned = false } = {}): Codec {
     if (typeof value !== 'number' || Number.isNaN(value)) return new Invalid('invalid_value.number');
     if (value < min || value > max)
       return new Invalid('out_of_range', { min: String(min), max: String(max) });
-    return single && Math.abs(value) < SMALLEST_SINGLE ? 0 : value;
+    return single && Math.fround(value) === 0 ? Math.fround(value) : value;
   }
   return {
     kind: 'float',
     schema: { type: 'number', format: single ? 'float' : 'double', ...(unsigned ? { minimum: 0 } : {}) },
     fromText: (text) => fromJson(NUMBER.test(text) ? Number(text) : NaN),
     fromJson,
+  };
+}
+
+/** JSON has no `NaN` and no infinities, so they are written as those words. */
+export function numberToJson(value: unknown): unknown {
+  return typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;
+}
+
+/** Adds the values, of `NaN`, `Infinity` and `-Infinity`, that a column can hold. */
+export function withNonFinite(
+  codec: Codec,
+  words: readonly string[] = ['NaN', 'Infinity', '-Infinity'],
+): Codec {
+  const isFloat = codec.kind === 'float';
+  const named = (value: unknown): unknown =>
+    words.includes(value as string) ? (isFloat ? Number(value) : value) : undefined;
+  return {
+    ...codec,
+    fromText: (text) => named(text) ?? codec.fromText(text),
+    fromJson: (value) => named(value) ?? codec.fromJson(value),
+    ...(isFloat ? { toJson: numberToJson } : {}),
   };
 }

@@ -1,17 +1,12 @@
 import type { Driver } from 'typeorm';
 import type { Codec } from '../../query/codecs/codec';
 import { dateCodec, timeCodec, timestampCodec } from '../../query/codecs/dates';
-import { bigintCodec, decimalCodec, floatCodec, integerCodec } from '../../query/codecs/numbers';
-import {
-  arrayCodec,
-  jsonCodec,
-  listItemCodec,
-  literalCodec,
-  opaqueCodec,
-} from '../../query/codecs/structures';
+import { bigintCodec, decimalCodec, floatCodec, integerCodec, orBoolean } from '../../query/codecs/numbers';
+import { arrayCodec, jsonCodec, listCodec, literalCodec, opaqueCodec } from '../../query/codecs/structures';
 import { binaryCodec, booleanCodec, enumCodec, textCodec, uuidCodec } from '../../query/codecs/text';
 import type { DatabaseTraits } from '../model';
 import type { ColumnMetadata } from '../typeorm';
+import { propertyTypeOf } from './property-type';
 
 const INTEGER_BITS: readonly [RegExp, number][] = [
   [/^tinyint$/, 8],
@@ -27,11 +22,20 @@ function integerOf(bits: number, unsigned: boolean): Codec {
   return unsigned ? integerCodec(0, 2 ** bits - 1) : integerCodec(-(2 ** (bits - 1)), 2 ** (bits - 1) - 1);
 }
 
+/** An integer column whose property is a boolean, or may be: `boolean | null` is recorded as Object. */
+export function isFlag(column: ColumnMetadata): boolean {
+  const type = propertyTypeOf(column);
+  return type === Boolean || (column.type === 'tinyint' && (type === Object || type === undefined));
+}
+
 function numberCodec(type: string, column: ColumnMetadata, traits: DatabaseTraits): Codec | undefined {
   const { unsigned, scale } = column;
   const bits = INTEGER_BITS.find(([pattern]) => pattern.test(type))?.[1];
   // Where types aren't sized, an unsigned column is a signed one without its negative half.
-  if (bits) return unsigned && !traits.sizedTypes ? integerOf(bits - 1, true) : integerOf(bits, unsigned);
+  if (bits) {
+    const integer = integerOf(unsigned && !traits.sizedTypes ? bits - 1 : bits, unsigned);
+    return isFlag(column) ? orBoolean(integer) : integer;
+  }
   if (/^(bigint|int8|unsigned big int)$/.test(type)) return bigintCodec(unsigned);
   if (/^(decimal|numeric|dec|fixed)$/.test(type)) {
     // A decimal without a precision is DECIMAL(10) where types are sized, and unbounded elsewhere.
@@ -39,7 +43,9 @@ function numberCodec(type: string, column: ColumnMetadata, traits: DatabaseTrait
     return decimalCodec({ precision, scale, unsigned, significantDigits: traits.decimalDigits });
   }
   if (/^(real|float[48]?|double( precision)?)$/.test(type)) {
-    return floatCodec({ single: traits.singleFloats.includes(type), unsigned });
+    // `float(p)` names its bits, of which a single has 24.
+    const isWidened = scale === undefined && Number(column.precision) > 24;
+    return floatCodec({ single: traits.singleFloats.includes(type) && !isWidened, unsigned });
   }
   return undefined;
 }
@@ -65,8 +71,8 @@ interface LengthAware {
 
 function scalarCodec(column: ColumnMetadata, driver: Driver, traits: DatabaseTraits): Codec {
   const declared = column.type;
-  if (declared === 'simple-array') return arrayCodec(listItemCodec(column.enum && enumCodec(column.enum)));
-  if (declared === 'set') return arrayCodec(listItemCodec(enumCodec(column.enum ?? [])));
+  if (declared === 'simple-array') return listCodec(column.enum && enumCodec(column.enum));
+  if (declared === 'set') return listCodec(enumCodec(column.enum ?? []));
   if (column.enum) return enumCodec(column.enum);
   if (declared === Boolean || declared === 'boolean' || declared === 'bool') return booleanCodec;
   if (declared === 'json' || declared === 'jsonb' || declared === 'simple-json') return jsonCodec;

@@ -22,12 +22,14 @@ export interface StoredColumn {
   readonly driver: Driver;
   /** It identifies rows or refers to them, so its values are answered in full. */
   readonly isKey: boolean;
+  /** Of an array: the conversion of one item. */
+  readonly item?: Conversion;
 }
 
 export interface ColumnTypes {
   /**
    * Where the database's values, before any transformer, go beyond those that all databases share.
-   * @param usual The conversion for those, of one item where the column is an array.
+   * @param usual The conversion for those, which gives what TypeORM does.
    */
   conversionOf?(stored: StoredColumn, usual: Conversion): Conversion;
 }

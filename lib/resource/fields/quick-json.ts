@@ -19,6 +19,6 @@ const QUICK: PropertyDescriptor = { value: quickToJson, writable: true, configur
  * Gives a loaded date a `toJSON` that writes the same text in half the time: V8's own is a large part
  * of serialising a page. It isn't enumerable, so the date still equals any other.
  */
-export function withQuickJson(value: unknown): unknown {
-  return value instanceof Date ? Object.defineProperty(value, 'toJSON', QUICK) : value;
+export function withQuickJson(date: Date): Date {
+  return Object.defineProperty(date, 'toJSON', QUICK);
 }

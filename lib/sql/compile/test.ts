@@ -1,7 +1,14 @@
 import { widest } from '../../query/path';
 import type { Test } from '../../query/predicate';
 import type { ColumnField, EntityRelation } from '../../resource/model';
-import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Parameter, type Pattern } from '../dialects/syntax';
+import {
+  ANY_CHARACTER,
+  ANY_TEXT,
+  type JsonPlace,
+  type Parameter,
+  type Pattern,
+  type Syntax,
+} from '../dialects/syntax';
 import { eachValue, valueAt, type Writer } from './writer';
 
 export type FieldTest = Test<ColumnField, EntityRelation>;
@@ -54,7 +61,10 @@ function betweenCommas(item: string): Pattern {
 function arrayContains(writer: Writer, test: FieldTest, field: ColumnField, sql: string): string {
   const { syntax } = writer;
   if (field.column.isArray && syntax.arrayContains) {
-    return syntax.arrayContains(sql, writer.parameter(test, valueAt(0, asList(field))));
+    return syntax.arrayContains(
+      syntax.comparable(field, sql),
+      writer.parameter(test, valueAt(0, asList(field))),
+    );
   }
   return like(writer, test, syntax.concat("','", sql, "','"), betweenCommas);
 }
@@ -78,6 +88,27 @@ function compare(
   return writer.syntax.bindsArrays
     ? `LOWER(${sql}) IN (SELECT LOWER(item) FROM unnest(${writer.parameter(test, eachValue(convert))}::text[]) item)`
     : writer.inList(`LOWER(${sql})`, test, eachValue(convert), 'LOWER(?)');
+}
+
+function comparandOf(syntax: Syntax, field: ColumnField): (value: unknown) => unknown {
+  const { toDatabase } = field;
+  return syntax.comparand ? (value) => syntax.comparand?.(field, toDatabase(value)) : toDatabase;
+}
+
+function inEachSpelling(
+  convert: (value: unknown) => unknown,
+  spellings: (value: unknown) => unknown[],
+): (values: readonly unknown[]) => unknown[] {
+  return (values) => values.flatMap((value) => spellings(convert(value)));
+}
+
+function compareColumn(writer: Writer, test: FieldTest, field: ColumnField, column: string): string {
+  const { syntax } = writer;
+  const [sql, convert] = [syntax.comparable(field, column), comparandOf(syntax, field)];
+  const isEquality = (test.operator === '$eq' || test.operator === '$in') && !test.ignoreCase;
+  const spellings = isEquality && test.values.length > 0 ? syntax.spellings?.(field) : undefined;
+  if (spellings) return writer.inList(sql, test, inEachSpelling(convert, spellings));
+  return compare(writer, test, sql, (placeholder) => syntax.operand(field, placeholder), convert);
 }
 
 function unchanged<T>(value: T): T {
@@ -108,7 +139,7 @@ export function writeTest(writer: Writer, test: FieldTest, column: string): stri
     const sql =
       operator === '$regex'
         ? syntax.regex?.(text(), first, test.ignoreCase ?? false)
-        : syntax.arrayWithin?.(column, first(field.toDatabase));
+        : syntax.arrayWithin?.(syntax.comparable(field, column), first(field.toDatabase));
     if (sql === undefined)
       throw new TypeError(`This database can't evaluate ${operator} on "${field.name}".`);
     return sql;
@@ -121,11 +152,5 @@ export function writeTest(writer: Writer, test: FieldTest, column: string): stri
       unchanged,
       unchanged,
     );
-  return compare(
-    writer,
-    test,
-    syntax.comparable(field, column),
-    (placeholder) => syntax.operand(field, placeholder),
-    field.toDatabase,
-  );
+  return compareColumn(writer, test, field, column);
 }

@@ -20,9 +20,16 @@ export function firstOfGroup(sql: string, direction: Direction): string {
   return `${direction === 'ASC' ? 'MIN' : 'MAX'}(${sql})`;
 }
 
+export function read({ selectAs }: ColumnField, sql: string): string {
+  return selectAs ? selectAs(sql) : sql;
+}
+
 export function hasEnumType({ column }: ColumnField): boolean {
   return column.type === 'enum' || column.type === 'simple-enum';
 }
+
+/** The one time that is no time of day. */
+export const END_OF_DAY = /^24:00:00(\.0{1,6})?$/;
 
 /** Node's codes for a server that can't be reached. */
 export const NETWORK_ERROR =

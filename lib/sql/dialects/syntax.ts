@@ -25,6 +25,18 @@ export interface JsonPlace {
   readonly constant: Constant;
 }
 
+/** The server's own clock, which fills columns in its own zone. */
+export interface Clock {
+  /** Whether a timestamp column reaches the driver without a zone. */
+  isZoneless(field: ColumnField): boolean;
+  /** An instant as such a column holds it. */
+  at(epochSeconds: number): string;
+  /** How to make the server and the process agree on the zone. */
+  readonly zoneRemedy: string;
+  /** How to make it write timestamps in a form that the driver reads, if it has other forms. */
+  readonly styleRemedy?: string;
+}
+
 /** How a database spells things. `sql` arguments are expressions; a `field` is absent for hand-written ones. */
 export interface Syntax {
   /** Ascending, nulls come last. */
@@ -64,6 +76,11 @@ export interface Syntax {
   /** The two sides of a filter's comparison. */
   comparable(field: ColumnField, sql: string): string;
   operand(field: ColumnField, placeholder: string): string;
+  /** A value for the driver in the form that `comparable` has, where that isn't the stored one. */
+  comparand?(field: ColumnField, value: unknown): unknown;
+  /** Where equal values may be stored in several ways: gives those of a value for the driver. */
+  spellings?(field: ColumnField): ((value: unknown) => unknown[]) | undefined;
+  /** For a match with a pattern. */
   asText(field: ColumnField, sql: string): string;
   /** The type to cast a column's values to in a bulk `unnest`, if it can take part in one. */
   arrayType?(field: ColumnField, dataSource: DataSource): string | undefined;
@@ -94,7 +111,12 @@ export interface Syntax {
   sortKey(field: ColumnField, sql: string, isColumn?: boolean): string;
   /** An aggregate: the value that sorts first, of those that aren't null. */
   firstOfGroup(sql: string, direction: Direction): string;
+  /** Makes a whole SELECT sort by all of each key, where the server's settings could cut one short. */
+  sorting?(select: string, keys: readonly { readonly field?: ColumnField }[]): string;
   /** A sort key as a string or number that loses nothing. */
   cursorValue(field: ColumnField | undefined, sql: string): string;
   cursorOperand(field: ColumnField | undefined, value: Parameter): string;
+
+  /** Absent where the database keeps all timestamps in UTC. */
+  readonly clock?: Clock;
 }

@@ -123,13 +123,23 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
   const [columns, joins] = [new Columns(writer), new Joins(writer)];
   const layout = layoutOf(writer, columns, joins, select, alias);
   const frame = frameOf(layout);
-  const finish = (sql: string): Statement =>
-    writer.finish(select.counted ? withTotal(writer, select, shape.window, sql) : sql);
+  const finish = (sql: string, keys: readonly SortKey[]): Statement => {
+    const whole = select.counted ? withTotal(writer, select, shape.window, sql) : sql;
+    return writer.finish(syntax.sorting?.(whole, keys) ?? whole);
+  };
 
   if (skipsByKey(select)) {
-    const order = orderClause(syntax, sortKeys(writer, joins, select.order ?? [], alias));
+    const keys = sortKeys(writer, joins, select.order ?? [], alias);
+    const order = orderClause(syntax, keys);
     const sql = `SELECT ${columns.sql} FROM ${pageByKey(writer, select, shape.window, alias)}${joins.sql}${order}`;
-    return { statement: finish(sql), layout, frame, cursorAt: [], parentKey: [], hasSecondStretch: false };
+    return {
+      statement: finish(sql, keys),
+      layout,
+      frame,
+      cursorAt: [],
+      parentKey: [],
+      hasSecondStretch: false,
+    };
   }
 
   const conditions = [writeWhere(writer, unimplied(select), alias)];
@@ -168,5 +178,5 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
       : `SELECT ${columns.sql}${from}${order}`;
   const end =
     windowClause(writer, select, shape.window) + (select.lock ? syntax.lock(select.lock, alias) : '');
-  return { statement: finish(sql + end), layout, frame, cursorAt, parentKey, hasSecondStretch };
+  return { statement: finish(sql + end, keys), layout, frame, cursorAt, parentKey, hasSecondStretch };
 }

@@ -1,5 +1,5 @@
 import { and, or, test } from '../../query/predicate';
-import { hashOfKey, type Key, textOfValue } from '../../resource/keys';
+import { hashOfKey, type Key, oneOf, textOfValue } from '../../resource/keys';
 import type { ColumnField, Where } from '../../resource/model';
 
 // Well under SQLite's 32,766 parameters, the lowest limit, which leaves room for a scope's.
@@ -38,7 +38,7 @@ export function keyBatches(fields: readonly ColumnField[], keys: readonly Key[])
       }
       room -= values.length;
       const parts = fields.map((field, part) =>
-        part === listed ? test(field, '$in', values) : test(field, '$eq', [group[0][part]]),
+        part === listed ? oneOf(field, values) : test(field, '$eq', [group[0][part]]),
       );
       batches[batches.length - 1].push(and(...parts));
     }

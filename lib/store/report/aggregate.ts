@@ -1,6 +1,7 @@
 import { fault } from '../../core/errors/fault';
 import { unknownName } from '../../core/errors/nearest';
 import { invalidQuery } from '../../core/errors/refusals';
+import { numberToJson } from '../../query/codecs/numbers';
 import type { Direction, Sort } from '../../query/query';
 import type { CheckedQuery, ColumnField, ListRules, Resource } from '../../resource/model';
 import type { Row } from '../../sql/dialects/dialect';
@@ -51,7 +52,7 @@ function valueOf({ path, function: name }: NamedColumn, raw: unknown): unknown {
   if (!path || name === 'count') return Number(raw);
   if (raw === null) return null;
   if (name === 'avg')
-    return Number(path.field.column.transformer ? inWireForm(path.field, Number(raw)) : raw);
+    return numberToJson(Number(path.field.column.transformer ? inWireForm(path.field, Number(raw)) : raw));
   return inWireForm(path.field, name === 'sum' ? sumOf(path.field, raw) : raw);
 }
 

@@ -6,7 +6,7 @@ import { Budget } from '../../../query/budget';
 import type { Page } from '../../../query/checked-query';
 import { and } from '../../../query/predicate';
 import type { Query } from '../../../query/query';
-import { keyOf } from '../../../resource/keys';
+import { hashOfKey, keyOf } from '../../../resource/keys';
 import type { CheckedQuery, Resource } from '../../../resource/model';
 import { dataSourceOf, type Entity } from '../../../resource/typeorm';
 import { catalogOf } from '../../../store/catalogs';
@@ -17,7 +17,7 @@ import type { EntityRules } from '../entity-rules';
 import { type EntitySource, onConnectionOf } from '../entity-source';
 import { type Builder, selectedRelations } from './builder';
 import { loadRows } from './load';
-import { announceRelated, hashOf, merge, stubSelection } from './merge';
+import { announceRelated, merge, stubSelection } from './merge';
 import { orderOf, sortsByHidden } from './order';
 import { Subquery } from './subquery';
 
@@ -72,7 +72,7 @@ export class BuilderSource implements EntitySource {
       const rows = await loadRows(this.seeing(query.deleted), resource, keys, budget);
       const data = stubs.data.flatMap((stub) => {
         // Absent if it has changed or gone between the two statements.
-        const row = rows.get(hashOf(resource, stub));
+        const row = rows.get(hashOfKey(keyOf(resource.key, stub)));
         return row ? [merge(resource, row, stub, query.selection, relations)] : [];
       });
       return concealed({ ...stubs, data }, resource);

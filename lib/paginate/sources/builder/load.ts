@@ -34,6 +34,23 @@ function withKeys(builder: Builder, { key }: Resource, keys: readonly Key[]): Bu
   return narrow(builder, rows.map((parts) => parts.join(' AND ')).join(' OR '), parameters);
 }
 
+/** Equal for a key of ours and the same key as TypeORM loads it, whose dates end at milliseconds. */
+export function roughHashOf(key: Key): string {
+  return hashOfKey(key.map((part) => (part instanceof Date ? new Date(part) : part)));
+}
+
+/** The keys for each query, by their rough hash. Two that share one couldn't be told apart in its rows. */
+function inQueries(keys: readonly Key[], size: number): Map<string, Key>[] {
+  const queries: Map<string, Key>[] = [];
+  for (const key of keys) {
+    const hash = roughHashOf(key);
+    const query = queries.find((each) => each.size < size && !each.has(hash));
+    if (query) query.set(hash, key);
+    else queries.push(new Map([[hash, key]]));
+  }
+  return queries;
+}
+
 /** The builder's entities with these keys, as TypeORM makes them, by the hash of their key. */
 export async function loadRows(
   builder: Builder,
@@ -42,19 +59,20 @@ export async function loadRows(
   budget: Budget,
 ): Promise<Map<string, Entity>> {
   const loaded = new Map<string, Entity>();
-  for (let start = 0; start < keys.length; start += KEYS_PER_QUERY) {
-    const query = withKeys(
-      selectingKey(unwindowed(builder), resource),
-      resource,
-      keys.slice(start, start + KEYS_PER_QUERY),
-    );
+  for (const wanted of inQueries(keys, KEYS_PER_QUERY)) {
+    const query = withKeys(selectingKey(unwindowed(builder), resource), resource, [...wanted.values()]);
     // Under a fixed id, every page would be answered with the first one's rows.
     Object.assign(query.expressionMap, { cacheId: undefined });
     const rows = await Database.of(resource.dataSource).withConnection('read', (runner) =>
       throughTypeOrm(runner, () => query.setQueryRunner(runner).getMany()),
     );
     budget.addValue(rows);
-    for (const row of rows) loaded.set(hashOfKey(keyOf(resource.key, row)), row);
+    for (const row of rows) {
+      const key = wanted.get(roughHashOf(keyOf(resource.key, row)));
+      if (!key) continue;
+      resource.key.forEach((field, part) => key[part] instanceof Date && field.set(row, key[part]));
+      loaded.set(hashOfKey(key), row);
+    }
   }
   return loaded;
 }

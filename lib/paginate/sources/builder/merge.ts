@@ -1,14 +1,15 @@
-import { hashOfKey, keyOf } from '../../../resource/keys';
+import { keyOf } from '../../../resource/keys';
 import type { Include, Resource, Selection } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
 import { Database } from '../../../sql/run/database';
 import { announceLoad } from '../../../store/events';
 import { copyOf, copyUnmapped } from '../../../store/write/assign';
+import { roughHashOf } from './load';
 
 // The engine finds a page's rows as stubs: their keys, and the relations that the builder doesn't select.
 
-export function hashOf(resource: Resource, row: Entity): string {
-  return hashOfKey(keyOf(resource.key, row));
+function hashOf(resource: Resource, row: Entity): string {
+  return roughHashOf(keyOf(resource.key, row));
 }
 
 /** The paths below a relation, as seen from its rows. Nothing if the builder doesn't select it. */

@@ -1,18 +1,24 @@
 import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../syntax';
-import { firstOfGroup, hasEnumType, jsonPath, LIKE_ESCAPE, likePattern } from '../standard';
+import { firstOfGroup, hasEnumType, jsonPath, LIKE_ESCAPE, likePattern, read } from '../standard';
+import { isSingle, isSpatial } from './columns';
+import { SORTED_BYTES, SORTING_IN_FULL } from './sort-length';
 
+// A sort looks at a value's first `max_sort_length` bytes and a comparison at all of it, so a cursor would
+// lose rows. A statement raises that setting above what an index can hold, and longer values are cut.
 const LONGEST_INDEXED = 768;
 
-/** A sort looks at a value's first 1,024 bytes and a comparison at all of it, so a cursor would lose rows. */
 function sortedText(sql: string): string {
   return `LEFT(${sql}, 255)`;
 }
 
-function isLongText({ codec, column }: ColumnField): boolean {
-  return (
-    codec.kind === 'text' && (/text$/.test(String(column.type)) || Number(column.length) > LONGEST_INDEXED)
-  );
+function isCutForSorting({ codec, column }: ColumnField): boolean {
+  if (column.isPrimary) return false;
+  const length =
+    /(text|blob)$/.test(String(column.type)) || (typeof column.type === 'function' && codec.kind === 'binary')
+      ? Infinity
+      : Number(column.length);
+  return codec.kind === 'text' ? length > LONGEST_INDEXED : codec.kind === 'binary' && length > SORTED_BYTES;
 }
 
 // Only MariaDB reads such a comment. No expression may stand in one: a client that skips comments
@@ -24,18 +30,18 @@ function stepLimit(text: string): string {
   return `IF(${IS_MARIADB}, CONCAT('(*LIMIT_MATCH=', 5000 + 50 * CHAR_LENGTH(${text}), ')'), '(?s)')`;
 }
 
-function isSpatial({ column }: ColumnField): boolean {
-  return /^(geometry|point|linestring|polygon|multi\w+|geometrycollection)$/.test(String(column.type));
-}
-
 function json({ sql, keys, constant }: JsonPlace): string {
   return keys.length === 0 ? sql : `JSON_EXTRACT(${sql}, ${constant(jsonPath(keys))})`;
 }
 
 /** Compared with a string, an exact number would be rounded to a double first. */
-function exact({ codec }: ColumnField, placeholder: string): string {
+function exact({ codec, column }: ColumnField, placeholder: string): string {
+  if (column.type === 'bit') return `CAST(${placeholder} AS UNSIGNED)`;
   if (codec.kind === 'bigint') return `CAST(${placeholder} AS DECIMAL(20))`;
-  return codec.kind === 'decimal' ? `CAST(${placeholder} AS DECIMAL(65, 30))` : placeholder;
+  if (codec.kind !== 'decimal') return placeholder;
+  const { precision, scale = 0 } = column;
+  const places = Math.max(scale, Math.min(30, 65 - (precision ?? 10) + scale));
+  return `CAST(${placeholder} AS DECIMAL(65, ${places}))`;
 }
 
 export const syntax: Syntax = {
@@ -58,17 +64,18 @@ export const syntax: Syntax = {
   lock: (lock) => (lock === 'share' ? ' LOCK IN SHARE MODE' : ' FOR UPDATE'),
   unlessPresent: (column) => ` ON DUPLICATE KEY UPDATE ${column} = ${column}`,
 
-  read: (field, sql) => (isSpatial(field) ? `ST_AsText(${sql})` : sql),
+  read,
   write(field, placeholder) {
-    const { srid } = field.column;
-    return isSpatial(field)
-      ? `ST_GeomFromText(${placeholder}${srid === undefined ? '' : `, ${Number(srid)}`})`
-      : placeholder;
+    const { srid, type } = field.column;
+    if (!isSpatial(field.column)) return type === 'bit' ? exact(field, placeholder) : placeholder;
+    // MariaDB makes NULL of a text that is no shape. The text itself is then refused by the column.
+    return `COALESCE(ST_GeomFromText(${placeholder}${srid === undefined ? '' : `, ${Number(srid)}`}), ${placeholder})`;
   },
   comparable: (_, sql) => sql,
+  operand: exact,
   // A FLOAT column's 0.1 is not the double 0.1.
-  operand: (field, placeholder) =>
-    field.column.type === 'float' ? `CAST(${placeholder} AS FLOAT)` : exact(field, placeholder),
+  comparand: ({ column }, value) =>
+    isSingle(column) && typeof value === 'number' ? Math.fround(value) : value,
   asText: ({ codec }, sql) =>
     codec.kind === 'text' || codec.kind === 'array' ? sql : `CAST(${sql} AS CHAR)`,
 
@@ -96,19 +103,33 @@ export const syntax: Syntax = {
   sortKey(field, sql, isColumn = false) {
     // An ENUM column sorts by position, and compares so with a number. In an expression it is text.
     if (hasEnumType(field)) return isColumn ? sql : `(${sql} + 0)`;
-    return isLongText(field) ? sortedText(sql) : sql;
+    return isCutForSorting(field) ? sortedText(sql) : sql;
   },
   firstOfGroup,
+  sorting(select, keys) {
+    if (keys.every(({ field }) => field && field.codec.kind !== 'text' && field.codec.kind !== 'binary'))
+      return select;
+    return select.replace(/^SELECT /, SORTING_IN_FULL);
+  },
   cursorValue(field, sql) {
     const kind = field?.codec.kind;
     if (kind === 'binary') return `HEX(${sql})`;
+    if (field?.column.type === 'bit') return `CAST(CAST(${sql} AS UNSIGNED) AS CHAR)`;
     // A FLOAT is printed with six digits only.
     if (kind === 'float' || (field && hasEnumType(field))) return `(${sql} + 0e0)`;
     return kind === 'text' || kind === 'integer' || kind === 'enum' ? sql : `CAST(${sql} AS CHAR)`;
   },
   cursorOperand(field, value) {
     const placeholder = value((each) => each);
-    if (field?.codec.kind === 'binary') return `UNHEX(${placeholder})`;
-    return field ? exact(field, placeholder) : placeholder;
+    if (field?.codec.kind !== 'binary') return field ? exact(field, placeholder) : placeholder;
+    // An older cursor holds all of a long value.
+    return isCutForSorting(field) ? sortedText(`UNHEX(${placeholder})`) : `UNHEX(${placeholder})`;
+  },
+
+  clock: {
+    isZoneless: () => true,
+    at: (epochSeconds) => `FROM_UNIXTIME(${epochSeconds})`,
+    zoneRemedy:
+      "Set the TypeORM option \"timezone\" to the database's ('Z' for UTC), or start Node with TZ set to that zone.",
   },
 };

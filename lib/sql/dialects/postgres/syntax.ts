@@ -1,9 +1,15 @@
 import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../syntax';
-import { hasEnumType, LIKE_ESCAPE, likePattern } from '../standard';
+import { hasEnumType, LIKE_ESCAPE, likePattern, read } from '../standard';
+import { cursorValue, fromCursor } from './cursor-values';
 
 // NO KEY UPDATE, the lock that an UPDATE takes, lets other rows go on referring to this one.
 const LOCKS = { delete: 'UPDATE', update: 'NO KEY UPDATE', share: 'SHARE' };
+
+const WITHOUT_EQUALITY = /^(xml|jsonpath|point|line|lseg|box|path|polygon|circle)$/;
+/** These are all deterministic. */
+const BUILT_IN_COLLATION =
+  /^(default|C|POSIX|ucs_basic|unicode|pg_\w+|.*-x-icu|(C|[a-z]{2,3}_[A-Z]{2})([.@].*)?)$/;
 
 function isSpatial({ column }: ColumnField): boolean {
   return column.type === 'geometry' || column.type === 'geography';
@@ -36,17 +42,24 @@ export const syntax: Syntax = {
   lock: (lock, alias) => ` FOR ${LOCKS[lock]} OF ${alias}`,
   unlessPresent: () => ' ON CONFLICT DO NOTHING',
 
-  read: (field, sql) => (isSpatial(field) ? `ST_AsGeoJSON(${sql})::json` : sql),
+  read,
   write(field, placeholder) {
     if (!isSpatial(field)) return placeholder;
     const shape = `ST_GeomFromGeoJSON(${placeholder})`;
     const { srid, type } = field.column;
     return `${srid === undefined ? shape : `ST_SetSRID(${shape}, ${Number(srid)})`}::${String(type)}`;
   },
-  comparable: (_, sql) => sql,
+  comparable({ column }, sql) {
+    if (column.type === 'json') return `${sql}::jsonb${column.isArray ? '[]' : ''}`;
+    return column.isArray && WITHOUT_EQUALITY.test(String(column.type)) ? `${sql}::text[]` : sql;
+  },
   operand: (_, placeholder) => placeholder,
-  // Text is cast too: a column that an entity calls a string may be a uuid or an enum in the table.
-  asText: ({ column }, sql) => (column.type === 'citext' ? sql : `${sql}::text`),
+  asText({ column: { type, isArray, collation } }, sql) {
+    // Text is cast too: a column that an entity calls a string may be a uuid or an enum in the table.
+    const text = type === 'citext' && !isArray ? sql : `${sql}::text`;
+    // Patterns don't work under a nondeterministic collation.
+    return collation && !BUILT_IN_COLLATION.test(collation) ? `(${text} COLLATE "default")` : text;
+  },
   arrayType(field, { driver }) {
     const { kind } = field.codec;
     if (kind === 'text' || field.column.type === 'simple-array') return 'text';
@@ -77,6 +90,14 @@ export const syntax: Syntax = {
   sortKey: (_, sql) => sql,
   // MIN takes no uuid, boolean or bytea.
   firstOfGroup: (sql, direction) => `(array_agg(${sql} ORDER BY ${sql} ${direction} NULLS LAST))[1]`,
-  cursorValue: (_, sql) => `(${sql})::text`,
-  cursorOperand: (_, value) => value((each) => each),
+  cursorValue,
+  cursorOperand: (_, value) => value(fromCursor),
+
+  clock: {
+    isZoneless: ({ column }) => !/^timestamp(tz| with time zone)$/.test(String(column.type)),
+    at: (epochSeconds) => `to_timestamp(${epochSeconds})::timestamp`,
+    zoneRemedy:
+      "Give such columns the type 'timestamptz', or start Node with TZ set to the database's time zone.",
+    styleRemedy: "Add extra: { options: '-c DateStyle=ISO' } to the TypeORM options.",
+  },
 };

@@ -1,5 +1,6 @@
 import type { Dialect, Driver } from '../dialect';
-import { failureOf } from './failure';
+import { conversionOf } from './columns';
+import { failureOf, rethrowWithCode } from './failure';
 import { syntax } from './syntax';
 
 function bindable(value: unknown): unknown {
@@ -16,14 +17,16 @@ const driver: Driver = {
   failureAbortsTransaction: false,
   logsItself: true,
   async execute(runner, _, { text, values }) {
-    const { records = [], affected = 0 } = await runner.query(text, values.map(bindable), true);
+    const { records = [], affected = 0 } = await runner
+      .query(text, values.map(bindable), true)
+      .catch((error: unknown) => rethrowWithCode(runner, error));
     return { rows: records.map((record: object) => Object.values(record)), affected };
   },
 };
 
 export const sqlite: Dialect = {
   // A decimal is stored as a double.
-  traits: { supportsRegex: false, sizedTypes: false, singleFloats: [], decimalDigits: 15 },
+  traits: { conversionOf, supportsRegex: false, sizedTypes: false, singleFloats: [], decimalDigits: 15 },
   syntax,
   namesForeignKeys: false,
   hasPartialIndexes: true,

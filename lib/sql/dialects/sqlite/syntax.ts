@@ -1,6 +1,8 @@
 import type { ColumnField } from '../../../resource/model';
 import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Pattern, type Syntax } from '../syntax';
-import { firstOfGroup, jsonPath } from '../standard';
+import { firstOfGroup, jsonPath, read } from '../standard';
+import { largeAsText } from './columns';
+import { comparableText, comparableTimestamp } from './timestamps';
 
 /** TypeORM 1 stores `jsonb` in SQLite's binary form. */
 function isBinaryJson({ column }: ColumnField): boolean {
@@ -50,15 +52,16 @@ export const syntax: Syntax = {
   lock: () => '',
   unlessPresent: () => ' ON CONFLICT DO NOTHING',
 
-  read(field, sql) {
-    if (field.codec.kind === 'bigint') return `CAST(${sql} AS TEXT)`;
-    return isBinaryJson(field) ? `json(${sql})` : sql;
-  },
+  read,
   write: (field, placeholder) => (isBinaryJson(field) ? `jsonb(${placeholder})` : placeholder),
-  // Timestamps are text: TypeORM writes milliseconds, and a column's default doesn't.
-  comparable: ({ codec }, sql) =>
-    codec.kind === 'timestamp' ? `strftime('%Y-%m-%d %H:%M:%f', ${sql})` : sql,
+  comparable: ({ codec }, sql) => (codec.kind === 'timestamp' ? comparableTimestamp(sql) : sql),
   operand: exact,
+  comparand: ({ codec }, value) => (codec.kind === 'timestamp' ? comparableText(value) : value),
+  // A uuid is mere text here, and some programs write it in capitals.
+  spellings: ({ codec }) =>
+    codec.kind === 'uuid'
+      ? (value) => [value, typeof value === 'string' ? value.toUpperCase() : value]
+      : undefined,
   asText: (field, sql) => (isBinaryJson(field) ? `json(${sql})` : sql),
 
   like: (text, pattern, ignoreCase) => `${text} GLOB ${pattern((parts) => globPattern(parts, ignoreCase))}`,
@@ -84,14 +87,21 @@ export const syntax: Syntax = {
   sortKey: (_, sql) => sql,
   firstOfGroup,
   cursorValue(field, sql) {
-    if (field?.codec.kind === 'binary') return `(CASE WHEN ${sql} IS NOT NULL THEN hex(${sql}) END)`;
-    return field?.codec.kind === 'bigint' ? `CAST(${sql} AS TEXT)` : sql;
+    const kind = field?.codec.kind;
+    if (kind === 'binary') return `(CASE WHEN ${sql} IS NOT NULL THEN hex(${sql}) END)`;
+    if (kind === 'bigint') return `CAST(${sql} AS TEXT)`;
+    // JSON has no infinity.
+    if (kind === 'float')
+      return `(CASE ${sql} WHEN 9e999 THEN '9e999' WHEN -9e999 THEN '-9e999' ELSE ${sql} END)`;
+    return kind === 'integer' || kind === 'decimal' ? largeAsText(sql) : sql;
   },
-  cursorOperand: (field, value) =>
-    field?.codec.kind === 'binary'
-      ? value((each) => Buffer.from(String(each), 'hex'))
-      : exact(
-          field,
-          value((each) => each),
-        ),
+  cursorOperand(field, value) {
+    const kind = field?.codec.kind;
+    if (kind === 'binary') return value((each) => Buffer.from(String(each), 'hex'));
+    if (kind === 'float') return value((each) => (/^-?9e999$/.test(String(each)) ? Number(each) : each));
+    return exact(
+      field,
+      value((each) => each),
+    );
+  },
 };

@@ -1,0 +1,101 @@
+import type { Driver } from 'typeorm';
+import { Invalid } from '../../../query/codecs/codec';
+import { dateCodecOf, specialTimestamp, timestampCodecOf } from '../../../query/codecs/dates';
+import { spellingsOf, withSpellings } from '../../../query/codecs/exact-date';
+import { wallClockOf } from '../../../query/codecs/wall-clock';
+import type { Conversion, StoredColumn } from '../../../resource/fields/column-type';
+import { loadedDate } from '../../../resource/fields/loaded-date';
+
+/** The options of mysql2 that decide what it makes of a date. */
+interface DateOptions {
+  readonly timezone?: string;
+  readonly dateStrings?: boolean | readonly string[];
+  readonly typeCast?: unknown;
+}
+
+const YEARS = [0, 9999] as const;
+// The zero date, and one whose day, or day and month, are unknown. The server's mode decides on them.
+const ZERO_DATE = /^\d{4}-(0\d|1[0-2])-00$/;
+const ZERO_TIMESTAMP = /^\d{4}-(0\d|1[0-2])-00 \d\d:\d\d:\d\d(\.\d{1,6})?$/;
+const STORED = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d{1,6})?$/;
+
+/** Dates are read as text: mysql2 drops microseconds, and takes a zero date for a day in 1899. */
+export function asText(sql: string): string {
+  return `CAST(${sql} AS CHAR)`;
+}
+
+export function optionsOf(driver: Driver): DateOptions {
+  const { pool, options } = driver as Driver & { pool?: { config?: { connectionConfig?: DateOptions } } };
+  return pool?.config?.connectionConfig ?? { ...options, ...(options.extra as DateOptions) };
+}
+
+export function dateConversion({ driver }: StoredColumn, usual: Conversion): Conversion {
+  const codec = dateCodecOf({ years: YEARS, special: ZERO_DATE });
+  if (typeof optionsOf(driver).typeCast === 'function') return { ...usual, codec };
+  return {
+    codec,
+    toDatabase: usual.toDatabase,
+    fromDatabase: (raw) => (typeof raw === 'string' ? raw.slice(0, 10) : usual.fromDatabase?.(raw)),
+    selectAs: asText,
+  };
+}
+
+/** @param zone `Z` or an offset, or empty for the process's own. */
+function parse(stored: string, zone: string): Date {
+  const iso = stored.length === 10 ? `${stored}T00:00:00` : stored.replace(' ', 'T');
+  const date = new Date(iso + zone);
+  // `ALLOW_INVALID_DATES` lets 30 February in, which `Date` turns into March.
+  const isDay =
+    stored.slice(8, 10) < '29' || new Date(`${iso}Z`).getUTCDate() === Number(stored.slice(8, 10));
+  return isDay && !Number.isNaN(+date) ? withSpellings(date, { stored }) : specialTimestamp(stored);
+}
+
+function textOf(date: Date, offset: number | undefined): unknown {
+  const wire = spellingsOf(date)?.wire;
+  if (Number.isNaN(+date)) return wire ?? date;
+  const isSkipped = offset === undefined && wire !== undefined && /[+-]\d\d:\d\d$/.test(wire);
+  return (isSkipped ? wire.slice(0, -6) : wallClockOf(date, offset)).replace('T', ' ');
+}
+
+export function timestampConversion(
+  { column, type, driver, isKey }: StoredColumn,
+  usual: Conversion,
+): Conversion {
+  const { timezone = 'local', dateStrings = false, typeCast } = optionsOf(driver);
+  const zone = timezone === 'local' ? '' : timezone.replace(' ', '+');
+  const offset = zone ? -Date.parse(`1970-01-01T00:00:00${zone}`) : undefined;
+  const use = { isKey, isLocal: zone === '' };
+  const codec = timestampCodecOf({
+    years: YEARS,
+    special: ZERO_TIMESTAMP,
+    digits: column.precision ?? 0,
+    ...use,
+  });
+  const comesAsText = Array.isArray(dateStrings) ? dateStrings.includes(type.toUpperCase()) : dateStrings;
+  // With that option TypeORM leaves a `timestamp` as text, and reads a `datetime` as the process's time.
+  const staysText = comesAsText && type === 'timestamp';
+  const keepingText = (value: unknown, read: unknown): unknown =>
+    STORED.test(String(value)) && !(read instanceof Invalid) ? value : read;
+  return {
+    codec: staysText
+      ? {
+          ...codec,
+          schema: { type: 'string', example: '2024-12-31 23:59:00' },
+          fromText: (text) => keepingText(text, codec.fromText(text)),
+          fromJson: (value) => keepingText(value, codec.fromJson(value)),
+        }
+      : codec,
+    toDatabase(value) {
+      if (staysText && typeof value === 'string' && STORED.test(value)) return value;
+      const date = usual.toDatabase(value);
+      return date instanceof Date ? textOf(date, offset) : date;
+    },
+    fromDatabase(raw) {
+      if (staysText) return raw;
+      const date = typeof raw === 'string' ? parse(raw, comesAsText ? '' : zone) : raw;
+      return date instanceof Date ? loadedDate(date, use) : date;
+    },
+    // The application's own reading has the say.
+    selectAs: typeof typeCast === 'function' ? undefined : asText,
+  };
+}
