@@ -21,7 +21,8 @@ import { TripsModule } from './trips/trips.module.js';
       autoLoadEntities: true,
       synchronize: true,
     }),
-    CrudModule.forRoot(),
+    // UserGuard lowers the case of every name, so it does no harm that MySQL ignores it.
+    CrudModule.forRoot({ accessReview: { level: 'error', accept: ['collation:Trip.owner'] } }),
     PaginateModule.forRoot({ defaultLimit: 20, maxLimit: 100 }),
     SoftDeleteModule.forRoot(),
     RouteBindingModule.forRoot(),

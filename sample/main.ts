@@ -1,8 +1,10 @@
 import { NestFactory } from '@nestjs/core';
+import { tuneExpress } from 'nest-restkit';
 import { AppModule } from './app.module.js';
 import { serveDocs } from './docs.js';
 
 const app = await NestFactory.create(AppModule, { logger: ['fatal', 'error', 'warn'] });
+tuneExpress(app);
 serveDocs(app);
 await app.listen(process.env.PORT ?? 3000);
 

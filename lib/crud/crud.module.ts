@@ -14,6 +14,7 @@ import type { EntityType } from '../resource/options/paths';
 import type { Settings } from '../resource/options/settings';
 import { isTypeOrm } from '../resource/typeorm';
 import { appWideDefaults, declareResource, RestkitStoreModule } from '../store/store.module';
+import { ACCESS_REVIEW, AccessReview } from './access/access-review';
 import { type CrudModuleOptions, type CrudOptions, FEATURE_OPTIONS } from './crud.options';
 import { Endpoints, type Feature, type Prepared } from './endpoints';
 import { getCrudToken } from './inject-crud.decorator';
@@ -26,7 +27,11 @@ import { assertRouteNames } from './routes/route-table';
 import { titleOf } from './routes/schemas';
 
 /** Being static, it exists once, however many of `forRoot` and `forFeature` an application has. */
-@Module({ imports: [RestkitStoreModule], providers: [Endpoints], exports: [Endpoints, RestkitStoreModule] })
+@Module({
+  imports: [RestkitStoreModule],
+  providers: [Endpoints, { provide: ACCESS_REVIEW, useClass: AccessReview }],
+  exports: [Endpoints, RestkitStoreModule],
+})
 class CrudCoreModule implements NestModule {
   constructor(private readonly endpoints: Endpoints) {}
 

@@ -7,6 +7,7 @@ import type { EntityType, PropertyPath } from '../resource/options/paths';
 import { type AnyEntity, RESOURCE_OPTIONS, type ResourceConfig } from '../resource/options/resource-config';
 import { CONNECTION_OPTIONS, type ConnectionOptions } from '../sql/run/connection.options';
 import type { Hooks } from '../store/hooks';
+import type { AccessReviewLevel, AccessReviewOptions } from './access/review.options';
 import type { CrudContract } from './crud.service';
 import type { PerRoute } from './routes/route-groups';
 
@@ -33,6 +34,8 @@ export interface CrudConfig<T> extends ResourceConfig<T> {
 /** `CrudModule.forRoot()`: defaults for every resource. Column names apply to the entities that have them. */
 export type CrudModuleOptions = Omit<CrudConfig<AnyEntity>, 'key' | 'dataSource'> &
   ConnectionOptions & {
+    /** What to do about the side doors that the start finds around guards and scopes. Default: `'warn'`. */
+    accessReview?: AccessReviewLevel | AccessReviewOptions;
     /** Picks a data source for each request. Default: the default data source. */
     dataSource?: Exclude<DataSourceChoice, string>;
   };
@@ -58,6 +61,7 @@ const SHARED = [...RESOURCE_OPTIONS, 'routes', 'guards', 'decorators', 'hooks', 
 export const ROOT_OPTIONS: readonly string[] = [
   ...SHARED.filter((option) => option !== 'key'),
   ...CONNECTION_OPTIONS,
+  'accessReview',
 ];
 export const FEATURE_OPTIONS: readonly string[] = [
   ...SHARED,

@@ -1,3 +1,10 @@
+export {
+  type Closure,
+  describeAccess,
+  type ResourceAccess,
+  type RouteAccess,
+} from './access/describe-access';
+export type { AccessReviewLevel, AccessReviewOptions } from './access/review.options';
 export { CrudModule } from './crud.module';
 export type { CrudModuleOptions, CrudOptions } from './crud.options';
 export { type CrudContract, CrudService } from './crud.service';

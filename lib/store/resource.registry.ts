@@ -29,7 +29,7 @@ import {
 import type { EntityType } from '../resource/options/paths';
 import type { Settings } from '../resource/options/settings';
 import { Concealer } from '../resource/output/concealer';
-import { checkResource, secretWarnings } from '../resource/resource.check';
+import { checkResource, resourceWarnings } from '../resource/resource.check';
 import { isTypeOrm } from '../resource/typeorm';
 import { dialectOf } from '../sql/dialects/dialect-of';
 import { prepareFullText } from '../sql/full-text/prepare';
@@ -161,7 +161,7 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     this.described.add(resource);
     this.builtConcealer = undefined;
     if (module === 'CrudModule' || module === 'PaginateModule')
-      for (const warning of secretWarnings(resource)) this.warn(warning);
+      for (const warning of resourceWarnings(resource)) this.warn(warning);
     return resource;
   }
 

@@ -1,4 +1,4 @@
-import { type DynamicModule, type FactoryProvider, Module, type Provider, type Type } from '@nestjs/common';
+import { type DynamicModule, type FactoryProvider, Module, type Provider } from '@nestjs/common';
 import { getDataSourceToken, TypeOrmModule } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { RestkitCoreModule } from '../core/core.module';
@@ -30,8 +30,9 @@ export function declareResource(
   checkFirst?: (resource: Resource) => void,
 ): { token: symbol; providers: Provider[] } {
   const source = typeof declaration.dataSource === 'string' ? declaration.dataSource : undefined;
-  // Calling it is what tells `autoLoadEntities` of an entity. The module that it gives isn't needed.
-  TypeOrmModule.forFeature([declaration.entity as Type], source);
+  // The call itself tells `autoLoadEntities` of the entity. Not so an `EntitySchema`: one that `entities`
+  // lists as well would be built twice, and its indexes with it.
+  if (typeof declaration.entity === 'function') TypeOrmModule.forFeature([declaration.entity], source);
   const token = Symbol('resource');
   const resource: FactoryProvider<Resource> = {
     provide: token,

@@ -261,6 +261,7 @@ it('tells autoLoadEntities of the entities of each forFeature', async () => {
   const Listed = new EntitySchema<any>({
     name: 'Listed',
     columns: { id: { type: Number, primary: true, generated: true } },
+    indices: [{ name: 'made_once', columns: ['id'] }],
   });
   // The list is process-wide, so the data source has a name that no other test uses.
   const dataSource = 'auto';

@@ -148,7 +148,8 @@ export class Pipeline {
   }
 }
 
-function noteTarget(execution: ExecutionContext): boolean {
+/** A global guard that refuses nothing: only a guard learns the route before the application's guards run. */
+export function noteTarget(execution: ExecutionContext): boolean {
   const context = execution.getType() === 'http' ? contextOf(execution.getArgByIndex(0)) : undefined;
   if (context) context.target = { controller: execution.getClass(), handler: execution.getHandler() };
   return true;

@@ -28,7 +28,7 @@ function byName<Item>(given: PerRoute<Item> = {}): ByName<Item> {
 /** The list under the route's own name. */
 export function ownEntry<Item>(
   given: PerRoute<Item> | undefined,
-  route: RouteName,
+  route: RouteName | 'all',
 ): readonly Item[] | undefined {
   return byName(given)[route];
 }

@@ -1,0 +1,112 @@
+import type { RouteName } from '../../protocols/protocol';
+import { followRelations, nameOfHops, normalizePath } from '../../query/path';
+import { writeAccess } from '../../resource/body/body-access';
+import { isLinkable } from '../../resource/body/body-shape';
+import { lists } from '../../resource/fields/access';
+import type { EntityRelation, Resource } from '../../resource/model';
+import { SIBLINGS } from '../routes/route-groups';
+import { scopeProperties } from './scope-source';
+import { named, type SurveyedResource, type SurveyedRoute } from './survey';
+
+/** How a resource's generated routes get to another entity. */
+export interface Way {
+  readonly kind: 'include' | 'filter' | 'link' | 'nested';
+  readonly source: Resource;
+  readonly target: Resource;
+  readonly path: string;
+  readonly hops: readonly EntityRelation[];
+  readonly routes: readonly SurveyedRoute[];
+  /** A `fieldAccess` rule decides who may take it. */
+  readonly isRuled: boolean;
+}
+
+export const VERBS: Readonly<Record<Way['kind'], string>> = {
+  include: 'includes',
+  filter: 'filters or sorts by',
+  link: 'links to',
+  nested: 'writes',
+};
+
+/** Whether `fieldAccess` has a rule for a property, or for the embedded object around it. */
+export function hasRule({ settings }: Resource, name: string, use: 'read' | 'write'): boolean {
+  return Object.entries(settings.fieldAccess ?? {}).some(
+    ([path, rule]) => rule?.[use] && lists([path], name),
+  );
+}
+
+/** A link may be ruled under its own name, or under its foreign key's. */
+export function isRuled(relation: EntityRelation, use: 'read' | 'write'): boolean {
+  const keys = relation.owning && use === 'write' ? relation.ownFields : [];
+  return [relation, ...keys].some(({ name }) => hasRule(relation.source, name, use));
+}
+
+/** The routes whose bodies may hold a relation. */
+export function writingRoutes(relation: EntityRelation): RouteName[] {
+  const keys = relation.owning ? relation.ownFields.map((field) => writeAccess(relation.source, field)) : [];
+  const may = (use: 'creatable' | 'updatable'): boolean =>
+    relation.owning ? keys.some((key) => key[use]) : relation[use];
+  return [...(may('creatable') ? SIBLINGS.anyCreate : []), ...(may('updatable') ? SIBLINGS.anyUpdate : [])];
+}
+
+/** Each path's relations, and those of the paths above it. */
+function hopsOf(resource: Resource, paths: readonly string[] = []): EntityRelation[][] {
+  const all = paths.flatMap((path) => {
+    const hops = followRelations(resource, normalizePath(path)).hops as EntityRelation[];
+    return hops.map((_, index) => hops.slice(0, index + 1));
+  });
+  return [...new Map(all.map((hops) => [nameOfHops(hops), hops])).values()];
+}
+
+function filteredPaths({ rules: { options } }: Resource): string[] {
+  const filterable = Object.entries(options.filterableColumns ?? {}).filter(([, allowed]) => allowed);
+  return [
+    ...filterable.map(([path]) => path),
+    ...(options.sortableColumns ?? []),
+    ...(options.searchableColumns ?? []),
+  ].flatMap((name) => name.split('~'));
+}
+
+/** The links that a body sets on a row, or on a child below `parents`. */
+function linksBelow({ resource, endpoint }: SurveyedResource, parents: EntityRelation[]): EntityRelation[][] {
+  const parent = parents.at(-1);
+  const owner = parent?.target ?? resource;
+  const scoped = scopeProperties(owner);
+  const isFilled = ({ name, ownFields, metadata }: EntityRelation): boolean =>
+    metadata === parent?.metadata.inverseRelation ||
+    scoped.includes(name) ||
+    ownFields.every((field) => scoped.includes(field.name) || (!parent && endpoint.path.provides(field)));
+  return [...owner.relations.values()]
+    .filter((relation) => (relation.owning ? !isFilled(relation) : isLinkable(relation)))
+    .map((relation) => [...parents, relation]);
+}
+
+export function waysOf(surveyed: SurveyedResource): Way[] {
+  const { resource } = surveyed;
+  const generated = surveyed.routes.filter(({ isGenerated }) => isGenerated);
+  const way = (kind: Way['kind'], hops: readonly EntityRelation[], routes: SurveyedRoute[]): Way => ({
+    kind,
+    source: resource,
+    target: hops[hops.length - 1].target,
+    path: nameOfHops(hops),
+    hops,
+    routes,
+    isRuled: hops.some((hop) => isRuled(hop, kind === 'include' || kind === 'filter' ? 'read' : 'write')),
+  });
+  const writing = (hops: readonly EntityRelation[]): SurveyedRoute[] =>
+    named(generated, writingRoutes(hops[0])).filter(() => hops.every((hop) => writingRoutes(hop).length > 0));
+
+  const included = resource.rules.allowList.relations;
+  const filtered = hopsOf(resource, filteredPaths(resource)).filter(
+    (hops) => !included.has(nameOfHops(hops)),
+  );
+  const children = hopsOf(resource, resource.settings.nestedWrites);
+  const answering = generated.filter(({ name }) => name !== 'delete' && name !== 'purge');
+  return [
+    ...[...included.values()].map((hops) => way('include', hops as EntityRelation[], answering)),
+    ...filtered.map((hops) => way('filter', hops, named(generated, [...SIBLINGS.anyList, 'deleteMany']))),
+    ...children.map((hops) => way('nested', hops, writing(hops))),
+    ...[[], ...children]
+      .flatMap((parents) => linksBelow(surveyed, parents))
+      .map((hops) => way('link', hops, writing(hops))),
+  ].filter(({ routes }) => routes.length > 0);
+}
