@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { Column, DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, DataSource, Entity, PrimaryColumn, PrimaryGeneratedColumn, Tree, TreeParent } from 'typeorm';
 import { CrudModule, paginate, unscoped } from 'nest-restkit';
 import { piecesOf } from '../../lib/sql/dialects/mysql/literals';
 import { Database } from '../../lib/sql/run/database';
@@ -21,6 +21,13 @@ class Note {
   @PrimaryGeneratedColumn() id: number;
   @Column() tenant: string;
   @Column({ type: 'text' }) text: string;
+}
+
+@Entity()
+@Tree('materialized-path')
+class Folder {
+  @PrimaryColumn({ length: 100 }) name: string;
+  @TreeParent() parent: Folder | null;
 }
 
 const PIECES = [
@@ -106,6 +113,54 @@ onMysql.each([
       const { data } = await unscoped(() => paginate({}, builder, { sortableColumns: ['id'] }));
       expect(data.map(({ id }) => id)).toEqual([index + 1]);
     }
+  });
+});
+
+onMysql('an application whose server has NO_BACKSLASH_ESCAPES', () => {
+  let api: App;
+  let escapesRightly: boolean;
+  beforeAll(async () => {
+    api = await startApp({
+      entities: [Note, Folder],
+      database: { poolSize: 1 },
+      imports: [
+        CrudModule.forFeature([
+          { entity: Folder, relations: ['parent'] },
+          { entity: Note, preparedStatements: false },
+        ]),
+      ],
+      async setUp(app) {
+        const dataSource = app.get(DataSource);
+        await dataSource.query("SET SESSION sql_mode = 'NO_BACKSLASH_ESCAPES'");
+        escapesRightly = (await dataSource.query('SELECT ? AS text', ['a\\b']))[0].text === 'a\\b';
+      },
+    });
+  });
+  afterAll(() => api.close());
+
+  it("is warned at the start exactly if TypeORM's own queries are unsafe", () => {
+    const warnings = api.logs.warn.filter((text) => text.includes('NO_BACKSLASH_ESCAPES'));
+    expect(warnings).toHaveLength(escapesRightly ? 0 : 1);
+  });
+
+  it('keeps text as text in a tree, which TypeORM writes', async () => {
+    const [root, child] = ["a' OR 1 = 1 -- a", "b\\'), ('c"];
+    await api.post('/folders', { name: root });
+    await api.post('/folders', { name: child });
+    const moved = await api.patch(`/folders/${encodeURIComponent(child)}`, { parent: root });
+    expect(moved.body).toEqual({ name: child, parent: { name: root } });
+    expect(await api.dataSource.query('SELECT name, mpath FROM folder ORDER BY name')).toEqual([
+      { name: root, mpath: `${root}.` },
+      { name: child, mpath: `${root}.${child}.` },
+    ]);
+  });
+
+  it('prepares nothing under preparedStatements: false', async () => {
+    const prepared = () => api.dataSource.query("SHOW SESSION STATUS LIKE 'Com_stmt_prepare'");
+    const before = await prepared();
+    const { id } = (await api.post('/notes', { tenant: 'a', text: "\\'" })).body;
+    expect((await api.patch(`/notes/${id}`, { tenant: "'" })).body).toEqual({ id, tenant: "'", text: "\\'" });
+    expect(await prepared()).toEqual(before);
   });
 });
 

@@ -15,7 +15,7 @@ function driverOptions() {
   const path = process.env.TEST_DRIVER;
   if (!path) return {};
   const driver = createRequire(import.meta.url)(path);
-  return { driver: dialect === 'postgres' ? driver.native : driver };
+  return dialect === 'postgres' ? { driver: driver.native } : { driver, connectorPackage: 'mysql2' };
 }
 
 /** Column types that each database spells its own way. */

@@ -1,11 +1,18 @@
 import type { Schema } from '../../core/openapi/schema';
 import { assertExactFilter } from '../../protocols/exact-filter';
-import { isObject } from '../../resource/body/read-body';
-import { upsertConditionally } from './conditional/conditionally';
+import { isObject } from '../../resource/body/read-reference';
+import type { Entity } from '../../resource/typeorm';
+import type { Call } from './call';
+import { upsertConditionally, type Write } from './conditional/conditionally';
 import type { RouteDefinition } from './definition';
 import { withUsableKeys } from './new-keys';
+import { undoable } from './undoable';
 
 const rowsOf = (row: Schema): Schema => ({ type: 'array', items: row });
+
+function answering(call: Call, write: () => Promise<Entity[]>): Promise<Entity[]> {
+  return undoable(call, async () => call.presentSelected(await write()));
+}
 
 export const createMany: RouteDefinition = {
   name: 'createMany',
@@ -16,8 +23,8 @@ export const createMany: RouteDefinition = {
   needs: 'table',
   async handle(call) {
     const rows = await call.read(call.bulkRows, 'create');
-    return call.presentSelected(
-      await withUsableKeys(call, { body: rows }, () => call.service.createMany(rows, call.options)),
+    return answering(call, () =>
+      withUsableKeys(call, { body: rows }, () => call.service.createMany(rows, call.options)),
     );
   },
   document: (schemas) => ({
@@ -38,7 +45,7 @@ export const updateMany: RouteDefinition = {
   needs: 'table',
   async handle(call) {
     const rows = await call.read(call.bulkRows, 'update', call.resource.key);
-    return call.presentSelected(await call.service.updateMany(rows, call.options));
+    return answering(call, () => call.service.updateMany(rows, call.options));
   },
   document: (schemas) => ({
     summary: `Change many ${schemas.label} rows by their keys, all or none`,
@@ -79,14 +86,13 @@ export const upsert: RouteDefinition = {
     const key = call.endpoint.upsertKey(call.resource);
     if (isObject(call.request.body)) {
       const body = await call.body('upsert', key);
-      const row = await upsertConditionally(call, key, body, (options) =>
-        withUsableKeys(call, { body, replaces: true }, () => call.service.upsertOne(body, options)),
-      );
-      return call.presentOne(row);
+      const write: Write = (options) =>
+        withUsableKeys(call, { body, replaces: true }, () => call.service.upsertOne(body, options));
+      return undoable(call, async () => call.presentOne(await upsertConditionally(call, key, body, write)));
     }
     const body = await call.read(call.bulkRows, 'upsert', key);
-    return call.presentSelected(
-      await withUsableKeys(call, { body, replaces: true }, () => call.service.upsertMany(body, call.options)),
+    return answering(call, () =>
+      withUsableKeys(call, { body, replaces: true }, () => call.service.upsertMany(body, call.options)),
     );
   },
   document(schemas) {

@@ -10,18 +10,21 @@ import type { Query } from '../../query/query';
 import type { BodyMode } from '../../resource/body/body-access';
 import { resultOf } from '../../resource/body/dto/result';
 import { isStandardSchema } from '../../resource/body/dto/standard-schema';
-import { textOfValue } from '../../resource/keys';
+import { copyOf } from '../../resource/fields/instance';
+import { readKey, textOfValue } from '../../resource/keys';
 import type { ColumnField, ListRules, Resource, Selection } from '../../resource/model';
+import { copyUnmapped } from '../../resource/row-shape';
 import type { Entity } from '../../resource/typeorm';
+import { whereOf } from '../../resource/where';
 import { checkList, permissionsFor } from '../../store/list';
-import { copyOf, copyUnmapped } from '../../store/write/assign';
 import type { CrudService } from '../crud.service';
 import type { ChangeOptions } from '../service.options';
-import { type Body, bulkRows, readBodies } from './bodies';
-import type { Reading } from './conditional/entity-tag';
+import { type Body, bulkRows, readBodies, type Subjects } from './bodies';
+import { jsonOf, type Reading } from './conditional/entity-tag';
 import { acceptedVersions } from './conditional/preconditions';
 import { stateDigestOf, tagAnswer, versionOf } from './conditional/tag-answer';
 import type { Endpoint } from './endpoint';
+import { reachesToJson } from './undoable';
 
 const ORIGIN_WITH_PATH = /^(?:(?:https?:)?\/\/[^/]+)?\/[^/]/i;
 
@@ -80,7 +83,10 @@ export class Call implements Exchange {
   }
 
   read(bodies: readonly Body[], mode: BodyMode, identity?: readonly ColumnField[]): Promise<Entity[]> {
-    return readBodies(this.resource, bodies, { mode, identity, provided: this.endpoint.path.provides });
+    const { path, hasOwnStore } = this.endpoint;
+    const isInPath = bodies[0]?.path === '' && (mode === 'update' || mode === 'replace');
+    const subjects = hasOwnStore ? undefined : (): Subjects => this.subjects(isInPath);
+    return readBodies(this.resource, bodies, { mode, identity, provided: path.provides }, subjects);
   }
 
   async body(mode: BodyMode, identity?: readonly ColumnField[]): Promise<Entity> {
@@ -91,6 +97,8 @@ export class Call implements Exchange {
   present(rows: readonly Entity[]): Entity[] {
     const { resource } = this;
     const presented = this.endpoint.registry.concealer.present(rows as Entity[], resource);
+    // The platform would call `toJSON` only after a write's commit.
+    if (this.request.method !== 'GET' && reachesToJson(resource)) jsonOf(presented);
     const dto = resource.settings.dto?.result;
     return dto ? presented.map((row) => resultOf(resource, dto, row) as Entity) : presented;
   }
@@ -143,6 +151,16 @@ export class Call implements Exchange {
     return query.select || query.include
       ? after(permissionsFor(rules, query), (permissions) => rules.checkOne(query, permissions).selection)
       : rules.standardSelection;
+  }
+
+  /** Where the rows that bodies are about are found, and how they are answered. */
+  private subjects(isInPath: boolean): Subjects {
+    const { resource, within } = this;
+    return {
+      key: isInPath ? (readKey(resource.key, this.id) ?? [undefined]) : undefined,
+      within: within && whereOf(resource, within, 'A nested path'),
+      present: (rows) => this.present(rows),
+    };
   }
 
   private findParents(): Awaitable<Call> {

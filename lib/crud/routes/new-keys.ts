@@ -1,16 +1,17 @@
 import { fault, type Fault, joinPath } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
 import { nameInBody } from '../../resource/body/body-access';
-import { isComplete, keyOf, textOfValue, whereKeys } from '../../resource/keys';
+import { isComplete, type Key, keyOf, textOfValue, whereKeys } from '../../resource/keys';
 import type { ColumnField, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
 import { isHeard } from '../../store/events';
 import { Logic } from '../../store/hooks';
 import { Reader } from '../../store/read';
-import { linkColumns } from '../../store/write/assign';
+import { givenValue } from '../../store/write/spellings';
 import type { Call } from './call';
 import { RowPaths } from './row-path';
+import { canBeUndone } from './undoable';
 
 const ALWAYS_USABLE = new Set(['integer', 'bigint', 'decimal', 'float', 'uuid', 'date', 'timestamp']);
 
@@ -18,14 +19,7 @@ function isFreeText({ codec, column }: ColumnField): boolean {
   return !ALWAYS_USABLE.has(codec.kind) && !column.isGenerated;
 }
 
-/** The key's fields that have segments of their own. */
-function fieldsInPath({ resource, endpoint }: Call): ColumnField[] {
-  return resource.key.filter((field) => !endpoint.path.provides(field));
-}
-
-function faultIn(call: Call, row: Entity, path: string): Fault | undefined {
-  const fields = fieldsInPath(call);
-  const key = keyOf(fields, row);
+function faultIn(call: Call, fields: readonly ColumnField[], key: Key, path: string): Fault | undefined {
   if (!isComplete(key)) return undefined;
   const at = RowPaths.of(call.endpoint, call.context).obstacleIn(key.map(textOfValue));
   return at === -1 ? undefined : fault(joinPath(path, nameInBody(fields[at])), 'invalid_value.key');
@@ -35,13 +29,6 @@ function faultIn(call: Call, row: Entity, path: string): Fault | undefined {
 async function mayRewriteKeys(resource: Resource): Promise<boolean> {
   const logic = await Logic.of(resource);
   return logic.has(['beforeCreate'], ['beforeCreate']) || isHeard(resource, 'Insert');
-}
-
-function withLinkedKey(resource: Resource, data: Entity): Entity {
-  const row: Entity = {};
-  for (const field of resource.key) if (field.get(data) !== undefined) field.set(row, field.get(data));
-  linkColumns(resource, data, row, (field) => field.get(row) !== undefined);
-  return row;
 }
 
 interface Creation<Rows> {
@@ -66,16 +53,18 @@ async function checked<Rows extends Entity | Entity[]>(
   create: () => Promise<Rows>,
 ): Promise<Rows> {
   const { resource, endpoint } = call;
-  const faultsOf = (some: readonly Entity[]): (Fault | undefined)[] =>
-    some.map((row, index) => faultIn(call, row, Array.isArray(body) ? `[${index}]` : ''));
-  const given = ([body].flat() as Entity[]).map((data) => withLinkedKey(resource, data));
+  const fields = resource.key.filter((field) => !endpoint.path.provides(field));
+  const faultsOf = (keys: readonly Key[]): (Fault | undefined)[] =>
+    keys.map((key, index) => faultIn(call, fields, key, Array.isArray(body) ? `[${index}]` : ''));
+  const given = ([body].flat() as Entity[]).map((data) =>
+    fields.map((field) => givenValue(resource, data, field)),
+  );
   const early = faultsOf(given);
 
   const old = new Set<number>();
   for (const [index, found] of early.entries()) {
     if (!found || !replaces || endpoint.hasOwnStore) continue;
-    const fields = fieldsInPath(call);
-    const where = whereKeys(fields, [keyOf(fields, given[index])]);
+    const where = whereKeys(fields, [given[index]]);
     if (await new Reader(resource).exists({ where })) old.add(index);
   }
   function refuse(faults: readonly (Fault | undefined)[]): void {
@@ -83,13 +72,13 @@ async function checked<Rows extends Entity | Entity[]>(
     if (ofNewRows.length > 0) throw invalidBody(ofNewRows);
   }
 
-  if (endpoint.hasOwnStore || !(await mayRewriteKeys(resource))) {
+  if (!canBeUndone(call.service) || !(await mayRewriteKeys(resource))) {
     refuse(early);
     return create();
   }
   const work = async (): Promise<Rows> => {
     const result = await create();
-    refuse(faultsOf([result].flat() as Entity[]));
+    refuse(faultsOf(([result].flat() as Entity[]).map((row) => keyOf(fields, row))));
     return result;
   };
   return Database.of(resource.dataSource).transact(work, { foreignCode: true });

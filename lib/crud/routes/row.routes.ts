@@ -1,6 +1,7 @@
-import { changeConditionally, readConditionally } from './conditional/conditionally';
+import { changeConditionally, readConditionally, type Write } from './conditional/conditionally';
 import type { RouteDefinition } from './definition';
 import { withUsableKeys } from './new-keys';
+import { undoable } from './undoable';
 
 export const list: RouteDefinition = {
   name: 'list',
@@ -40,9 +41,14 @@ export const create: RouteDefinition = {
   needs: 'table',
   async handle(call) {
     const data = await call.body('create');
-    const row = await withUsableKeys(call, { body: data }, () => call.service.createOne(data, call.options));
-    call.setLocation(row);
-    return call.presentOne(row);
+    return undoable(call, async () => {
+      const row = await withUsableKeys(call, { body: data }, () =>
+        call.service.createOne(data, call.options),
+      );
+      const answer = await call.presentOne(row);
+      call.setLocation(row);
+      return answer;
+    });
   },
   document: (schemas) => ({
     summary: `Create one ${schemas.label}`,
@@ -64,11 +70,8 @@ function changing(name: 'update' | 'replace', method: 'PATCH' | 'PUT', summary: 
     needs: 'table',
     async handle(call) {
       const data = await call.body(name, call.resource.key);
-      return call.presentOne(
-        await changeConditionally(call, 'update', (options) =>
-          call.service[`${name}One`](call.id, data, options),
-        ),
-      );
+      const write: Write = (options) => call.service[`${name}One`](call.id, data, options);
+      return undoable(call, async () => call.presentOne(await changeConditionally(call, 'update', write)));
     },
     document: (schemas) => ({
       summary: `${summary} one ${schemas.label}`,
@@ -92,10 +95,10 @@ function removing(name: 'delete' | 'purge', summary: string): RouteDefinition {
     status: 204,
     calls: [`${name}One`],
     needs: name === 'purge' ? 'softDelete' : 'table',
-    handle: async (call) =>
-      call.presentDeleted(
-        await changeConditionally(call, name, (options) => call.service[`${name}One`](call.id, options)),
-      ),
+    handle(call) {
+      const write: Write = (options) => call.service[`${name}One`](call.id, options);
+      return undoable(call, async () => call.presentDeleted(await changeConditionally(call, name, write)));
+    },
     document: ({ label, deleted }) => ({
       summary: `${summary} ${label}`,
       result: deleted,
@@ -115,10 +118,10 @@ export const restore: RouteDefinition = {
   status: 200,
   calls: ['recoverOne'],
   needs: 'softDelete',
-  handle: async (call) =>
-    call.presentOne(
-      await changeConditionally(call, 'restore', (options) => call.service.recoverOne(call.id, options)),
-    ),
+  handle(call) {
+    const write: Write = (options) => call.service.recoverOne(call.id, options);
+    return undoable(call, async () => call.presentOne(await changeConditionally(call, 'restore', write)));
+  },
   document: ({ label, result }) => ({
     summary: `Restore one deleted ${label}`,
     query: ['selection'],

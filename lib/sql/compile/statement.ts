@@ -42,17 +42,18 @@ export class Statement {
   }
 
   /** @param prepare Names the statement from its second run on, so that one-off shapes take no room on the server. */
-  bind(holders: readonly Holder[], prepare = false): BoundStatement {
+  bind(holders: readonly Holder[], prepare?: boolean): BoundStatement {
     const bound = this.slots.map(({ place, bind }) =>
       bind(place === undefined ? NO_VALUES : holders[place].values),
     );
-    if (this.text === undefined) return this.expand(bound);
+    if (this.text === undefined) return { ...this.expand(bound), prepare };
     if (prepare && this.runs++ === 1) {
       this.name = `restkit_${hash('sha256', this.text).slice(0, 32)}`;
     }
     return {
       text: this.text,
       values: bound,
+      prepare,
       name: prepare ? this.name : undefined,
       intricate: this.intricate,
     };

@@ -17,6 +17,8 @@ export interface Result {
 export interface BoundStatement {
   readonly text: string;
   readonly values: readonly unknown[];
+  /** The resource's `preparedStatements`, where the statement knows it. */
+  readonly prepare?: boolean;
   /** Set for a statement that will run again. It is the same for the same text in any process. */
   readonly name?: string;
   /** Has so many conditions or subqueries that compiling them would take longer than running them. */

@@ -11,7 +11,7 @@ import { preconditionFailed, Preconditions } from './preconditions';
 import { versionOf } from './tag-answer';
 import { Target } from './target';
 
-type Write = (options: ChangeOptions<Entity>) => Promise<Entity>;
+export type Write = (options: ChangeOptions<Entity>) => Promise<Entity>;
 
 /** Once the tags have held, the service is told the version: it then raises it even if nothing changes. */
 function atVersion({ options }: Call, version: string | undefined): ChangeOptions<Entity> {

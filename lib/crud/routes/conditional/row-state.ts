@@ -1,5 +1,5 @@
 import { isLinkable, nestedBelow } from '../../../resource/body/body-shape';
-import { isObject } from '../../../resource/body/read-body';
+import { isObject } from '../../../resource/body/read-reference';
 import type { ColumnField, Include, Resource, Selection } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
 import { jsonOf } from './entity-tag';

@@ -11,7 +11,7 @@ import { keysPerQuery } from '../../../sql/read/loader';
 import { currentFrame } from '../../../sql/run/frames';
 import { findRows, liveness, wholeRow } from '../../../store/rows';
 import { Session } from '../../../store/session';
-import { assign } from '../../../store/write/assign';
+import { givenValue } from '../../../store/write/spellings';
 import type { Call } from '../call';
 import { writtenChildren } from './row-state';
 
@@ -21,7 +21,7 @@ export class Target {
     private readonly session: Session,
     private readonly resource: Resource,
     private readonly scope: Where,
-    readonly isDeleted: boolean,
+    private readonly action: Action,
     /** An outer transaction may be reading from a snapshot that is older than the locks. */
     private readonly mayBeBehind: boolean,
   ) {}
@@ -30,17 +30,20 @@ export class Target {
     const session = new Session(resource);
     const within = options.within && whereOf(resource, options.within, 'A nested path');
     const scope = and(await session.scope(resource, action), within);
-    const isDeleted = action === 'restore' || action === 'purge';
-    return new Target(session, resource, scope, isDeleted, currentFrame() !== undefined);
+    return new Target(session, resource, scope, action, currentFrame() !== undefined);
+  }
+
+  get isDeleted(): boolean {
+    return this.action === 'restore' || this.action === 'purge';
   }
 
   /** The key of the row that an upsert would replace. Not locked: on MySQL that would lock a gap. */
   async keyFor(fields: readonly ColumnField[], data: Entity): Promise<Key | undefined> {
     const { session, resource } = this;
-    const given: Entity = {};
-    assign(resource, data, given);
     const forced = plainValuesOf(this.scope).values;
-    const values = fields.map((field) => (forced.has(field) ? forced.get(field) : field.get(given)));
+    const values = fields.map((field) =>
+      forced.has(field) ? forced.get(field) : givenValue(resource, data, field),
+    );
     if (!isComplete(values)) return undefined;
     const where = and(whereKeys(fields, [values]), this.scope, liveness(resource));
     const [row] = await findRows(session, resource, { where, selection: wholeRow(resource) });
@@ -78,7 +81,8 @@ export class Target {
       selection: wholeRow(resource),
       limit: this.resource.rules.limits.maxIncludedRows,
     };
-    const rows = await findRows(this.session, resource, { ...lookup, lock: 'update' });
+    const lock = this.action === 'delete' || this.action === 'purge' ? 'delete' : 'update';
+    const rows = await findRows(this.session, resource, { ...lookup, lock });
     if (!this.mayBeBehind) return rows;
     const stored = (row: Entity): Key =>
       keyOf(

@@ -30,6 +30,7 @@ const CREDENTIALS = [
   'enableCleartextPlugin',
 ];
 const CANCEL_TIMEOUT_MS = 5000;
+const SYNTAX_ERROR = 1064;
 
 /** mysql2 would spread an array or an object into the statement as several values or as assignments. */
 function scalar(value: unknown): unknown {
@@ -37,6 +38,14 @@ function scalar(value: unknown): unknown {
   return ArrayBuffer.isView(value)
     ? Buffer.from(value.buffer, value.byteOffset, value.byteLength)
     : JSON.stringify(value);
+}
+
+/** MySQL 5.7 would only speak of a syntax error. */
+function explained(error: Error & { errno?: number }, text: string): Error {
+  if (error.errno === SYNTAX_ERROR && text.includes('ROW_NUMBER() OVER'))
+    error.message +=
+      ' (A "limit" in "relationOptions", and a query builder\'s order by a joined table, need MySQL 8.)';
+  return error;
 }
 
 /** Tells one server from another behind the same address. */
@@ -62,6 +71,8 @@ export class MysqlDriver implements Driver {
   private readonly connector: Connector;
   private readonly timeout?: number;
   private readonly prepared: PreparedStatements;
+  /** For a statement that doesn't say. A write follows the read of its rows, which does. */
+  private prepares = true;
   private readonly servers = new WeakMap<Connection, Promise<string | undefined>>();
 
   constructor(dataSource: DataSource) {
@@ -76,11 +87,14 @@ export class MysqlDriver implements Driver {
     const pooled = connection as Connection;
     const values = statement.values.map(scalar);
     const pieces = piecesOf(statement.text, values.length);
-    const hasText = values.some((value) => typeof value === 'string');
-    const bound = hasText
-      ? await this.prepared.run(pooled, pieces, values, statement.openGate?.())
-      : undefined;
-    return bound ?? query(pooled, withLiterals(pooled, pieces, values), this.timeout, statement.openGate?.());
+    if (statement.prepare === false) this.prepares = false;
+    const binds = (statement.prepare ?? this.prepares) && values.some((value) => typeof value === 'string');
+    const bound = binds ? await this.prepared.run(pooled, pieces, values, statement.openGate?.()) : undefined;
+    if (bound) return bound;
+    const sql = withLiterals(pooled, pieces, values);
+    return query(pooled, sql, this.timeout, statement.openGate?.()).catch((error: Error) => {
+      throw explained(error, statement.text);
+    });
   }
 
   async throughTypeOrm<T>(runner: QueryRunner, work: () => Promise<T>): Promise<T> {
