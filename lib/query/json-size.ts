@@ -30,17 +30,37 @@ function sizeOfScalar(value: unknown, closely: boolean): number | undefined {
   return ArrayBuffer.isView(value) ? Math.ceil((value.byteLength * 4) / 3) + 2 : undefined;
 }
 
+/** An object that is being measured. */
+interface Visit {
+  readonly node: object;
+  readonly rest: unknown[];
+  /** Its names and scalars. */
+  own: number;
+  /** The objects in it. */
+  below: number;
+}
+
+/** Behind a `toJSON` there may be anything, such as another library's connection. */
+function shownOf(node: { toJSON?: unknown }): unknown {
+  try {
+    return typeof node.toJSON === 'function' ? node.toJSON() : node;
+  } catch {
+    // Whoever writes the answer meets the same error, if it is ever written.
+    return null;
+  }
+}
+
+function open(node: object): Visit {
+  const shown = shownOf(node);
+  if (typeof shown !== 'object' || shown === null) return { node, rest: [shown], own: 0, below: 0 };
+  const names = Array.isArray(shown) ? [] : Object.keys(shown);
+  const own = names.reduce((sum, name) => sum + name.length + 3, CONTAINER);
+  return { node, rest: Object.values(shown), own, below: 0 };
+}
+
 /** Without recursion, as stored JSON may be of any depth. An object is measured once, however often it appears. */
 function sizeOfGraph(root: object, closely: boolean): number {
   const sizes = new Map<object, number | undefined>([[root, undefined]]);
-  const open = (node: object): { node: object; rest: unknown[]; own: number; below: number } => ({
-    node,
-    rest: Object.values(node),
-    own: Array.isArray(node)
-      ? CONTAINER
-      : Object.keys(node).reduce((sum, key) => sum + key.length + 3, CONTAINER),
-    below: 0,
-  });
   const path = [open(root)];
   let [distinct, isCyclic] = [0, false];
   while (path.length > 0) {

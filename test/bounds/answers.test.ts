@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { CrudModule, getCrudToken, paginate } from 'nest-restkit';
+import { LessThan } from 'typeorm';
 import { list } from '../query/support';
 import { type App, startApp } from '../support/app';
 import { Comment, forum, insertAll, Post, range, Tag } from './forum';
@@ -19,7 +20,7 @@ const TEXTS = {
   43: 'x'.repeat(60_000),
   44: 'x'.repeat(60_000),
 };
-const POPULAR = 500;
+const [POPULAR, HUGE] = [500, 501];
 
 let api: App;
 const get = async (path: string) => statusAndErrors(await api.get(path));
@@ -55,7 +56,10 @@ beforeAll(async () => {
     Post,
     range(400).map((id) => ({ id, title: 't', body: bodyOf(id), data: { list: [1] } })),
   );
-  await insertAll(dataSource, Post, [{ id: POPULAR, title: 't', body: 'x'.repeat(90_000) }]);
+  await insertAll(dataSource, Post, [
+    { id: POPULAR, title: 't', body: 'x'.repeat(90_000) },
+    { id: HUGE, title: 't', body: 'x'.repeat(MAX) },
+  ]);
   await insertAll(
     dataSource,
     'post_tags_tag',
@@ -149,10 +153,33 @@ describe('maxResponseBytes', () => {
     }
   });
 
+  it("takes an item's value for what its toJSON shows", async () => {
+    class Money {
+      rates = 'x'.repeat(MAX);
+      toJSON = () => '1.00';
+    }
+    const items = range(3).map((id) => ({ id, price: new Money() }));
+    expect((await paginate({ path: '/' }, items, { maxResponseBytes: MAX })).data).toHaveLength(3);
+  });
+
   it('lets an array with cycles through, for its serializer to cut', async () => {
-    const items: any[] = range(30).map((id) => ({ id, links: new Map() }));
+    const items: any[] = range(30).map((id) => ({ id }));
     for (const item of items) item.extra = { all: items };
     expect((await paginate({ path: '/' }, items)).data).toHaveLength(20);
+  });
+});
+
+describe("a write's answer", () => {
+  it.each([
+    ['PATCH', '/posts/bulk', [43, 44].map((id) => ({ id, title: 'changed' }))],
+    ['PATCH', '/posts/1?include=tags.posts', { title: 'changed' }],
+    ['POST', '/posts?include=tags.posts', { id: 900, title: 'changed', tags: [1] }],
+    ['POST', '/comments?include=post', { id: 900, text: 'changed', post: HUGE }],
+  ])('to %s %s is refused, which undoes the write', async (method, path, body) => {
+    const { manager } = api.dataSource;
+    expect(statusAndErrors(await api.send(method, path, body))).toMatchObject(TOO_LARGE);
+    expect(await manager.countBy(Post, { title: 'changed' })).toBe(0);
+    expect(await manager.countBy(Comment, { text: 'changed' })).toBe(0);
   });
 });
 
@@ -172,7 +199,8 @@ describe('an export', () => {
 
   it('takes fewer rows at a time where they are large, and more again after them', async () => {
     const batches: any[][] = [];
-    for await (const rows of api.app.get(getCrudToken(Post)).batches()) batches.push(rows);
+    for await (const rows of api.app.get(getCrudToken(Post)).batches({ where: { id: LessThan(HUGE) } }))
+      batches.push(rows);
     const lengths = batches.map((rows) => rows.length);
     expect(Math.max(...batches.map((rows) => JSON.stringify(rows).length))).toBeLessThanOrEqual(MAX);
     expect([lengths[0] < 10, Math.max(...lengths) > 100, batches.flat().length]).toEqual([true, true, 401]);

@@ -39,7 +39,7 @@ export async function readMetered(
   }
 
   try {
-    const { rows } = await database.run({ ...statement, openGate }, intent);
+    const { rows } = await database.run({ openGate, ...statement }, intent);
     // From a driver that can't show its rows one by one.
     if (seen === 0) rows.forEach(gate);
     return rows;

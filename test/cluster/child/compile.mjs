@@ -14,7 +14,7 @@ function compile(file) {
   );
 }
 
-for (const folder of ['lib', 'test/cluster', 'test/sql/run', 'test/support']) {
+for (const folder of ['lib', 'test/bounds', 'test/cluster', 'test/sql/run', 'test/support']) {
   for (const name of readdirSync(folder, { recursive: true })) {
     if (!/(?<!\.d|\.test|\.cluster)\.ts$/.test(name)) continue;
     const target = join(out, folder, name.replace(/ts$/, 'js'));

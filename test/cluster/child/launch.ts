@@ -5,16 +5,16 @@ import { clientOf } from '../../support/http';
 import { scratchFolder } from '../servers/daemon';
 
 /** Gives the compiled entry point. */
-export function compile() {
+export function compile(name = 'main') {
   const out = scratchFolder('child');
   execFileSync(process.execPath, ['test/cluster/child/compile.mjs', out]);
-  return join(out, 'test/cluster/child/main.js');
+  return join(out, `test/cluster/child/${name}.js`);
 }
 
-export async function launch(entry: string, shop: object) {
+export async function launch(entry: string, shop: object, { flags = [] as string[], env = {} } = {}) {
   const child = fork(entry, {
-    execArgv: ['--expose-gc', '--disable-warning=ExperimentalWarning'],
-    env: { ...process.env, SHOP: JSON.stringify(shop) },
+    execArgv: ['--expose-gc', '--disable-warning=ExperimentalWarning', ...flags],
+    env: { ...process.env, ...env, SHOP: JSON.stringify(shop) },
     stdio: ['ignore', 'inherit', 'pipe', 'ipc'],
   });
   let stderr = '';

@@ -2,8 +2,8 @@ import { outlinesOf } from '../../../resource/body/dto/dto';
 import type { Outline } from '../../../resource/body/dto/outline';
 import { serializationOf } from '../../../resource/fields/serialization';
 import type { Resource, Selection } from '../../../resource/model';
+import { isMapped } from '../../../resource/row-shape';
 import type { ColumnMetadata, Entity } from '../../../resource/typeorm';
-import { isMapped } from '../../../store/write/assign';
 import { guardJson, guardText } from './formulas';
 
 export const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' } as const;
