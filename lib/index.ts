@@ -32,7 +32,9 @@ export type {
   ScopeContext,
 } from './resource/options/resource-config';
 export { unscoped } from './resource/scope';
+export type { DatabaseSession, DatabaseSessionContext } from './sql/run/connection.options';
 export { abortableQuery } from './store/abortable-query';
+export { afterCommit, type AfterCommitOptions } from './store/after-commit';
 export type {
   CreateContext,
   DeleteContext,
@@ -41,6 +43,7 @@ export type {
   ReadContext,
   UpdateContext,
 } from './store/hooks';
+export { runAs } from './store/run-as';
 export { currentManager, transaction, type TransactionOptions } from './store/transaction';
 
 // What a protocol of your own meets in its rules. Short names get a prefix, as TypeORM has some of them.

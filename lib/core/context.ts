@@ -51,6 +51,8 @@ export interface Ambient {
   readonly context?: RequestContext;
   /** Inside `unscoped()`. */
   readonly unscoped?: boolean;
+  /** Inside the application's `databaseSession` function, whose own reads must not ask it again. */
+  readonly findsSession?: boolean;
   /** The innermost transaction; `sql/` owns its type. */
   readonly transaction?: unknown;
 }
@@ -105,6 +107,15 @@ export function createContext(
   const context = new Context(request, response, services);
   (request as { [CONTEXT]?: RequestContext })[CONTEXT] = context;
   return context;
+}
+
+/** Stands in where no client waits: as its headers have left, none is set. */
+const NO_RESPONSE = { headersSent: true, getHeader: () => undefined };
+
+/** A context for code that acts as `request`. Within another one, it keeps that one's response and deadline. */
+export function contextAs(request: HttpRequest, services: AppServices): RequestContext {
+  const outer = currentContext();
+  return outer ? { ...outer, request } : new Context(request, NO_RESPONSE, services);
 }
 
 /** A request's context, also where a callback-based middleware has lost the ambient one. */

@@ -1,4 +1,4 @@
-import { after, type Awaitable } from '../core/awaitable';
+import { after, type Awaitable, isPending } from '../core/awaitable';
 import { currentContext } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { notFound } from '../core/errors/refusals';
@@ -10,14 +10,16 @@ import { listRules } from '../resource/list-rules';
 import type { CheckedQuery, ListRules, Resource, Selection, Where } from '../resource/model';
 import type { ListSettings } from '../resource/options/settings';
 import { checkListSettings } from '../resource/resource.check';
-import type { Entity } from '../resource/typeorm';
+import { dataSourceOf, type Entity } from '../resource/typeorm';
 import { whereOf } from '../resource/where';
 import { Database } from '../sql/run/database';
 import { Logic } from '../store/hooks';
 import { checkList, permissionsFor } from '../store/list';
 import type { Deleted } from '../store/rows';
-import type { WriteOptions } from '../store/write/write';
+import { explainDeferred, explainDeferredRemoval } from '../store/write/violations';
+import type { Input, WriteOptions } from '../store/write/write';
 import type { Permissions } from '../query/check/query-rules';
+import { HiddenFields } from './hidden-fields';
 import type { ChangeOptions, PageOptions } from './service.options';
 
 const NO_QUERY: Query = {};
@@ -25,6 +27,8 @@ const NO_QUERY: Query = {};
 /** One call of a service: its options, read against the resource. */
 export class Operation {
   private readonly options: PageOptions<Entity> & ChangeOptions<Entity>;
+  private readonly database: Database;
+  private readonly hidden?: HiddenFields;
   readonly rules: ListRules;
 
   constructor(
@@ -33,15 +37,17 @@ export class Operation {
     options: object = {},
   ) {
     this.options = options;
+    this.database = Database.of(resource.dataSource);
     const { relations, select, sortBy, limit } = this.options;
     if (!relations && !select && !sortBy && limit === undefined) {
       this.rules = resource.rules;
       return;
     }
+    this.hidden = Array.isArray(select) ? new HiddenFields(resource, select) : undefined;
     // The application's own choices become the defaults, and so need no allow-list.
     const overrides: ListSettings = {
       relations,
-      select,
+      select: this.hidden?.rest ?? select,
       defaultSortBy: sortBy,
       maxLimit: limit === undefined ? undefined : -1,
     };
@@ -60,6 +66,20 @@ export class Operation {
   get versions(): readonly unknown[] | undefined {
     const { version } = this.options;
     return version === undefined ? undefined : [version].flat();
+  }
+
+  /** Runs `work` as one call, in the transaction of the given manager or the one around it. */
+  run<Result>(work: (operation: Operation) => Awaitable<Result>): Awaitable<Result> {
+    const { manager } = this.options;
+    if (
+      manager &&
+      !(typeof manager.withRepository === 'function' && dataSourceOf(manager) === this.resource.dataSource)
+    )
+      throw new ConfigurationError(
+        this.origin,
+        `"manager" must be an EntityManager of the data source that has ${this.resource.label}.`,
+      );
+    return this.database.joiner.using(manager?.queryRunner, () => work(this));
   }
 
   /** For writes: a condition that was meant to be there, and is undefined, must not open every row. */
@@ -97,16 +117,19 @@ export class Operation {
       count = query.count,
     } = this.options;
     const asked = { ...query, page, limit, cursor, count };
-    return after(checkList(this.rules, asked, this.conditions(), permissions), (checked) =>
-      this.deleted ? { ...checked, deleted: this.deleted } : checked,
-    );
+    return after(checkList(this.rules, asked, this.conditions(), permissions), (checked) => {
+      const { deleted, hidden } = this;
+      if (!deleted && !hidden) return checked;
+      const selection = hidden?.addTo(checked.selection) ?? checked.selection;
+      return { ...checked, selection, deleted: deleted ?? checked.deleted };
+    });
   }
 
   one(): Awaitable<{ selection: Selection; deleted: Deleted }> {
     const { query = NO_QUERY } = this.options;
     return after(permissionsFor(this.rules, query), (permissions) => {
       const { selection, deleted } = this.rules.checkOne(query, permissions);
-      return { selection, deleted: this.deleted ?? deleted };
+      return { selection: this.hidden?.addTo(selection) ?? selection, deleted: this.deleted ?? deleted };
     });
   }
 
@@ -118,7 +141,7 @@ export class Operation {
   /** Runs the read hooks around a read. */
   reading<Result>(read: () => Awaitable<Result>, rowsOf: (result: Result) => Entity[]): Awaitable<Result> {
     return after(Logic.of(this.resource), (logic) =>
-      logic.has(['beforeRead', 'afterRead'], ['beforeGet', 'afterGet'])
+      this.hidden || logic.has(['beforeRead', 'afterRead'], ['beforeGet', 'afterGet'])
         ? this.betweenHooks(logic, read, rowsOf)
         : read(),
     );
@@ -127,6 +150,7 @@ export class Operation {
   /** Rows look the same whether they answer a read or a write, so both go through `afterRead`. */
   async answering(entities: Entity[], known?: Logic): Promise<Entity[]> {
     const logic = known ?? (await Logic.of(this.resource));
+    this.hidden?.concealIn(entities);
     if (entities.length === 0 || !logic.has(['afterRead'], ['afterGet'])) return entities;
     const context = this.context();
     for (const entity of entities) await logic.call(entity, 'afterGet', context);
@@ -135,11 +159,21 @@ export class Operation {
   }
 
   /** Runs a write and the read hooks on its rows as one: a hook that throws must not hide a stored row. */
-  writing(write: () => Awaitable<Entity[]>): Awaitable<Entity[]> {
-    return after(Logic.of(this.resource), (logic) => {
+  writing(write: () => Awaitable<Entity[]>, inputs?: readonly Input[]): Awaitable<Entity[]> {
+    const written = after(Logic.of(this.resource), (logic) => {
       if (!logic.has(['afterRead'], ['afterGet'])) return write();
       const both = async (): Promise<Entity[]> => this.answering(await write(), logic);
-      return Database.of(this.resource.dataSource).transact(both, { foreignCode: true });
+      return this.database.transact(both, { foreignCode: true });
+    });
+    if (!isPending(written)) return written;
+    return written.catch((error: unknown) => {
+      throw explainDeferred(this.database, this.resource, error, inputs);
+    });
+  }
+
+  removing(removal: Promise<Entity[]>): Promise<Entity[]> {
+    return removal.catch((error: unknown) => {
+      throw explainDeferredRemoval(this.database, this.resource, error);
     });
   }
 
@@ -160,7 +194,7 @@ export class Operation {
   private context(): Parameters<Logic['call']>[2] & { query?: Query } {
     return {
       request: currentContext()?.request,
-      manager: Database.of(this.resource.dataSource).manager,
+      manager: this.database.manager,
       query: this.options.query,
     };
   }

@@ -1,3 +1,4 @@
+import type { EntityManager } from 'typeorm';
 import type { CountMode, Direction, Query } from '../query/query';
 import type { Where } from '../resource/options/list-config';
 import type { ColumnPath, RelationPath, SelectPath } from '../resource/options/paths';
@@ -12,10 +13,12 @@ export interface CallOptions<T> {
   relations?: readonly RelationPath<T>[];
   /** A client's query. It is held to the resource's allow-lists and limits. Default: none. */
   query?: Query;
+  /** Runs the call in this manager's transaction. Default: the transaction around the call, if there is one. */
+  manager?: EntityManager;
 }
 
 export interface ReadOptions<T> extends CallOptions<T> {
-  /** Default: every column that TypeORM loads. */
+  /** May name hidden columns, which stay out of answers. Default: every column that TypeORM loads. */
   select?: readonly SelectPath<T>[];
   /** Default: false. */
   withDeleted?: boolean;
@@ -39,6 +42,8 @@ export interface PageOptions<T> extends ReadOptions<T> {
 export interface ChangeOptions<T> extends CallOptions<T> {
   /** The row must be at this version, or one of these; else 412. Default: any. */
   version?: number | string | readonly (number | string)[];
+  /** For `upsertOne`: a 412 if the row exists, also if a rival has only just created it. Default: false. */
+  mustBeNew?: boolean;
 }
 
 /** Values for a row. They are trusted: any column may be set, though the scope still holds. */

@@ -9,16 +9,13 @@ import {
   Optional,
   type Provider,
 } from '@nestjs/common';
-import { getDataSourceToken } from '@nestjs/typeorm';
-import type { DataSource } from 'typeorm';
 import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
-import type { Resource } from '../resource/model';
-import { defaultsToken, originOf, provideDeclaration } from '../resource/options/declaration';
+import { defaultsToken, originOf } from '../resource/options/declaration';
 import type { EntityType } from '../resource/options/paths';
 import type { Settings } from '../resource/options/settings';
 import { isTypeOrm } from '../resource/typeorm';
 import { ResourceRegistry } from '../store/resource.registry';
-import { appWideDefaults, RestkitStoreModule } from '../store/store.module';
+import { appWideDefaults, declareResource, RestkitStoreModule } from '../store/store.module';
 import { PruneScheduler } from './prune/prune.scheduler';
 import { checkSoftDelete, settingsOf } from './settings';
 import { softDeletableIn } from './soft-deletable-resources';
@@ -102,13 +99,8 @@ function providersOf(entry: EntityType | SoftDeleteFeature, index: number): Prov
   assertKnownOptions(originOf(declared), options, FEATURE_OPTION_NAMES);
   const settings = settingsOf(options, originOf(declared));
   const declaration = { ...declared, settings };
-  const check = (registry: ResourceRegistry, dataSource: DataSource): Resource => {
-    // First, or a misspelt `deletedBy` column would be blamed on the `readOnly` that it implies.
-    checkSoftDelete(registry.catalog(dataSource).resource(declaration.entity), settings);
-    return registry.describe(declaration, dataSource);
-  };
-  const inject = [ResourceRegistry, getDataSourceToken(options.dataSource)];
-  return [provideDeclaration(declaration), { provide: Symbol('resource'), inject, useFactory: check }];
+  // First, or a misspelt `deletedBy` column would be blamed on the `readOnly` that it implies.
+  return declareResource(declaration, (resource) => checkSoftDelete(resource, settings)).providers;
 }
 
 /** Cascades, `deletedBy`, retention and pruning for entities with a `@DeleteDateColumn()`. */

@@ -4,18 +4,26 @@ import { Database } from '../sql/run/database';
 import { openLevel } from '../sql/run/frames';
 
 /** Starts no statement after the abort, and ends only when the last one that did start has. */
-async function supervise<T>(runner: QueryRunner, work: () => Promise<T>): Promise<T> {
+async function supervise<T>(
+  dataSource: DataSource,
+  runner: QueryRunner,
+  work: (manager: EntityManager) => Promise<T>,
+): Promise<T> {
   const abort = currentContext()?.abort;
-  const query = runner.query.bind(runner) as (...args: unknown[]) => Promise<unknown>;
   const running = new Set<Promise<unknown>>();
-  runner.query = (async (...args: unknown[]) => {
+  async function query(...args: unknown[]): Promise<unknown> {
     if (abort?.reason) throw abort.reason;
-    const statement = query(...args);
+    const statement: Promise<unknown> = runner.query(...(args as [string]));
     running.add(statement);
     return statement.finally(() => running.delete(statement));
-  }) as QueryRunner['query'];
+  }
+  const supervised = new Proxy(runner, {
+    get: (target, name): unknown =>
+      name === 'query' ? query : name === 'manager' ? manager : Reflect.get(target, name),
+  });
+  const manager = dataSource.createEntityManager(supervised);
   try {
-    return await work();
+    return await work(manager);
   } finally {
     // `Promise.all` gives up at the first failure, and leaves the others queued on the connection.
     while (running.size > 0) await Promise.allSettled(running);
@@ -35,6 +43,6 @@ export function abortableQuery<T>(
   const database = Database.of(dataSource);
   return database.withConnection('read', (runner) => {
     const isShared = database.driver.sharesConnection || openLevel(dataSource)?.runner === runner;
-    return isShared ? work(runner.manager) : supervise(runner, () => work(runner.manager));
+    return isShared ? work(runner.manager) : supervise(dataSource, runner, work);
   });
 }

@@ -1,8 +1,13 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { DataSource, EntityManager } from 'typeorm';
 import { ConfigurationError } from '../core/errors/configuration.error';
-import { Database, type IsolationLevel } from '../sql/run/database';
-import { currentFrame, inFrame, type Level, type Span } from '../sql/run/frames';
-import { defaultDataSource } from './catalogs';
+import { schedule } from '../sql/run/after-commit';
+import { Calls } from '../sql/run/calls';
+import { Database } from '../sql/run/database';
+import { asCall, currentFrame, inFrame, type Level, type Span, type Task } from '../sql/run/frames';
+import type { IsolationLevel } from '../sql/run/levels';
+import { catalogOf, defaultDataSource } from './catalogs';
+import { explainDeferred } from './write/violations';
 
 export interface TransactionOptions {
   /** Default: the database's own. It has no effect inside another transaction. */
@@ -17,7 +22,15 @@ interface Held {
   end(failure?: { error: unknown }): Promise<unknown>;
 }
 
-function hold(dataSource: DataSource, isolation: IsolationLevel | undefined): Held {
+/** Any of the transaction's writes may be at fault, so the table says whose fields to name. */
+function explainCommit(database: Database, error: unknown): unknown {
+  const { dataSource } = database;
+  const table = database.failureOf(error)?.table;
+  const metadata = dataSource.entityMetadatas.find((each) => each.tableName === table && !each.isJunction);
+  return metadata ? explainDeferred(database, catalogOf(dataSource).resource(metadata), error) : error;
+}
+
+function hold(database: Database, isolation: IsolationLevel | undefined, committed: Task[]): Held {
   let finish: (failure?: { error: unknown }) => void = () => {};
   const finished = new Promise<{ error: unknown } | undefined>((resolve) => (finish = resolve));
   let outcome: Promise<void>;
@@ -27,34 +40,37 @@ function hold(dataSource: DataSource, isolation: IsolationLevel | undefined): He
       const failure = await finished;
       if (failure) throw failure.error;
     };
-    outcome = Database.of(dataSource).transact(work, { isolation, foreignCode: true });
+    outcome = database.transact(work, { isolation, committed, foreignCode: true });
     outcome.catch(reject);
   });
-  return { level, end: (failure) => (finish(failure), outcome) };
+  return {
+    level,
+    end(failure) {
+      finish(failure);
+      return outcome.catch((error: unknown) => {
+        throw failure ? error : explainCommit(database, error);
+      });
+    },
+  };
 }
 
-/**
- * Makes every call of the library inside `work` one transaction, across services. Inside another
- * one it is a savepoint. Each data source that is used gets its own; they commit in turn.
- *
- * @example
- * await transaction(async (manager) => {
- *   const order = await this.orders.createOne(data);
- *   await manager.insert(Audit, { orderId: order.id });
- * });
- */
-export async function transaction<T>(
+async function runSpan<T>(
   work: (manager: EntityManager) => T | Promise<T>,
-  options: TransactionOptions = {},
+  options: TransactionOptions,
 ): Promise<T> {
   const held = new Map<DataSource, Held>();
+  // A data source may be first used deep inside, but its transaction nests where the span does.
+  const open = AsyncResource.bind((dataSource: DataSource) =>
+    hold(Database.of(dataSource), options.isolation, span.committed),
+  );
   const span: Span = {
     kind: 'span',
     parent: currentFrame(),
-    open: true,
+    calls: new Calls(),
     levels: new Map(),
+    committed: [],
     async join(dataSource) {
-      const joined = held.get(dataSource) ?? inFrame(span.parent, () => hold(dataSource, options.isolation));
+      const joined = held.get(dataSource) ?? open(dataSource);
       held.set(dataSource, joined);
       const level = await joined.level;
       span.levels.set(dataSource, level);
@@ -77,10 +93,30 @@ export async function transaction<T>(
   } catch (error) {
     failure = { error };
   }
-  span.open = false;
+  span.calls.close();
+  await span.calls.finished();
   for (const each of held.values()) await each.end(failure).catch((error: unknown) => (failure = { error }));
+  span.calls.end();
   if (failure) throw failure.error;
+  for (const task of span.committed) await schedule(task);
   return result as T;
+}
+
+/**
+ * Makes every call of the library inside `work` one transaction, across services. Inside another
+ * one it is a savepoint. Each data source that is used gets its own; they commit in turn.
+ *
+ * @example
+ * await transaction(async (manager) => {
+ *   const order = await this.orders.createOne(data);
+ *   await manager.insert(Audit, { orderId: order.id });
+ * });
+ */
+export async function transaction<T>(
+  work: (manager: EntityManager) => T | Promise<T>,
+  options: TransactionOptions = {},
+): Promise<T> {
+  return asCall(() => runSpan(work, options));
 }
 
 /**

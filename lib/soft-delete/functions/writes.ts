@@ -2,6 +2,7 @@ import type { ObjectLiteral, Repository } from 'typeorm';
 import { assertKnownOptions } from '../../core/errors/configuration.error';
 import { remove } from '../../store/removal/remove';
 import { restore as restoreRows } from '../../store/removal/restore';
+import { explainDeferred, explainDeferredRemoval } from '../../store/write/violations';
 import { readCriteria, type SoftDeleteCriteria } from './criteria';
 import { onRepository } from './support';
 
@@ -28,9 +29,17 @@ function write<T extends ObjectLiteral>(
     assertKnownOptions(origin, options, ['validateExists']);
     const { match, assertFound } = readCriteria(resource, criteria, origin);
     const check = options.validateExists ? assertFound : undefined;
-    const rows = await (name === 'restore'
-      ? restoreRows(session, resource, match, undefined, { check })
-      : remove(session, resource, match, { purge: name === 'forceDelete', keysSuffice: true, check }));
+    const rows = await (
+      name === 'restore'
+        ? restoreRows(session, resource, match, undefined, { check })
+        : remove(session, resource, match, { purge: name === 'forceDelete', keysSuffice: true, check })
+    ).catch((error: unknown) => {
+      throw (name === 'restore' ? explainDeferred : explainDeferredRemoval)(
+        session.database,
+        resource,
+        error,
+      );
+    });
     return { affected: rows.length };
   });
 }

@@ -14,6 +14,7 @@ import { markField } from '../../store/removal/mark';
 import { retentionOf } from '../../store/removal/policy';
 import type { RowSet } from '../../store/removal/row-set';
 import { Session } from '../../store/session';
+import { explainDeferredRemoval } from '../../store/write/violations';
 import { type KeyPage, readPage } from '../key-pages';
 import { Rehearsal } from './rehearsal';
 
@@ -118,7 +119,8 @@ export class Pruner {
         );
       } catch (error) {
         // Two instances can meet in one cascade from different ends, and the database then undoes one.
-        if (problemOf(error)?.code !== 'transaction_conflict' || attempt === ATTEMPTS) throw error;
+        if (problemOf(error)?.code !== 'transaction_conflict' || attempt === ATTEMPTS)
+          throw explainDeferredRemoval(session.database, resource, error);
       }
     }
   }

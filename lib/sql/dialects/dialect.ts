@@ -3,6 +3,7 @@ import type { DatabaseTraits } from '../../resource/model';
 import type { Failure } from './failure';
 import type { Gate } from './gate';
 import type { Syntax } from './syntax';
+import type { TransactionSql } from './transaction-sql';
 
 /** A row as the driver gives it, by position. */
 export type Row = readonly unknown[];
@@ -37,6 +38,8 @@ export interface Driver {
   readonly failureAbortsTransaction: boolean;
   /** Whether `execute` goes through `runner.query`, which logs by itself. A statement with a gate never does. */
   readonly logsItself: boolean;
+  /** Deferred constraints, roles and local settings, where the database has them. */
+  readonly transactionSql?: TransactionSql;
   execute(runner: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result>;
   /** Runs TypeORM's own statements on `runner` so that their values stay values, where they might not. */
   throughTypeOrm?<T>(runner: QueryRunner, work: () => Promise<T>): Promise<T>;

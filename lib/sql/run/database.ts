@@ -4,62 +4,64 @@ import {
   type QueryRunner,
   QueryRunnerAlreadyReleasedError,
 } from 'typeorm';
-import { isPending } from '../../core/awaitable';
+import { after, type Awaitable } from '../../core/awaitable';
 import { currentContext } from '../../core/context';
-import { problemOf } from '../../core/errors/problem';
-import { refusal } from '../../core/errors/refusals';
 import { PlanCache } from '../compile/plan-cache';
 import type { Shape, Visibility } from '../compile/shape';
 import { Writer } from '../compile/writer';
 import type { BoundStatement, Dialect, Driver, Result } from '../dialects/dialect';
-import type { Failure } from '../dialects/failure';
 import { dialectOf } from '../dialects/dialect-of';
+import type { Failure } from '../dialects/failure';
 import { closeIfAbandoned } from './abandonment';
+import { ownState, schedule } from './after-commit';
 import { cancellable } from './cancellation';
-import { currentFrame, currentLevel, inFrame, type Level, newLevel, openLevel } from './frames';
+import { CONNECTION, type ConnectionOptions } from './connection.options';
+import { Failures } from './failures';
+import { currentFrame, inTurn, type Level, newLevel, type Task, type TransactionState } from './frames';
+import { Joiner } from './joiner';
+import { answerOn, type Engine, type LevelOptions, LevelRun, throwIfAborted } from './levels';
 import { executeLogged } from './logged';
 import { retryLater } from './retry-later';
+import { Sessions, type WantedSession } from './sessions';
 import { SharedConnection } from './shared-connection';
-import { Turns } from './turns';
+import { hearsTransactions, TransactionEvents } from './transaction-events';
 
 /** `read` may go to a replica; `fresh` is a read that must see the latest write. Both can be cancelled. */
 export type Intent = 'read' | 'fresh' | 'write';
 
-export type IsolationLevel = NonNullable<Parameters<QueryRunner['startTransaction']>[0]>;
-
-interface TransactOptions {
-  readonly isolation?: IsolationLevel;
-  /** The application's code runs inside, and may catch a failure that has doomed the transaction. */
-  readonly foreignCode?: boolean;
+interface TransactOptions extends LevelOptions {
+  /** Takes what is due after the commit, instead of its being run. */
+  readonly committed?: Task[];
 }
+
+type Use<T> = (runner: QueryRunner, connection: unknown) => Promise<T>;
 
 const DATABASES = Symbol.for('nest-restkit:databases');
 // Shared by both builds: two gates on one SQLite connection would wait for each other.
 const databases = ((globalThis as { [DATABASES]?: WeakMap<DataSource, Database> })[DATABASES] ??=
   new WeakMap());
 
-function throwIfAborted(): void {
-  const reason = currentContext()?.abort?.reason;
-  if (reason) throw reason;
-}
-
-/** A released runner's `connect` still gives its last connection, which the pool may have lent again. */
-function throwIfReleased(runner: QueryRunner): void {
-  if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
-}
-
 /** Runs statements on one data source's own pool, inside whatever transaction the caller is in. */
 export class Database {
   readonly dialect: Dialect;
   readonly driver: Driver;
+  readonly failures: Failures;
+  readonly joiner: Joiner;
   readonly plans = new PlanCache();
+  /** Those of the data source's application, for code outside its requests. */
+  defaults: ConnectionOptions = {};
+  private readonly engine: Engine;
   private readonly shared?: SharedConnection;
-  private readonly joined = new WeakMap<QueryRunner, Turns>();
 
   private constructor(readonly dataSource: DataSource) {
     this.dialect = dialectOf(dataSource);
-    this.driver = this.dialect.createDriver(dataSource);
-    this.shared = this.driver.sharesConnection ? new SharedConnection(dataSource) : undefined;
+    const driver = (this.driver = this.dialect.createDriver(dataSource));
+    const failures = (this.failures = new Failures(dataSource, this.dialect, driver));
+    const events = new TransactionEvents(dataSource, driver);
+    const sessions = driver.transactionSql && new Sessions(dataSource, driver.transactionSql, failures);
+    this.engine = { driver, failures, events, sessions };
+    this.shared = driver.sharesConnection ? new SharedConnection(dataSource) : undefined;
+    this.joiner = new Joiner(dataSource, events, () => this.options, this.shared);
   }
 
   static of(dataSource: DataSource): Database {
@@ -68,14 +70,21 @@ export class Database {
     return database;
   }
 
+  /** Absent for a data source that the library has never used, which may be of a kind that it doesn't know. */
+  static known(dataSource: DataSource): Database | undefined {
+    return databases.get(dataSource);
+  }
+
   /** The manager of the transaction that has begun around the caller, or else the data source's. */
   get manager(): EntityManager {
-    return openLevel(this.dataSource)?.runner.manager ?? this.dataSource.manager;
+    return this.joiner.currentRunner()?.manager ?? this.dataSource.manager;
   }
 
   /** Whether a lone statement is a transaction of its own, and so needs none around it. */
   get autocommits(): boolean {
-    return !this.shared && !currentFrame();
+    return (
+      !this.shared && !currentFrame() && !this.joiner.outerRunner() && !hearsTransactions(this.dataSource)
+    );
   }
 
   plan<Plan>(shape: Shape, visibility: Visibility, compile: (writer: Writer) => Plan): Plan {
@@ -87,85 +96,114 @@ export class Database {
   run(statement: BoundStatement, intent: Intent): Promise<Result> {
     const { dataSource, driver } = this;
     return this.withConnection(intent, (runner, connection) =>
-      driver.logsItself
+      driver.logsItself && !statement.openGate
         ? driver.execute(runner, connection, statement)
         : executeLogged(dataSource, driver, runner, connection, statement),
     );
   }
 
   /** Lends a connection: the transaction's, or one from the pool. A read on it stops with the request. */
-  async withConnection<T>(
-    intent: Intent,
-    work: (runner: QueryRunner, connection: unknown) => Promise<T>,
+  withConnection<T>(intent: Intent, work: Use<T>): Promise<T> {
+    return this.call((level, session) => {
+      // A read needn't wait for a savepoint beside it, unless another caller's session may be in force there.
+      if (!level || (intent === 'read' && !this.options.databaseSession))
+        return this.lend(level, session, intent, work);
+      return inTurn(level, (turn) => this.lend(turn, session, intent, work));
+    });
+  }
+
+  /** Commits all of `work` or none of it. Inside another transaction it is a savepoint. */
+  transact<T>(work: (level: Level) => Promise<T>, options: TransactOptions = {}): Promise<T> {
+    return this.call(async (parent, session) => {
+      throwIfAborted();
+      const { dataSource } = this;
+      const committed = options.committed ?? [];
+      const own = ownState(this.engine.events, committed);
+      const outer = parent ? parent.outer : this.joiner.outerRunner();
+      const run = (runner: QueryRunner): Promise<T> => {
+        const state = parent && runner.isTransactionActive ? parent.state : own;
+        const level = newLevel({ dataSource, runner, state, outer, session: parent?.session });
+        return new LevelRun(this.engine, level, options).run(work, session, parent?.check);
+      };
+      const result = await (parent ? parent.turns.take(() => run(parent.runner)) : this.holding(own, run));
+      if (!options.committed) for (const task of committed) await schedule(task);
+      return result;
+    });
+  }
+
+  /** Runs `work` as one call, on the connection of an application's manager if that has one. */
+  using<T>(manager: EntityManager | undefined, work: () => Awaitable<T>): Promise<T> {
+    return Promise.resolve(this.joiner.using(manager?.queryRunner, work));
+  }
+
+  failureOf(error: unknown): Failure | undefined {
+    return this.failures.of(error);
+  }
+
+  private get options(): ConnectionOptions {
+    return (currentContext()?.services.get(CONNECTION) as ConnectionOptions | undefined) ?? this.defaults;
+  }
+
+  /** The session is found before a connection is taken, as the application may need one for that. */
+  private call<T>(
+    work: (level: Level | undefined, session: WantedSession | undefined) => Promise<T>,
   ): Promise<T> {
+    try {
+      return this.joiner.enter((level) =>
+        after(this.engine.sessions?.wanted(this.options, level?.session), (session) => work(level, session)),
+      ) as Promise<T>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  private async lend<T>(
+    level: Level | undefined,
+    session: WantedSession | undefined,
+    intent: Intent,
+    work: Use<T>,
+  ): Promise<T> {
+    const { dataSource, driver, engine } = this;
     const abort = currentContext()?.abort;
     if (abort?.reason) throw abort.reason;
-    const joining = currentLevel(this.dataSource);
-    const level = isPending(joining) ? await joining : joining;
     if (level?.state.lost) throw level.state.lost;
     const runner =
       level?.runner ??
-      this.dataSource.createQueryRunner(
-        intent === 'read' ? this.dataSource.defaultReplicationModeForReads() : 'master',
+      dataSource.createQueryRunner(
+        intent === 'read' ? dataSource.defaultReplicationModeForReads() : 'master',
       );
     let connection: unknown;
     let failure: unknown;
     try {
       connection = await this.connect(runner);
       if (!level && this.shared?.isTaken) await this.shared.vacancy();
-      // The wait for a connection may have outlasted the request.
-      if (abort?.reason) throw abort.reason;
-      throwIfReleased(runner);
-      if (!abort || intent === 'write' || !this.driver.cancel) return await work(runner, connection);
-      return await cancellable(this.driver, connection, abort, () => work(runner, connection));
+      const use = (): Promise<T> => {
+        // The wait for a connection may have outlasted the request.
+        if (abort?.reason) throw abort.reason;
+        if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
+        if (!abort || intent === 'write' || !driver.cancel) return work(runner, connection);
+        return cancellable(driver, connection, abort, () => work(runner, connection));
+      };
+      return await (session && engine.sessions ? engine.sessions.around(runner, session, level, use) : use());
     } catch (error) {
       failure = error;
-      throw this.translate(error, level);
+      throw answerOn(engine, level, error, intent === 'write' ? 'write' : 'read', session);
     } finally {
       if (!level) await this.giveBack(runner, connection, failure);
     }
   }
 
-  /** Commits all of `work` or none of it. Inside another transaction it is a savepoint. */
-  async transact<T>(work: (level: Level) => Promise<T>, options: TransactOptions = {}): Promise<T> {
-    throwIfAborted();
-    const outer = await currentLevel(this.dataSource);
-    if (outer) return outer.turns.take(() => this.runLevel(outer.runner, outer.state, work, options));
-
+  /** Runs a transaction on a connection from the pool. */
+  private async holding<T>(state: TransactionState, run: (runner: QueryRunner) => Promise<T>): Promise<T> {
     const runner = this.dataSource.createQueryRunner('master');
     const connection = await this.connect(runner);
     const stopWatching = closeIfAbandoned(this.driver, runner, connection);
-    const state: Level['state'] = {};
     try {
-      const run = (): Promise<T> => this.runLevel(runner, state, work, options);
-      return await (this.shared ? this.shared.exclusively(runner, run) : run());
+      return await (this.shared ? this.shared.exclusively(runner, () => run(runner)) : run(runner));
     } finally {
       stopWatching();
       await this.giveBack(runner, connection, state.lost);
     }
-  }
-
-  /** Runs `work` on the connection of an application's manager, so inside its transaction if it has one. */
-  async using<T>({ queryRunner: runner }: EntityManager, work: () => Promise<T>): Promise<T> {
-    if (!runner || openLevel(this.dataSource)?.runner === runner) return work();
-    throwIfReleased(runner);
-    if (this.shared && (this.shared.isTaken || !runner.isTransactionActive)) return work();
-    const turns = this.joined.get(runner) ?? new Turns();
-    this.joined.set(runner, turns);
-    const level = newLevel({ dataSource: this.dataSource, runner, turns, state: {} });
-    try {
-      return await inFrame(level, work);
-    } finally {
-      level.open = false;
-    }
-  }
-
-  /** What a statement's error means, also after it has been turned into an answer. */
-  failureOf(error: unknown): Failure | undefined {
-    const source = (problemOf(error) ? (error as Error).cause : error) as
-      { name?: string; driverError?: unknown } | undefined;
-    if (source?.name === 'QueryRunnerAlreadyReleasedError') return { kind: 'unavailable' };
-    return source?.driverError ? this.dialect.failureOf(source.driverError) : undefined;
   }
 
   private connect(runner: QueryRunner): Promise<unknown> {
@@ -186,70 +224,4 @@ export class Database {
     if (isSpoilt && connection && !runner.isReleased) this.driver.discard?.(connection);
     return runner.release();
   }
-
-  private runLevel<T>(
-    runner: QueryRunner,
-    state: Level['state'],
-    work: (level: Level) => Promise<T>,
-    options: TransactOptions,
-  ): Promise<T> {
-    const level = newLevel({ dataSource: this.dataSource, runner, turns: new Turns(), state });
-    return inFrame(level, async () => {
-      const outermost = !runner.isTransactionActive;
-      let depth: number | undefined;
-      try {
-        throwIfAborted();
-        await runner.startTransaction(outermost ? options.isolation : undefined);
-        depth = depthOf(runner);
-        const result = await work(level);
-        // A savepoint that is still under way, from a call that nobody awaited.
-        await level.turns.take(async () => {});
-        if (state.lost) throw state.lost;
-        throwIfAborted();
-        if (outermost && options.foreignCode && this.driver.failureAbortsTransaction)
-          await runner.query('SELECT 1');
-        await runner.commitTransaction();
-        return result;
-      } catch (error) {
-        const answer = this.translate(error, level, { values: false });
-        await level.turns.take(async () => {});
-        // After a subscriber's failure in `afterTransactionCommit` there is nothing left to undo.
-        if (depth === undefined ? outermost : depthOf(runner) === depth)
-          await this.rollBack(level, outermost, answer);
-        throw answer;
-      } finally {
-        level.open = false;
-      }
-    });
-  }
-
-  private async rollBack({ runner, state }: Level, outermost: boolean, reason: unknown): Promise<void> {
-    try {
-      if (runner.isTransactionActive) await runner.rollbackTransaction();
-    } catch {
-      state.lost ??= reason;
-      // TypeORM still counts the level, and the connection may still be inside it.
-      Object.assign(runner, {
-        transactionDepth: outermost ? 0 : depthOf(runner) - 1,
-        isTransactionActive: !outermost,
-      });
-      if (outermost && !runner.isReleased) this.driver.discard?.(await runner.connect());
-    }
-  }
-
-  /** Failures that no caller can do better with. Constraints are the store's to explain. */
-  private translate(error: unknown, level: Level | undefined, { values = true } = {}): unknown {
-    const kind = problemOf(error) ? undefined : this.failureOf(error)?.kind;
-    if (kind === 'value' && values) return refusal(400, 'invalid_value.database', undefined, error);
-    if (kind !== 'unavailable' && kind !== 'conflict') return error;
-
-    const answer = retryLater(kind, error);
-    // MySQL ends the whole transaction on a deadlock; what followed would commit on its own.
-    if (level) level.state.lost ??= answer;
-    return answer;
-  }
-}
-
-function depthOf(runner: QueryRunner): number {
-  return (runner as unknown as { transactionDepth: number }).transactionDepth;
 }

@@ -1,32 +1,59 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import type { Awaitable } from '../../core/awaitable';
 import { ambient, withAmbient } from '../../core/context';
-import type { Turns } from './turns';
+import { Calls } from './calls';
+import type { SessionInForce } from './sessions';
+import { Turns } from './turns';
 
-/** A transaction on one data source, or a savepoint in one. */
+/** Work for after the commit. It never rejects. */
+export type Task = () => Promise<void>;
+
+/** What all levels of one transaction share. */
+export interface TransactionState {
+  /** Why the database has given the transaction up, or may have. */
+  lost?: unknown;
+  /** It has, and only a stand-in is open. */
+  isUndone?: boolean;
+  /** Keeps a task until the commit, or drops it with the savepoint that is open now. */
+  keep(runner: QueryRunner, task: Task): void;
+}
+
+/** A transaction on one data source, a savepoint in one, or a turn on its connection. */
 export interface Level {
   readonly kind: 'level';
   readonly parent?: Frame;
-  /** Work that outlives its transaction, such as a hook's unawaited call, finds it closed and runs outside. */
-  open: boolean;
+  readonly calls: Calls;
   readonly dataSource: DataSource;
   readonly runner: QueryRunner;
-  /** Savepoints on one connection must nest, so those opened side by side wait for each other. */
+  /** Savepoints must nest, and must not undo a write from outside them, so both take turns. */
   readonly turns: Turns;
-  /** Shared by all levels. Set when the database has given the transaction up. */
-  readonly state: { lost?: unknown };
+  readonly state: TransactionState;
+  /** Another library's transaction that was open before this one. One that is opened later lies inside. */
+  readonly outer?: QueryRunner;
+  session?: SessionInForce;
+  /** The statement that each savepoint directly inside ends with. */
+  check?: string;
 }
 
 /** A `transaction(fn)`. It opens a level on each data source that the library uses inside it. */
 export interface Span {
   readonly kind: 'span';
   readonly parent?: Frame;
-  open: boolean;
+  readonly calls: Calls;
   readonly levels: Map<DataSource, Level>;
+  /** What is due if all of them commit. */
+  readonly committed: Task[];
   join(dataSource: DataSource): Promise<Level>;
 }
 
-type Frame = Level | Span;
+/** One call of the library. While it runs, its transaction takes its statements even when closing. */
+interface Call {
+  readonly kind: 'call';
+  readonly parent: Frame;
+  isRunning: boolean;
+}
+
+type Frame = Level | Span | Call;
 
 export function currentFrame(): Frame | undefined {
   return ambient()?.transaction as Frame | undefined;
@@ -36,26 +63,89 @@ export function inFrame<T>(frame: Frame | undefined, work: () => T): T {
   return withAmbient({ transaction: frame }, work);
 }
 
-/** An open level inside the running code's frame. */
-export function newLevel(parts: Pick<Level, 'dataSource' | 'runner' | 'turns' | 'state'>): Level {
-  return { kind: 'level', parent: currentFrame(), open: true, ...parts };
+type LevelParts = Pick<Level, 'dataSource' | 'runner' | 'state' | 'outer' | 'session'>;
+
+/** A level inside the running code's frame. */
+export function newLevel(
+  { dataSource, runner, state, outer, session }: LevelParts,
+  calls = new Calls(),
+  turns = new Turns(),
+): Level {
+  return { kind: 'level', parent: currentFrame(), calls, turns, dataSource, runner, state, outer, session };
+}
+
+/** Runs `work` as a call in this frame, which doesn't wait for it: for the statements that end the frame. */
+export async function inCall<T>(parent: Frame, work: () => Awaitable<T>): Promise<T> {
+  const call: Call = { kind: 'call', parent, isRunning: true };
+  try {
+    return await inFrame(call, work);
+  } finally {
+    call.isRunning = false;
+  }
+}
+
+/**
+ * Runs `work` as one call. The transaction around it waits for it before it ends. If that is ending
+ * already, the call waits instead, and then runs in whatever is left around it.
+ */
+export function asCall<T>(work: () => Awaitable<T>): Awaitable<T> {
+  const innermost = currentFrame();
+  let hasBegun = false;
+  for (let frame = innermost; frame; frame = frame.parent) {
+    if (frame.kind === 'call') hasBegun ||= frame.isRunning;
+    else if (frame.calls.phase === 'ended') continue;
+    else if (frame.calls.phase === 'open' || hasBegun) return frame.calls.track(inCall(frame, work));
+    else return frame.calls.ended().then(() => asCall(work));
+  }
+  return innermost ? inFrame(undefined, work) : work();
+}
+
+/** What `pick` first makes of the frames that take the running code's statements, from the inside out. */
+export function findInFrames<T>(pick: (frame: Level | Span) => T | undefined): T | undefined {
+  let hasBegun = false;
+  for (let frame = currentFrame(); frame; frame = frame.parent) {
+    if (frame.kind === 'call') hasBegun ||= frame.isRunning;
+    else if (frame.calls.phase === 'open' || (hasBegun && frame.calls.phase === 'closing')) {
+      const found = pick(frame);
+      if (found) return found;
+    }
+  }
+  return undefined;
 }
 
 /** The transaction that the running code is in, opening it if a span has yet to. */
 export function currentLevel(dataSource: DataSource): Awaitable<Level | undefined> {
-  for (let frame = currentFrame(); frame; frame = frame.parent) {
-    if (!frame.open) continue;
+  return findInFrames<Awaitable<Level>>((frame) => {
     if (frame.kind === 'span') return frame.levels.get(dataSource) ?? frame.join(dataSource);
-    if (frame.dataSource === dataSource) return frame;
-  }
-  return undefined;
+    return frame.dataSource === dataSource ? frame : undefined;
+  });
 }
 
 /** The transaction that the running code is in, if it has begun. */
 export function openLevel(dataSource: DataSource): Level | undefined {
-  for (let frame = currentFrame(); frame; frame = frame.parent) {
+  return findInFrames((frame) => {
     const level = frame.kind === 'span' ? frame.levels.get(dataSource) : frame;
-    if (level?.open && level.dataSource === dataSource) return level;
+    return level?.dataSource === dataSource ? level : undefined;
+  });
+}
+
+/** Resolves when all that has begun on a level is over. Gives nothing to wait for if it is. */
+export function settled({ calls, turns }: Pick<Level, 'calls' | 'turns'>): Promise<void> | undefined {
+  return calls.areRunning || turns.isBusy ? calls.finished().then(() => turns.idle()) : undefined;
+}
+
+/** Runs `work` on a level that has no statements to start and end it. */
+export async function during<T>(level: Level, work: (level: Level) => Awaitable<T>): Promise<T> {
+  try {
+    return await inFrame(level, () => work(level));
+  } finally {
+    level.calls.close();
+    await level.calls.finished();
+    level.calls.end();
   }
-  return undefined;
+}
+
+/** Runs `work` while no savepoint is open on a level. What `work` calls takes its turns inside. */
+export function inTurn<T>(level: Level, work: (turn: Level) => Promise<T>): Promise<T> {
+  return level.turns.take(() => during(newLevel(level), work));
 }

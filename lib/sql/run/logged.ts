@@ -1,6 +1,7 @@
 import { type DataSource, QueryFailedError, type QueryRunner } from 'typeorm';
 import { currentContext } from '../../core/context';
 import type { BoundStatement, Driver, Result } from '../dialects/dialect';
+import { isApplications } from './transaction-events';
 
 /** Runs a statement as `runner.query` would: with TypeORM's logger, slow-query log, subscribers and error. */
 export async function executeLogged(
@@ -13,7 +14,7 @@ export async function executeLogged(
   const { logger, subscribers, options } = dataSource;
   const { text } = statement;
   const values = statement.values as unknown[];
-  const watched = subscribers.some((subscriber) => subscriber.beforeQuery ?? subscriber.afterQuery);
+  const watched = subscribers.some((each) => (each.beforeQuery ?? each.afterQuery) && isApplications(each));
 
   logger.logQuery(text, values, runner);
   if (watched) await runner.broadcaster.broadcast('BeforeQuery', text, values);

@@ -5,6 +5,7 @@ import { gatedQuery } from './gated';
 import { cancelNative, isNative, queryNative } from './native';
 import { binaryTextArray } from './text-array';
 import { type TypeParsers, withQuickTimestamps } from './timestamps';
+import { transactionSql } from './transaction-sql';
 import { withoutJit } from './without-jit';
 
 type Callback = (error: Error | null, result: { rows: Row[]; rowCount: number | null }) => void;
@@ -57,6 +58,7 @@ export class PostgresDriver implements Driver {
   readonly sharesConnection = false;
   readonly failureAbortsTransaction = true;
   readonly logsItself = false;
+  readonly transactionSql = transactionSql;
   private prepares = true;
   /** Part of each name, so that every connection prepares afresh once one has met a stale statement. */
   private generation = 0;

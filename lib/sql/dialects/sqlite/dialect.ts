@@ -1,6 +1,7 @@
 import type { Dialect, Driver } from '../dialect';
 import { conversionOf } from './columns';
 import { failureOf, rethrowWithCode } from './failure';
+import { readGated } from './gated';
 import { syntax } from './syntax';
 
 function bindable(value: unknown): unknown {
@@ -16,7 +17,18 @@ const driver: Driver = {
   sharesConnection: true,
   failureAbortsTransaction: false,
   logsItself: true,
-  async execute(runner, _, { text, values }) {
+  async execute(runner, connection, { text, values, openGate }) {
+    if (openGate)
+      return {
+        rows: await readGated(
+          runner,
+          connection,
+          text,
+          values.map((value) => bindable(value) ?? null),
+          openGate(),
+        ),
+        affected: 0,
+      };
     const { records = [], affected = 0 } = await runner
       .query(text, values.map(bindable), true)
       .catch((error: unknown) => rethrowWithCode(runner, error));

@@ -6,7 +6,7 @@ interface SqliteError {
   message?: string;
 }
 
-// sql.js has no error codes, so the messages, which both drivers share, decide.
+// Older versions of sql.js have no error codes, so the messages, which all drivers share, decide.
 const KINDS: readonly [RegExp, Failure['kind']][] = [
   [/^UNIQUE constraint failed/, 'duplicate'],
   [/^FOREIGN KEY constraint failed/, 'foreignKey'],
@@ -31,7 +31,7 @@ export function failureOf(error: unknown): Failure | undefined {
 }
 
 /**
- * Throws a statement's error again, with the code that sql.js leaves out if a trigger raised it. Its
+ * Throws a statement's error again, with the code that an older sql.js leaves out if a trigger raised it. Its
  * message is all there is to go by, so it is looked for in the triggers.
  */
 export async function rethrowWithCode(runner: QueryRunner, error: unknown): Promise<never> {
