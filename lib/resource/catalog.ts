@@ -44,6 +44,7 @@ function decoratedLayers(metadata: EntityMetadata): Layer[] {
 /** Makes each resource on first use, from the app's defaults, the entity's decorators and its declarations. */
 export class ResourceCatalog implements Catalog {
   readonly scoped: boolean;
+  readonly hasFieldRules: boolean;
   private readonly declarations = new Map<EntityMetadata, Declaration[]>();
   private readonly resources = new Map<EntityMetadata, Map<string | undefined, Resource>>();
 
@@ -61,7 +62,9 @@ export class ResourceCatalog implements Catalog {
       const metadata = this.metadataOf(each.entity);
       this.declarations.set(metadata, [...(this.declarations.get(metadata) ?? []), each]);
     }
-    this.scoped = [...defaults, ...declarations].some(({ settings }) => settings.scope !== undefined);
+    const all = [...defaults, ...declarations];
+    this.scoped = all.some(({ settings }) => settings.scope !== undefined);
+    this.hasFieldRules = all.some(({ settings }) => settings.fieldAccess !== undefined);
   }
 
   resource(entity: EntityType | EntityMetadata, name?: string): Resource {
@@ -100,11 +103,13 @@ export class ResourceCatalog implements Catalog {
       ...this.defaults.map((layer) => ({ ...layer, settings: fitDefaults(layer.settings, metadata) })),
       ...decoratedLayers(metadata),
       ...parents.flatMap((parent) =>
-        this.declaredLayers(parent, name).map((layer) => pick(layer, [...CLOSING_OPTIONS, 'scope'])),
+        this.declaredLayers(parent, name).map((layer) =>
+          pick(layer, [...CLOSING_OPTIONS, 'fieldAccess', 'scope']),
+        ),
       ),
       ...children.flatMap((child) =>
         [...decoratedLayers(child), ...this.declaredLayers(child, name)].map((layer) =>
-          pick(layer, CLOSING_OPTIONS),
+          pick(layer, [...CLOSING_OPTIONS, 'fieldAccess']),
         ),
       ),
       ...this.declaredLayers(metadata, name),

@@ -108,6 +108,8 @@ export interface Catalog {
   readonly services: AppServices;
   /** Whether any resource has a scope, so that most applications never look for one. */
   readonly scoped: boolean;
+  /** The same for `fieldAccess`. */
+  readonly hasFieldRules: boolean;
   resource(entity: EntityType | EntityMetadata, name?: string): Resource;
 }
 

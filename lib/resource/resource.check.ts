@@ -2,6 +2,7 @@ import { ConfigurationError } from '../core/errors/configuration.error';
 import { nearest } from '../core/errors/nearest';
 import { checkListOptions, NameCheck } from '../query/check/list-options.check';
 import { followRelations } from '../query/path';
+import { checkFieldRules, fieldRulesOf } from './field-rules';
 import { lists } from './fields/access';
 import { listOptions } from './list-rules';
 import type { EntityRelation, Resource } from './model';
@@ -121,27 +122,44 @@ export function checkResource(resource: Resource): void {
   const origin = (option: string): string => resource.originOf(option);
   const check = new NameCheck(resource, origin);
   checkAccess(resource, check);
+  checkFieldRules(resource, propertyNames(resource));
   checkListSettings(resource, resource.settings, origin);
   checkRelationOptions(resource, check);
   checkNestedWrites(resource, check);
 }
 
 /** A warning for each column that clients can read, here or through a listed relation, and that is named like a secret. */
-export function secretWarnings(resource: Resource): string[] {
+function secretWarnings(resource: Resource): string[] {
   const related = [...resource.rules.allowList.relations.values()].map(
     (hops) => hops[hops.length - 1].target as Resource,
   );
-  return [...new Set([resource, ...related])].flatMap(({ label, fields }) =>
-    [...fields.values()]
+  return [...new Set([resource, ...related])].flatMap((each) =>
+    [...each.fields.values()]
       .filter(
         (field) =>
           field.readable &&
           SECRET.test(field.name) &&
+          !isClosedToSome(each, field.name) &&
           !['boolean', 'timestamp', 'integer'].includes(field.codec.kind),
       )
       .map(
         (field) =>
-          `${label}.${field.name} looks like a secret, and clients can read it. List it in "hidden" or "writeOnly".`,
+          `${each.label}.${field.name} looks like a secret, and clients can read it. List it in "hidden" or "writeOnly".`,
+      ),
+  );
+}
+
+function isClosedToSome(resource: Resource, name: string): boolean {
+  return fieldRulesOf(resource).read.some(({ members }) => members.some(({ path }) => path === name));
+}
+
+function orderWarnings({ relations, label }: Resource): string[] {
+  return [...relations.values()].flatMap(({ name, settings, target }) =>
+    (settings.sortBy ?? [])
+      .filter(([path]) => isClosedToSome(target, path))
+      .map(
+        ([path]) =>
+          `"relationOptions.${name}" of ${label} sorts by "${path}", which "fieldAccess" keeps from some callers. They see the order. Sort by another field.`,
       ),
   );
 }
@@ -155,5 +173,5 @@ function eagerWarnings({ metadata, settings, brokenRelations }: Resource): strin
 
 /** What the start should say of a resource that it can serve all the same. */
 export function resourceWarnings(resource: Resource): string[] {
-  return [...secretWarnings(resource), ...eagerWarnings(resource)];
+  return [...secretWarnings(resource), ...eagerWarnings(resource), ...orderWarnings(resource)];
 }

@@ -4,13 +4,13 @@ import { ConfigurationError } from '../core/errors/configuration.error';
 import { and, not, or, test } from '../query/predicate';
 import type { ColumnField, Resource, Where } from './model';
 import { hasProperty } from './options/merge';
-import type { Action } from './options/resource-config';
+import type { Action, ScopeContext } from './options/resource-config';
 import type { ScopeFunction } from './options/settings';
 import { childrenOf, type ColumnMetadata } from './typeorm';
 import { whereOf } from './where';
 
 /**
- * Runs `work` without any resource's scope, for jobs, seeds and other code that serves no one user.
+ * Runs `work` without any resource's scope or field rules, for jobs, seeds and other code that serves no one user.
  *
  * @example await unscoped(() => this.posts.getMany());
  */
@@ -25,6 +25,35 @@ function isOfType(parent: Resource, child: EntityMetadata): Where {
   return test(discriminator, '$in', types);
 }
 
+/** Calls a scope or a field rule for the running request. @param origin Names it in an error. */
+export async function askApplication(
+  { entity, name, metadata }: Resource,
+  compute: ScopeFunction,
+  asked: Pick<ScopeContext, 'action' | 'manager'> & { readonly property?: string },
+  origin: string,
+): Promise<unknown> {
+  const request = ambient()?.context?.request;
+  if (!request)
+    throw new ConfigurationError(
+      origin,
+      'there is no request to compute it from. Wrap a job in runAs({ user }, …), or in unscoped().',
+    );
+  try {
+    return await compute({
+      request,
+      entity,
+      name,
+      has: (property) => hasProperty(metadata, property),
+      ...asked,
+    });
+  } catch (error) {
+    // The usual cause is `request.user.id` in code that runs before a user is known.
+    if ((error as Error | undefined)?.name !== 'TypeError' || request.user) throw error;
+    const problem = `it failed on a request that has no user (${(error as Error).message}). Guard the route; in code that runs before the login, such as a passport strategy, wrap the call in unscoped() or runAs().`;
+    throw Object.assign(new ConfigurationError(origin, problem), { cause: error });
+  }
+}
+
 /** The rows that the running request may touch, or nothing where no scope applies. */
 export async function resolveScope(
   resource: Resource,
@@ -32,20 +61,11 @@ export async function resolveScope(
   manager: EntityManager,
 ): Promise<Where | undefined> {
   const { scope, childScopes } = resource.settings;
-  const current = ambient();
-  if (!scope || current?.unscoped) return undefined;
-
-  const request = current?.context?.request;
-  if (!request) {
-    throw new ConfigurationError(
-      `The scope of ${resource.label}`,
-      'there is no request to compute it from. Wrap a job in unscoped().',
-    );
-  }
-  const run = async ({ entity, name, label, metadata }: Resource, compute: ScopeFunction): Promise<Where> => {
-    const has = (property: string): boolean => hasProperty(metadata, property);
-    const where = await compute({ request, entity, name, action, has, manager });
-    return whereOf(resource, where, `The scope of ${label}`, { inScope: true });
+  if (!scope || ambient()?.unscoped) return undefined;
+  const run = async (owner: Resource, compute: ScopeFunction): Promise<Where> => {
+    const origin = `The scope of ${owner.label}`;
+    const where = await askApplication(owner, compute, { action, manager }, origin);
+    return whereOf(resource, where, origin, { inScope: true });
   };
 
   let where = await run(resource, scope);

@@ -5,13 +5,21 @@ import { and } from '../query/predicate';
 import type { Query } from '../query/query';
 import type { CheckedQuery, ListRules, Resource, Where } from '../resource/model';
 import { whereOf } from '../resource/where';
+import { closureOf } from './field-access/closure';
 
-/** What the running request may ask of these rules. The application's function is called only when it matters. */
-export function permissionsFor({ options }: ListRules, query: Query): Awaitable<Permissions> {
+/** The application's function is called only when it matters. */
+function maySeeDeleted({ options }: ListRules, query: Query): Awaitable<boolean> {
   const allowed = options.allowWithDeletedInQuery;
-  if (!query.deleted || typeof allowed !== 'function') return { deleted: allowed === true };
+  if (!query.deleted || typeof allowed !== 'function') return allowed === true;
   const request = currentContext()?.request;
-  return Promise.resolve(request && allowed(request)).then((deleted) => ({ deleted: deleted === true }));
+  return Promise.resolve(request && allowed(request)).then((verdict) => verdict === true);
+}
+
+/** What the running request may ask of these rules. */
+export function permissionsFor(rules: ListRules, query: Query): Awaitable<Permissions> {
+  return after(maySeeDeleted(rules, query), (deleted) =>
+    after(closureOf(rules), (closure) => ({ deleted, closure })),
+  );
 }
 
 /** Checks a client's query, and adds the configured `where` and the caller's own conditions. */

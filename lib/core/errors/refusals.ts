@@ -31,6 +31,10 @@ export function duplicate(faults: readonly Fault[], cause?: unknown): HttpExcept
   return withFaults(409, 'duplicate', faults, cause);
 }
 
+export function forbiddenFields(faults: readonly Fault[]): HttpException {
+  return withFaults(403, 'forbidden', faults);
+}
+
 export function notFound(entity: string, id: string, key = 'id'): HttpException {
   return refusal(404, 'not_found', { entity, key, id: excerpt(id) });
 }

@@ -13,6 +13,7 @@ import type { Resource } from '../../resource/model';
 import { isMapped } from '../../resource/row-shape';
 import { plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
+import { unreadableMembers } from '../../store/field-access/write-rules';
 import { Logic } from '../../store/hooks';
 import { Session } from '../../store/session';
 import { type Answering, hasMasks, sampleRow, storedRows } from './stored-rows';
@@ -81,7 +82,10 @@ async function attempt(
   options: BodyOptions,
   stored: readonly (Stored | undefined)[],
 ): Promise<{ rows: Entity[]; faults: readonly Fault[] }> {
-  const reader = new BodyReader(resource.rules.limits);
+  const reader = new BodyReader(
+    resource.rules.limits,
+    resource.catalog.hasFieldRules ? await unreadableMembers(resource) : undefined,
+  );
   const dto = dtoFor(resource, options.mode);
   const rows: Entity[] = [];
   for (const [index, body] of bodies.entries())

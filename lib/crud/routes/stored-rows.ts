@@ -1,16 +1,17 @@
 import { currentContext } from '../../core/context';
 import { memo } from '../../core/memo';
 import { and } from '../../query/predicate';
+import { writtenWith } from '../../resource/body/body-shape';
 import { isStandardSchema } from '../../resource/body/dto/standard-schema';
 import type { Stored } from '../../resource/body/stored';
 import { transformedProperties } from '../../resource/fields/access';
 import { copyOf } from '../../resource/fields/instance';
 import { isComplete, type Key } from '../../resource/keys';
 import type { ColumnField, Resource, Selection, Where } from '../../resource/model';
-import { followRelations } from '../../query/path';
 import { plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { announceLoad } from '../../store/events';
+import { redactRows } from '../../store/field-access/redact';
 import { Logic } from '../../store/hooks';
 import { findRows, liveness, rowsByKey } from '../../store/rows';
 import { Session } from '../../store/session';
@@ -31,10 +32,7 @@ function masksValues({ metadata, settings }: Resource): boolean {
 }
 
 /** Whether answers may show a value, the row's or a nested child's, as another than the stored one. */
-export const hasMasks = memo((resource: Resource): boolean => {
-  const hops = (resource.settings.nestedWrites ?? []).flatMap((path) => followRelations(resource, path).hops);
-  return [resource, ...hops.map(({ target }) => target as Resource)].some(masksValues);
-});
+export const hasMasks = memo((resource: Resource) => writtenWith(resource).some(masksValues));
 
 /** The relations that a body may hold whole: those of a plain GET, and the children that it can write. */
 const editedSelection = memo((resource: Resource): Selection => {
@@ -73,7 +71,9 @@ async function answered(
   const context = { request: currentContext()?.request, manager: session.database.manager };
   for (const entity of entities) await logic.call(entity, 'afterGet', context);
   await logic.run('afterRead', { ...context, entities: [...entities] });
-  const answers = JSON.parse(JSON.stringify(answering.present(entities))) as Entity[];
+  const answers = JSON.parse(
+    JSON.stringify(answering.present(await redactRows(resource, entities, true))),
+  ) as Entity[];
   const stored = new Map(entities.map((entity, at) => [entity, { row: rows[at], answer: answers[at] }]));
   return found.map((entity) => entity && stored.get(entity));
 }

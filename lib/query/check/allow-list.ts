@@ -1,5 +1,6 @@
-import type { AllowedOperators, Exposure, Model, Relation } from '../model';
+import type { AllowedOperators, Exposure, Field, Model, Relation } from '../model';
 import { isReadable, nameOfHops, normalizePath, type Path, resolvePath, resolveRelations } from '../path';
+import { type Closure, isClosedPath, NOTHING_CLOSED } from './closure';
 import { type ListOptions, relationPaths } from './list-options';
 import { isSortable } from './operators';
 
@@ -50,6 +51,7 @@ export class AllowList {
   constructor(
     readonly model: Model,
     private readonly options: ListOptions,
+    readonly closure: Closure = NOTHING_CLOSED,
   ) {
     this.loaded = this.withParents(relationPaths(options.relations ?? model.defaultRelations));
     this.includable = this.withParents(relationPaths(options.includable));
@@ -76,6 +78,11 @@ export class AllowList {
       : undefined;
   }
 
+  /** Whether answers to this caller can hold a field or a relation. */
+  shows(part: Field | Relation): boolean {
+    return part.readable && !this.closure.unreadable.has(part);
+  }
+
   /** For error messages and OpenAPI. */
   filterableNames(): string[] {
     const listed = Object.keys(this.options.filterableColumns ?? {});
@@ -93,7 +100,7 @@ export class AllowList {
   /** The readable fields of the model and of its listed relations. */
   readableNames(): string[] {
     const names = (model: Model, prefix: string): string[] =>
-      [...model.fields.values()].filter((field) => field.readable).map((field) => prefix + field.name);
+      [...model.fields.values()].filter((field) => this.shows(field)).map((field) => prefix + field.name);
     const related = [...this.relations].flatMap(([name, hops]) =>
       names(hops[hops.length - 1].target, `${name}.`),
     );
@@ -110,7 +117,7 @@ export class AllowList {
 
   private readable(name: string): Path | undefined {
     const path = resolvePath(this.model, name);
-    return path && isReadable(path) ? path : undefined;
+    return path && isReadable(path) && !isClosedPath(this.closure, path) ? path : undefined;
   }
 
   /** True if the path is allowed outright; otherwise the list that decides, if there is one. */
@@ -131,7 +138,7 @@ export class AllowList {
     const paths = new Map<string, Relation[]>();
     for (const name of names) {
       const hops = resolveRelations(this.model, name) ?? [];
-      for (let length = 1; length <= hops.length && hops[length - 1].readable; length++) {
+      for (let length = 1; length <= hops.length && this.shows(hops[length - 1]); length++) {
         paths.set(nameOfHops(hops.slice(0, length)), hops.slice(0, length));
       }
     }

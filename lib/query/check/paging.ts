@@ -3,7 +3,9 @@ import { invalidQuery } from '../../core/errors/refusals';
 import type { CursorPaging, OffsetPaging, SortTerm } from '../checked-query';
 import { decodeCursor } from '../cursor';
 import type { Field } from '../model';
+import { pathTo } from '../path';
 import type { Checking } from './checking';
+import { isClosedPath } from './closure';
 
 export const DEFAULT_LIMIT = 20;
 export const DEFAULT_MAX_LIMIT = 100;
@@ -33,9 +35,10 @@ export function usesCursor({ query, rules }: Checking): boolean {
 
 /** A cursor spells out its row's sort values, so it can't end in a hidden key. */
 export function cursorKey(checking: Checking): readonly Field[] {
-  const { key, publicKey } = checking.rules.allowList.model;
+  const { model, closure } = checking.rules.allowList;
+  const { key, publicKey } = model;
   if (key.every((field) => field.readable)) return key;
-  if (publicKey) return [publicKey];
+  if (publicKey && !closure.unqueryable.has(publicKey)) return [publicKey];
   throw invalidQuery(fault(checking.nameOf('cursor'), 'invalid_cursor.unavailable'));
 }
 
@@ -54,6 +57,14 @@ export function checkCursorPaging(checking: Checking, order: readonly SortTerm[]
       fault(checking.nameOf(page === 1 ? 'offset' : 'page'), 'conflicting_parameters', { other: source }),
     );
   }
+  // A builder's own order may go by what this caller can't read, and a cursor would spell that out.
+  const { closure } = checking.rules.allowList;
+  if (
+    order.some(({ field, paths }) =>
+      [...paths, ...(field ? [pathTo(field)] : [])].some((path) => isClosedPath(closure, path)),
+    )
+  )
+    throw invalidQuery(fault(source, 'invalid_cursor.unavailable'));
   const limit = checkLimit(checking);
   const position = cursor ? decodeCursor(order, cursor) : undefined;
   // Never ignored: starting over would send a client that follows `next` round in circles.

@@ -1,5 +1,6 @@
 import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
+import { memo } from '../../core/memo';
 import type { CheckedQuery, Selection, SortTerm } from '../checked-query';
 import { type Limits, limitsOf } from '../limits';
 import type { Field, Model, Relation } from '../model';
@@ -7,6 +8,8 @@ import { ALWAYS, and, exists, isAlways, type Predicate } from '../predicate';
 import type { Query } from '../query';
 import { AllowList } from './allow-list';
 import { Checking, type Rules } from './checking';
+import { withoutClosed } from './closed-options';
+import type { Closure } from './closure';
 import { checkCondition } from './conditions';
 import type { ListOptions } from './list-options';
 import { checkOrder, configuredOrder, endingInKey } from './order';
@@ -21,7 +24,13 @@ export interface Permissions {
   readonly strict?: boolean;
   /** Comes before the requested order. */
   readonly leadingOrder?: readonly SortTerm[];
+  /** What this caller may not read. Default: nothing. */
+  readonly closure?: Closure;
 }
+
+/** Rules may close any combination of fields, so there is a bound. */
+const MOST_NARROWINGS = 200;
+const narrowings = memo((_: object) => new Map<string, unknown>());
 
 /** Turns what a client asked of a model into what may run. `F` and `R` are the model's own types. */
 export class QueryRules<F extends Field = Field, R extends Relation = Relation> implements Rules {
@@ -34,15 +43,19 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
   constructor(
     readonly model: Model,
     readonly options: ListOptions,
+    /** For the rules of one caller: what is closed to it, and the rules of all. */
+    private readonly narrowed?: { readonly closure: Closure; readonly from: QueryRules<F, R> },
   ) {
-    this.allowList = new AllowList(model, options);
+    this.allowList = new AllowList(model, options, narrowed?.closure);
     this.selector = new Selector(this.allowList, options.select);
     this.limits = limitsOf(options);
     this.defaultOrder = configuredOrder(model, options.defaultSortBy, options.nullSort);
     const required = [...this.allowList.loaded].filter(
       ([path]) => (options.joinMethods?.[path] ?? options.defaultJoinMethod) === 'innerJoinAndSelect',
     );
-    this.innerJoins = and(...required.map(([, hops]) => exists<Field, Relation>(hops, ALWAYS)));
+    // A required relation still narrows the list for a caller who can't see it.
+    this.innerJoins =
+      narrowed?.from.innerJoins ?? and(...required.map(([, hops]) => exists<Field, Relation>(hops, ALWAYS)));
   }
 
   /** What a plain GET shows. */
@@ -50,7 +63,23 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
     return this.selector.standard as Selection<F, R>;
   }
 
+  /** The same rules, for a caller to whom some fields are closed. */
+  closing(closure: Closure = this.allowList.closure): this {
+    if (closure.key === this.allowList.closure.key) return this;
+    if (this.narrowed) return this.narrowed.from.closing(closure) as this;
+    const known = narrowings(this);
+    if (known.size >= MOST_NARROWINGS) known.clear();
+    const { model, options } = this;
+    const rules =
+      known.get(closure.key) ??
+      new QueryRules<F, R>(model, withoutClosed(model, options, closure), { closure, from: this });
+    known.set(closure.key, rules);
+    return rules as this;
+  }
+
   check(query: Query, permissions: Permissions = {}): CheckedQuery<F, R> {
+    const rules = this.closing(permissions.closure);
+    if (rules !== this) return rules.check(query, permissions);
     const checking = new Checking(this, query);
     const filter = query.where && checkCondition(query.where, checking);
     const search = checkSearch(checking);
@@ -98,8 +127,9 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
 
   /** For one row: only `select`, `include` and `withDeleted` apply. */
   checkOne(query: Query, permissions: Permissions = {}): Pick<CheckedQuery<F, R>, 'selection' | 'deleted'> {
-    const checking = new Checking(this, query);
-    const selection = this.selector.check(checking) as Selection<F, R>;
+    const rules = this.closing(permissions.closure);
+    const checking = new Checking(rules, query);
+    const selection = rules.selector.check(checking) as Selection<F, R>;
     const deleted = this.checkDeleted(checking, permissions);
     this.settle(checking, permissions);
     return { selection, deleted };

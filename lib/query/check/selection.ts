@@ -22,7 +22,7 @@ function pickOf(allowList: AllowList, name: string): Pick | undefined {
   if (rest === '' || rest === '*') return { at };
   const prefix = `${rest.replace(/\.\*$/, '')}.`;
   const inside = [...model.fields.values()].filter((field) => field.name.startsWith(prefix));
-  const fields = [model.fields.get(rest) ?? [], inside].flat().filter((field) => field.readable);
+  const fields = [model.fields.get(rest) ?? [], inside].flat().filter((field) => allowList.shows(field));
   return fields.length > 0 ? { at, fields } : undefined;
 }
 

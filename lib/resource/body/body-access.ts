@@ -1,3 +1,4 @@
+import { ruledColumnsOf } from '../field-rules';
 import type { Access, ColumnField, Resource } from '../model';
 import { settableBy } from './dto/dto';
 import { offers } from './dto/outline';
@@ -79,5 +80,7 @@ export function isReset(resource: Resource, field: ColumnField): boolean {
 
 export function isRequired(resource: Resource, field: ColumnField, { mode, provided }: BodyOptions): boolean {
   if (!field.required || mode === 'update' || provided?.(field)) return false;
+  // Whether this caller can give it shows only at the write, which asks for it then.
+  if (ruledColumnsOf(resource).has(field)) return false;
   return mode === 'create' ? writeAccess(resource, field).creatable : isReset(resource, field);
 }

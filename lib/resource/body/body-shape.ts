@@ -1,4 +1,5 @@
 import { memo } from '../../core/memo';
+import { followRelations } from '../../query/path';
 import { lists } from '../fields/access';
 import type { EntityRelation, Resource } from '../model';
 import { type Member, type RowShape, rowShapeOf } from '../row-shape';
@@ -30,6 +31,12 @@ export function nestedBelow(
   if (paths.length === 0) return undefined;
   return paths.flatMap((path) => path.slice(relation.name.length + 1) || []);
 }
+
+/** A resource, and those of the children that its bodies can write. */
+export const writtenWith = memo((resource: Resource): Resource[] => {
+  const hops = (resource.settings.nestedWrites ?? []).flatMap((path) => followRelations(resource, path).hops);
+  return [...new Set([resource, ...hops.map(({ target }) => target as Resource)])];
+});
 
 /** Whether a body may set the links of a many-to-many: it must be listed, and be loaded whole. */
 export function isLinkable(relation: EntityRelation): boolean {

@@ -4,6 +4,7 @@ import { invalidBody } from '../../core/errors/refusals';
 import { Invalid } from '../../query/codecs/codec';
 import { jsonCodec } from '../../query/codecs/structures';
 import type { Limits } from '../../query/limits';
+import { allMembers, isRuled } from '../field-rules';
 import { hashOfKey, isComplete, keyOf } from '../keys';
 import type { ColumnField, EntityRelation, Resource } from '../model';
 import type { Member } from '../row-shape';
@@ -29,7 +30,11 @@ export class BodyReader {
   /** How many rows have been read, nested ones included. */
   rows = 0;
 
-  constructor(private readonly limits: Limits) {}
+  /** @param unreadable The members that `fieldAccess` keeps from this caller on every row. */
+  constructor(
+    private readonly limits: Limits,
+    private readonly unreadable?: ReadonlySet<Member>,
+  ) {}
 
   read(resource: Resource, body: unknown, options: BodyOptions, path = '', stored?: Stored): Entity {
     const { nestedWrites } = resource.settings;
@@ -71,7 +76,7 @@ export class BodyReader {
       const [member, value] = [shape.get(key), body[key]];
       if (this.faults.length >= MOST_FAULTS) throw invalidBody(this.faults);
       if (value === undefined) continue;
-      if (!member) this.readUnknown(shape, key, path, row, stored);
+      if (!member || this.isAsHidden(row.resource, member)) this.readUnknown(shape, key, path, row, stored);
       else if (member.kind === 'relation' || member.kind === 'ids') (links ??= []).push(member);
       else if (member.kind === 'embedded' && isObject(value))
         this.readObject(keysOf(member.shape), value, joinPath(path, key), row, storedInside(stored, key));
@@ -87,6 +92,7 @@ export class BodyReader {
         if (
           member.kind === 'field' &&
           isReset(row.resource, member.field) &&
+          !isRuled(row.resource, member) &&
           body[key] === undefined &&
           !Object.hasOwn(own.answer, key)
         )
@@ -98,7 +104,15 @@ export class BodyReader {
   private readUnknown(shape: BodyShape, key: string, path: string, row: BodyRow, stored?: Stored): void {
     const isNoted = path === row.path && extrasOf(row.resource).has(key);
     if (isNoted || (stored && Object.hasOwn(stored.answer, key))) return;
-    this.faults.push(unknownName('field', joinPath(path, excerpt(key)), key, [...shape.keys()]));
+    const names = [...shape].flatMap(([name, member]) => (this.unreadable?.has(member) ? [] : name));
+    this.faults.push(unknownName('field', joinPath(path, excerpt(key)), key, names));
+  }
+
+  /** One with a rule for writing is left to that rule. */
+  private isAsHidden(resource: Resource, member: Member): boolean {
+    if (!this.unreadable?.has(member)) return false;
+    const inner = member.kind === 'embedded' ? allMembers(member.shape) : [];
+    return ![member, ...inner].some((each) => isRuled(resource, each, 'write'));
   }
 
   private readValue(member: Member, value: unknown, path: string, row: BodyRow): void {

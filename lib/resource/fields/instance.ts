@@ -1,6 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import { memo } from '../../core/memo';
 import type { ColumnField, Resource } from '../model';
+import { passKey } from '../row-keys';
 import { type Entity, metadataOfRow } from '../typeorm';
 import { ensureHolder, holderOf, relationAccessor } from './accessor';
 import { backingOf, clearProperty, readProperty, sampleOf } from './backing';
@@ -68,5 +69,6 @@ export function copyOf(
     if (!stores?.length) field.set(copy, deep ? detachValue(value) : value);
     else for (const key of stores) ensureHolder(copy, embeddedMetadata)[key] = detachValue(holder?.[key]);
   }
+  passKey(resource, row, copy);
   return copy;
 }

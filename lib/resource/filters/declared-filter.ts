@@ -91,6 +91,10 @@ export function declaredFilter(place: Place, field: QueryField, options: ListOpt
   return {
     description: field.description ?? resource.fields.get(name)?.column.comment,
     schema: schemaOf(place, field),
+    paths: [
+      name,
+      ...leavesOf(field.condition ?? EQUAL).flatMap((leaf) => ('field' in leaf && leaf.field) || []),
+    ],
     toPredicate(comparison, { query, order }) {
       const { value, typed } = read(resource, name, field, comparison);
       if (value === undefined || value instanceof Invalid) return value;

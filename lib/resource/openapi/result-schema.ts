@@ -1,5 +1,6 @@
 import type { Schema } from '../../core/openapi/schema';
 import type { QueryRules } from '../../query/check/query-rules';
+import { isRuled } from '../field-rules';
 import { idFieldsOf } from '../fields/relation-ids';
 import { serializationOf } from '../fields/serialization';
 import type { EntityRelation, Resource } from '../model';
@@ -29,7 +30,7 @@ class ResultSchema {
       const { owner, property, name } = member;
       const isMasked = member.kind !== 'computed' && serializationOf(owner, property).transformed;
       const shown = isMasked ? declaredSchema(owner, property, { reflected: false }) : own;
-      addProperty(schema, [], name, shown, isAlwaysThere === true);
+      addProperty(schema, [], name, shown, isAlwaysThere === true && !isRuled(resource, member, 'read'));
     }
     return schema;
   }

@@ -6,7 +6,7 @@ import { ACCESS_OPTIONS, CLOSING_OPTIONS, type Settings } from './settings';
 type Values = Record<string, unknown>;
 
 /** Options whose entries, one for each property, gather from every layer. */
-const KEYED_OPTIONS: readonly string[] = ['computed', 'relationOptions', 'queryFields'];
+const KEYED_OPTIONS: readonly string[] = ['computed', 'relationOptions', 'queryFields', 'fieldAccess'];
 const GROWING_OPTIONS: readonly string[] = [...CLOSING_OPTIONS, 'computedRelations'];
 
 function mergeKeyed(earlier: Values = {}, later: Values): Values {
@@ -41,7 +41,10 @@ export function mergeSettings(layers: readonly Layer[]): Settings {
       }
     }
   }
-  return Object.freeze(pruned(merged));
+  const fieldRules = layers.flatMap(({ settings: { fieldAccess = {} } }) =>
+    Object.entries(fieldAccess).map(([name, rules]) => ({ ...rules, name })),
+  );
+  return Object.freeze(pruned(fieldRules.length > 0 ? { ...merged, fieldRules } : merged));
 }
 
 export function hasProperty(metadata: EntityMetadata, path: string): boolean {
@@ -62,9 +65,9 @@ export function fitDefaults(settings: Settings, metadata: EntityMetadata): Setti
   for (const option of ['relations', 'includable'] as const) {
     fitted[option] = settings[option] && relationPaths(settings[option]).filter(has);
   }
-  for (const option of ['filterableColumns', 'relationOptions'] as const) {
+  for (const option of ['filterableColumns', 'relationOptions', 'fieldAccess'] as const) {
     const entries = settings[option] && Object.entries(settings[option]);
-    fitted[option] = entries && Object.fromEntries(entries.filter(([path]) => has(path)));
+    fitted[option] = entries && Object.fromEntries(entries.filter(([path]) => path === '*' || has(path)));
   }
   fitted.defaultSortBy = settings.defaultSortBy?.filter(([path]) => has(path));
   return fitted;

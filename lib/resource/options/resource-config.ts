@@ -23,6 +23,24 @@ export interface ScopeContext {
 /** The rows that a request may touch. `{}` is all of them and `[]` none. */
 export type Scope<T> = (context: ScopeContext) => Where<T> | Promise<Where<T>>;
 
+export interface FieldRuleContext extends ScopeContext {
+  /** The property that is asked about, for a rule that serves many. */
+  readonly property: string;
+}
+
+/** Whether a caller may use a property: on every row, on none, or on the rows that meet a `where`. */
+export type FieldRule<T> = (
+  context: FieldRuleContext,
+) => boolean | undefined | Where<T> | Promise<boolean | undefined | Where<T>>;
+
+/** The rules of each property. Those under `'*'` hold on all of them but the key and the version. */
+export type FieldAccess<T> = {
+  readonly [Property in PropertyPath<T> | '*']?: {
+    readonly read?: FieldRule<T>;
+    readonly write?: FieldRule<T>;
+  };
+};
+
 export interface RelationConfig<T> {
   /** Shows related rows that are soft-deleted. Default: false. */
   withDeleted?: boolean;
@@ -46,6 +64,8 @@ export interface ResourceConfig<T> extends ListConfig<T> {
   createOnly?: readonly PropertyPath<T>[];
   /** Ignored when creating. Default: none. */
   updateOnly?: readonly PropertyPath<T>[];
+  /** Who may read and write a property, by caller and by row. Adds to the app-wide rules. Default: everyone. */
+  fieldAccess?: FieldAccess<T>;
   /** Properties that are no columns but appear in answers, with their OpenAPI schemas. Default: none. */
   computed?: { readonly [K in keyof T]?: Schema };
   /** The columns that identify a row of a view. Default: the primary key. */
@@ -67,6 +87,7 @@ export const RESOURCE_OPTIONS = [
   'readOnly',
   'createOnly',
   'updateOnly',
+  'fieldAccess',
   'computed',
   'key',
   'scope',

@@ -49,6 +49,8 @@ export interface Settings extends ListSettings, SoftDeleteSettings {
   readonly createOnly?: readonly string[];
   readonly updateOnly?: readonly string[];
   readonly fieldAccess?: Readonly<Record<string, FieldRuleSettings | undefined>>;
+  /** The entries of `fieldAccess` from every layer, all of which must hold. */
+  readonly fieldRules?: readonly (FieldRuleSettings & { readonly name: string })[];
   readonly computed?: Readonly<Record<string, Schema>>;
   /** The computed properties that are answered only when `relations` names them. */
   readonly computedRelations?: readonly string[];

@@ -1,7 +1,8 @@
 import { memo } from '../../core/memo';
+import { fieldRulesOf } from '../field-rules';
 import type { Resource } from '../model';
 import { conceals, isTransparent, maskOf, reachableFrom } from './mask';
-import { Pass, type Recognizer } from './pass';
+import { Pass, type Recognizer, recognizerOf } from './pass';
 
 /** Listeners may add anything to a row. */
 function isPlain(resource: Resource): boolean {
@@ -13,7 +14,9 @@ function isPlain(resource: Resource): boolean {
 export class Concealer {
   /** False in an application that hides nothing, whose own routes are then left alone. */
   readonly needed: boolean;
-  private readonly byClass = new Map<unknown, Resource>();
+  /** Whether any of its resources has `fieldAccess` rules for reading. */
+  readonly hasReadRules: boolean;
+  readonly recognize: Recognizer;
 
   // A hook may hang any entity on a row, so what the rest of the application hides counts too.
   private readonly isTransparent = memo(
@@ -22,8 +25,8 @@ export class Concealer {
 
   constructor(declared: Iterable<Resource>) {
     const all = [...reachableFrom(declared)].filter((resource) => resource.name === undefined);
-    for (const resource of all)
-      if (!this.byClass.has(resource.metadata.target)) this.byClass.set(resource.metadata.target, resource);
+    this.recognize = recognizerOf(all);
+    this.hasReadRules = all.some((resource) => fieldRulesOf(resource).read.length > 0);
     this.needed = all.some((resource) => conceals(maskOf(resource)));
   }
 
@@ -38,13 +41,4 @@ export class Concealer {
       ? rows
       : (new Pass(this.recognize, 'present').visit(rows, resource) as T);
   }
-
-  private readonly recognize: Recognizer = (value) => {
-    let type: unknown = value.constructor;
-    for (; typeof type === 'function' && type !== Object; type = Object.getPrototypeOf(type)) {
-      const resource = this.byClass.get(type);
-      if (resource) return resource;
-    }
-    return undefined;
-  };
 }

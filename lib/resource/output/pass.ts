@@ -6,6 +6,7 @@ import { isRow } from '../fields/accessor';
 import { isUnloaded, readProperty } from '../fields/backing';
 import { copyProof } from '../fields/values';
 import type { Resource } from '../model';
+import { passKey } from '../row-keys';
 import type { Entity } from '../typeorm';
 import { type Mask, maskOf } from './mask';
 
@@ -17,6 +18,21 @@ type Mode = 'conceal' | 'present' | 'encode';
 
 /** Tells which resource an object is a row of. */
 export type Recognizer = (value: object) => Resource | undefined;
+
+/** Knows a row by its class, or by the nearest one that it extends. The first resource of a class counts. */
+export function recognizerOf(resources: readonly Resource[]): Recognizer {
+  const byClass = new Map<unknown, Resource>(
+    resources.toReversed().map((each) => [each.metadata.target, each]),
+  );
+  return (value) => {
+    let type: unknown = value.constructor;
+    for (; typeof type === 'function' && type !== Object; type = Object.getPrototypeOf(type)) {
+      const resource = byClass.get(type);
+      if (resource) return resource;
+    }
+    return undefined;
+  };
+}
 
 const LEFT_OUT = Symbol('left out');
 
@@ -84,6 +100,7 @@ export class Pass {
       markSourceClasses(entry.result, resource);
     } else {
       entry.result = this.visitObject(value as Entity, mask);
+      if (entry.result !== value && !inner) passKey(resource, value as Entity, entry.result as Entity);
     }
     if (entry.result !== value && isVerbatim(value)) verbatim(entry.result);
     return entry.result;

@@ -1,5 +1,6 @@
 import { instantiate } from '../../resource/fields/instance';
 import { hashOfKey, isComplete, type Key } from '../../resource/keys';
+import { rememberKey } from '../../resource/row-keys';
 import type { Entity } from '../../resource/typeorm';
 import type { Row } from '../dialects/dialect';
 import type { Batch, Cell, Layout } from './layout';
@@ -52,6 +53,7 @@ export function hydrate(layout: Layout, row: Row, pending: Pending, weight = 1):
   const { children } = layout;
   const { metadata, cells } = children?.variants.get(String(row[children.at])) ?? layout.variant;
   const entity = fill(instantiate(metadata), cells, row);
+  if (layout.key) rememberKey(entity, keyIn(layout.key, row));
   for (const join of layout.joins) {
     join.relation.set(
       entity,

@@ -38,6 +38,8 @@ export interface Layout {
     readonly layout: Layout;
   }[];
   readonly batches: readonly Batch[];
+  /** Where the key is, if field rules need it and the selection may lack it. */
+  readonly key?: readonly Cell[];
 }
 
 /** The select list, with each expression once. */
@@ -133,12 +135,14 @@ export class LayoutBuilder {
 
     const [variant, ...children] = variantsOf(resource, cells);
     const { discriminatorColumn } = resource.metadata;
-    if (!discriminatorColumn || children.length === 0) return { variant, joins, batches };
+    const key = selection.fields && resource.settings.fieldRules ? resource.key.map(cell) : undefined;
+    if (!discriminatorColumn || children.length === 0) return { variant, joins, batches, key };
     const variants = new Map(children.map((each) => [String(each.metadata.discriminatorValue), each]));
     return {
       variant,
       joins,
       batches,
+      key,
       children: { at: cell(resource.fieldOf(discriminatorColumn)).at, variants },
     };
   }

@@ -7,14 +7,15 @@ import { Budget } from '../../query/budget';
 import { and } from '../../query/predicate';
 import { backingOf } from '../../resource/fields/backing';
 import { blankEntity, copyOf } from '../../resource/fields/instance';
-import { fitKey } from '../../resource/keys';
-import type { Resource, Selection, Where } from '../../resource/model';
+import { fitKey, keyOf } from '../../resource/keys';
+import type { ColumnField, Resource, Selection, Where } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
 import { BatchFailed, RowSkipped } from '../../sql/write/batch';
 import { Inserter } from '../../sql/write/insert';
 import { announceLoad, hearsLoads } from '../events';
+import { WriteRules } from '../field-access/write-rules';
 import { Logic } from '../hooks';
 import { assign } from './assign';
 import { CreateHooks } from './create-hooks';
@@ -26,7 +27,9 @@ import {
   referencesToCheck,
 } from './references';
 import { hasRelated, writeRelated } from './related';
+import { isDefault } from './replace';
 import { readBack, resultSelection, rowSkipped } from './results';
+import { givenValue } from './spellings';
 import { insertNode, isTree } from './tree';
 import { explainViolation } from './violations';
 import type { Input, WriteOptions, Writes } from './write';
@@ -64,6 +67,7 @@ class Creation {
     private readonly options: WriteOptions,
     private readonly scope: Where,
     logic: Logic,
+    private readonly rules?: WriteRules,
   ) {
     this.database = writes.session.database;
     this.forced = plainValuesOf(scope);
@@ -78,6 +82,7 @@ class Creation {
     const references = referencesToCheck(writes.session, resource, rows, inPath);
     const isPlain =
       !this.hooks.exist &&
+      !this.rules?.dependOnRows &&
       references.size === 0 &&
       this.forced.sufficient &&
       !isTree(resource) &&
@@ -152,7 +157,7 @@ class Creation {
         if (hooks.exist) for (const row of rows) await hooks.before(row, runner);
         await insert(runner);
         if (references.size > 0) await confirmReferences(writes.session, references);
-        await writeRelated(writes, resource, rows, options, true);
+        await writeRelated(writes, resource, await this.ruled(rows), options, true);
         if (hooks.heard) await hooks.announceInserted(rows, runner);
         const results = await this.results(rows);
         if (hooks.exist)
@@ -172,12 +177,37 @@ class Creation {
       throw blame(path, error);
     }
     for (const [field, value] of forced.values) field.set(entity, value);
-    return {
-      entity,
+    const chose = (field: ColumnField): boolean =>
+      !forced.values.has(field) && field.get(entity) !== undefined;
+    const draft = { entity, data, path, chose, rules: this.rules?.onAnyRow };
+    this.assertAllowed(draft);
+    return draft;
+  }
+
+  /** In a new row, a value that it would have had anyway is no change. */
+  private assertAllowed({ rules, data, path }: Draft): void {
+    const { resource, forced } = this;
+    rules?.assert(
       data,
       path,
-      chose: (field) => !forced.values.has(field) && field.get(entity) !== undefined,
-    };
+      (part) =>
+        'column' in part &&
+        !forced.values.has(part) &&
+        !isDefault(resource, part, givenValue(resource, data, part)),
+    );
+  }
+
+  /** Once the rows are stored, the rules that hold on some rows can be asked about them. */
+  private async ruled(rows: readonly Draft[]): Promise<readonly Draft[]> {
+    const { resource, rules, writes } = this;
+    if (!rules?.dependOnRows) return rows;
+    const onRows = await rules.onRows(
+      writes.session,
+      rows.map(({ entity }) => keyOf(resource.key, entity)),
+    );
+    const drafts = rows.map((row, index) => ({ ...row, rules: onRows[index] }));
+    for (const draft of drafts) this.assertAllowed(draft);
+    return drafts;
   }
 
   /** What TypeORM fills in where the table has no default. */
@@ -236,7 +266,9 @@ export function create(
     if (inputs.length === 0) return [];
     const scope = and(own, options.within, options.where);
     return after(Logic.of(resource), (logic) =>
-      new Creation(writes, resource, options, scope, logic).run(inputs),
+      after(resource.settings.fieldRules && WriteRules.of(resource, 'create'), (rules) =>
+        new Creation(writes, resource, options, scope, logic, rules).run(inputs),
+      ),
     );
   });
 }

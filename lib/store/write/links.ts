@@ -6,14 +6,8 @@ import type { EntityRelation } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { deleteLinks, insertLinks } from '../../sql/write/junction';
 import type { Session } from '../session';
-import { needsSecondLook, visibleTargets } from './references';
+import { type Draft, needsSecondLook, visibleTargets } from './references';
 import { shownRelated } from './shown';
-
-/** A row that has been written, with what it was given for its relations. */
-export interface Parent {
-  readonly entity: Entity;
-  readonly path: string;
-}
 
 /** One spelling of a many-to-many, as a parent was given it. */
 interface List {
@@ -78,9 +72,9 @@ async function findTargets(
 export async function setLinks(
   session: Session,
   relation: EntityRelation,
-  parents: readonly Parent[],
+  parents: readonly Draft[],
   areNew: boolean,
-): Promise<Parent[]> {
+): Promise<Draft[]> {
   const { database } = session;
   const { ownFields, targetFields, settings } = relation;
   const linked = async (narrowed: boolean): Promise<Keys[]> => {

@@ -5,6 +5,7 @@ import { nameInBody } from '../../resource/body/body-access';
 import { hashOfKey, isComplete, type Key, keyOf, textOfValue } from '../../resource/keys';
 import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
+import type { RowRules } from '../field-access/write-rules';
 import { liveness, rowsByKey } from '../rows';
 import type { Session } from '../session';
 
@@ -14,6 +15,8 @@ export interface Draft {
   /** The values that the caller gave. */
   readonly data: Entity;
   readonly path: string;
+  /** What `fieldAccess` refuses the caller on this row. */
+  readonly rules?: RowRules;
   /** Whether the caller gave this field a new value. */
   chose(field: ColumnField): boolean;
 }

@@ -7,8 +7,9 @@ import { hashOfKey, isComplete, keyOf, whereKeys } from '../../resource/keys';
 import type { EntityRelation, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { foldKey, rowsByKey } from '../rows';
-import { listsOf, type Parent, setLinks } from './links';
+import { listsOf, setLinks } from './links';
 import { forOutcome } from './outcome';
+import type { Draft } from './references';
 import { shownRelated } from './shown';
 import { givenValue } from './spellings';
 import type { Change, Input, WriteOptions, Writes } from './write';
@@ -37,7 +38,7 @@ export function hasRelated(resource: Resource, entity: Entity, options: WriteOpt
 async function setChildren(
   writes: Writes,
   relation: EntityRelation,
-  parent: Parent,
+  parent: Draft,
   existing: readonly Entity[],
   options: WriteOptions,
 ): Promise<void> {
@@ -84,17 +85,21 @@ async function setChildren(
 export async function writeRelated(
   writes: Writes,
   resource: Resource,
-  rows: readonly Parent[],
+  rows: readonly Draft[],
   options: WriteOptions,
   areNew: boolean,
-): Promise<Set<Parent>> {
+): Promise<Set<Draft>> {
   const { session } = writes;
-  const changed = new Set<Parent>();
+  const changed = new Set<Draft>();
+  const note = (parent: Draft, relation: EntityRelation): void => {
+    parent.rules?.assert(parent.data, parent.path, (part) => part === relation);
+    changed.add(parent);
+  };
   for (const relation of resource.relations.values()) {
     const parents = rows.filter(({ entity }) => isGiven(relation, entity, options));
     if (parents.length === 0) continue;
     if (relation.junction) {
-      for (const parent of await setLinks(session, relation, parents, areNew)) changed.add(parent);
+      for (const parent of await setLinks(session, relation, parents, areNew)) note(parent, relation);
       continue;
     }
     const nestedWrites = nestedWritesBelow(relation, options);
@@ -103,7 +108,7 @@ export async function writeRelated(
     for (const [index, parent] of parents.entries()) {
       const before = session.changes;
       await setChildren(writes, relation, parent, existing[index] ?? [], { ...options, nestedWrites });
-      if (session.changes > before) changed.add(parent);
+      if (session.changes > before) note(parent, relation);
     }
   }
   session.changes += changed.size;

@@ -5,6 +5,7 @@ import { isReset, nameInBody } from '../../resource/body/body-access';
 import { holderOf } from '../../resource/fields/accessor';
 import { backingOf } from '../../resource/fields/backing';
 import { blankEntity } from '../../resource/fields/instance';
+import { isSameValue } from '../../resource/fields/values';
 import type { ColumnField, Resource } from '../../resource/model';
 import { type Entity, isDeclaredIn, metadataOfRow } from '../../resource/typeorm';
 import { givenValue } from './spellings';
@@ -17,6 +18,12 @@ function plainDefault({ column, codec }: ColumnField): unknown {
     codec.kind !== 'json';
   const value = isLiteral ? codec.fromJson(column.default) : undefined;
   return value instanceof Invalid ? undefined : value;
+}
+
+/** Whether a new row gets this value without being given it. */
+export function isDefault({ metadata }: Resource, field: ColumnField, value: unknown): boolean {
+  const hasNone = field.column.default === undefined || field.column.default === null;
+  return isSameValue(value, field.get(blankEntity(metadata)) ?? (hasNone ? null : plainDefault(field)));
 }
 
 /**

@@ -7,6 +7,7 @@ import type { ColumnField, Resource, Where } from '../../resource/model';
 import { copyUnmapped } from '../../resource/row-shape';
 import type { Entity } from '../../resource/typeorm';
 import { announceLoad } from '../events';
+import type { RowRules, WriteRules } from '../field-access/write-rules';
 import { foldKey, liveness, rowsByKey, wholeRow } from '../rows';
 import type { Session } from '../session';
 import { assign } from './assign';
@@ -31,6 +32,7 @@ export interface Drafting {
   readonly where: Where;
   /** The values that the scope fixes, which no data changes. */
   readonly forced: ReadonlyMap<ColumnField, unknown>;
+  readonly rules?: WriteRules;
   readonly isReplace: boolean;
   /** Whether hooks or listeners will get the entities. */
   readonly foreignCode: boolean;
@@ -62,7 +64,12 @@ async function assertSameKey(
     throw invalidBody([fault(differing[0].name, 'key_mismatch')]);
 }
 
-async function draftOf(drafting: Drafting, change: Change, previous: Entity): Promise<ChangedRow> {
+async function draftOf(
+  drafting: Drafting,
+  change: Change,
+  previous: Entity,
+  rules?: RowRules,
+): Promise<ChangedRow> {
   const { session, resource, forced, isReplace, foreignCode } = drafting;
   const { data } = change;
   const entity = copyOf(resource, previous, wholeRow(resource).fields ?? [], { deep: true });
@@ -73,11 +80,16 @@ async function draftOf(drafting: Drafting, change: Change, previous: Entity): Pr
 
   await assertSameKey(drafting, change, entity, previous);
   const isKept = (field: ColumnField): boolean =>
-    forced.has(field) || [...unchanged].some(({ ownFields }) => field.implicit && ownFields.includes(field));
+    forced.has(field) ||
+    rules?.keeps(field) === true ||
+    [...unchanged].some(({ ownFields }) => field.implicit && ownFields.includes(field));
   const defaults = isReplace ? resetOmitted(resource, data, entity, isKept) : [];
   for (const field of [...resource.key, ...forced.keys()])
     if (baseline.differs(field)) field.set(entity, field.get(previous));
-  return { ...change, entity, previous, defaults, chose: (field) => baseline.differs(field) };
+  const chose = (field: ColumnField): boolean => baseline.differs(field);
+  // Whether links and children change shows only when they are written.
+  rules?.assert(data, '', (part) => 'column' in part && chose(part));
+  return { ...change, entity, previous, defaults, chose, rules };
 }
 
 /** Locks the rows of some changes, and puts each one's data on a copy of its row. */
@@ -95,6 +107,10 @@ export async function draftChanges(drafting: Drafting, changes: readonly Change[
     [...new Set(found)].filter((row) => row !== undefined),
   );
 
+  const rules = await drafting.rules?.onRows(
+    session,
+    found.map((row) => row && keyOf(resource.key, row)),
+  );
   const seen = new Set<string>();
   const rows: ChangedRow[] = [];
   for (const [index, change] of changes.entries()) {
@@ -105,7 +121,7 @@ export async function draftChanges(drafting: Drafting, changes: readonly Change[
       if (seen.has(hash)) throw invalidBody([fault('', 'repeated_key')]);
       seen.add(hash);
       assertVersion(resource, previous, change.versions);
-      rows.push(await draftOf(drafting, change, previous));
+      rows.push(await draftOf(drafting, change, previous, rules?.[index]));
     } catch (error) {
       throw blame(change.path, error);
     }

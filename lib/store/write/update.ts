@@ -9,6 +9,7 @@ import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { DEFAULT, stamps, updateRows } from '../../sql/write/change';
 import { broadcast, isHeard } from '../events';
+import { WriteRules } from '../field-access/write-rules';
 import { Logic, type UpdateContext } from '../hooks';
 import type { Session } from '../session';
 import { checkReferences, confirmReferences, referencesToCheck } from './references';
@@ -39,6 +40,7 @@ class Update {
     private readonly options: WriteOptions,
     private readonly scope: Where,
     private readonly logic: Logic,
+    private readonly rules: WriteRules | undefined,
   ) {
     this.session = writes.session;
     this.forced = plainValuesOf(scope);
@@ -58,7 +60,7 @@ class Update {
     const where = and(scope, options.where);
     const isReplace = options.replace ?? false;
     const rows = await draftChanges(
-      { session, resource, where, forced: forced.values, isReplace, foreignCode },
+      { session, resource, where, forced: forced.values, rules: this.rules, isReplace, foreignCode },
       changes,
     );
     const references = referencesToCheck(session, resource, rows);
@@ -188,5 +190,6 @@ export async function update(
 ): Promise<Entity[]> {
   const scope = and(await writes.session.scope(resource, 'update'), options.within);
   if (changes.length === 0) return [];
-  return new Update(writes, resource, options, scope, await Logic.of(resource)).run(changes);
+  const rules = resource.settings.fieldRules && (await WriteRules.of(resource, 'update'));
+  return new Update(writes, resource, options, scope, await Logic.of(resource), rules).run(changes);
 }

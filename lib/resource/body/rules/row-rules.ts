@@ -1,5 +1,6 @@
 import { type Fault, fault, joinPath } from '../../../core/errors/fault';
 import { memo } from '../../../core/memo';
+import { ruledColumnsOf } from '../../field-rules';
 import type { ColumnField, Resource } from '../../model';
 import type { Member } from '../../row-shape';
 import type { Entity } from '../../typeorm';
@@ -35,6 +36,7 @@ function formFor(rule = '', { codec: { kind } }: ColumnField, value: unknown): u
 /** Whether the row is left without a value. A required field that is absent is already a fault. */
 function staysEmpty(field: ColumnField, row: BodyRow): boolean {
   if (field.aliasOf || row.sent.has(field) || row.options.provided?.(field) || !field.nullable) return false;
+  if (ruledColumnsOf(row.resource).has(field)) return false;
   const isOpen = row.mode === 'create' || (row.mode !== 'update' && isReset(row.resource, field));
   return isOpen && (field.column.default ?? null) === null;
 }

@@ -1,0 +1,30 @@
+import type { Field, Relation } from '../model';
+import type { Path } from '../path';
+import type { Predicate } from '../predicate';
+
+/** The fields and relations that one caller may not read, beyond those that nobody may. */
+export interface Closure {
+  /** The same for equal closures, so that their rules are made once. */
+  readonly key: string;
+  /** On no row. */
+  readonly unreadable: ReadonlySet<Field | Relation>;
+  /** Not on every row, so that no filter, sort or search may look at them. Includes `unreadable`. */
+  readonly unqueryable: ReadonlySet<Field | Relation>;
+}
+
+export const NOTHING_CLOSED: Closure = { key: '', unreadable: new Set(), unqueryable: new Set() };
+
+export function isClosedPath({ unqueryable }: Closure, { hops, field }: Path): boolean {
+  return unqueryable.size > 0 && (unqueryable.has(field) || hops.some((hop) => unqueryable.has(hop)));
+}
+
+/** Whether a condition looks at anything closed. Hand-written SQL can't be looked into. */
+export function mentionsClosed(closure: Closure, predicate: Predicate): boolean {
+  if (predicate.kind === 'sql') return false;
+  if (predicate.kind === 'test') return predicate.paths.some((path) => isClosedPath(closure, path));
+  if (predicate.kind === 'exists')
+    return closure.unqueryable.has(predicate.relation) || mentionsClosed(closure, predicate.where);
+  return ('items' in predicate ? predicate.items : [predicate.item]).some((item) =>
+    mentionsClosed(closure, item),
+  );
+}

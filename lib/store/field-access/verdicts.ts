@@ -1,0 +1,96 @@
+import { ambient, type RequestContext } from '../../core/context';
+import { isAlways } from '../../query/predicate';
+import { type FieldRule, fieldRulesOf } from '../../resource/field-rules';
+import { hashOfKey, type Key } from '../../resource/keys';
+import type { Resource, Where } from '../../resource/model';
+import type { Member } from '../../resource/row-shape';
+import { askApplication } from '../../resource/scope';
+import { whereOf } from '../../resource/where';
+import { Shape } from '../../sql/compile/shape';
+import { Database } from '../../sql/run/database';
+import { rowsByKey } from '../rows';
+import type { Session } from '../session';
+
+export type RuleAction = 'read' | 'create' | 'update';
+
+/** A rule that doesn't hold everywhere for the running request. */
+export interface Verdict {
+  readonly rule: FieldRule;
+  /** The rows on which it holds. Absent if there are none. */
+  readonly where?: Where;
+}
+
+const remembered = new WeakMap<RequestContext, Map<string, Promise<Verdict[]>>>();
+
+/** From here on each rule is asked once. Not before the handler, as guards may still change who the caller is. */
+export function rememberVerdicts(context: RequestContext): void {
+  if (!remembered.has(context)) remembered.set(context, new Map());
+}
+
+async function ask(resource: Resource, action: RuleAction, rules: readonly FieldRule[]): Promise<Verdict[]> {
+  const { manager } = Database.of(resource.dataSource);
+  const verdicts: Verdict[] = [];
+  for (const rule of rules) {
+    const origin = `"fieldAccess.${rule.name}" of ${resource.label}`;
+    const answer = await askApplication(
+      resource,
+      rule.compute,
+      { action, manager, property: rule.name },
+      origin,
+    );
+    if (answer === true) continue;
+    // `request.user?.isAdmin` may well be undefined.
+    const where = answer ? whereOf(resource, answer, origin, { inScope: true }) : undefined;
+    const isNever = where?.kind === 'or' && where.items.length === 0;
+    if (!where || !isAlways(where)) verdicts.push({ rule, where: isNever ? undefined : where });
+  }
+  return verdicts;
+}
+
+/** What a resource's rules close to the running request. Nothing to wait for where there is no rule to ask. */
+export function verdictsOf(resource: Resource, action: RuleAction): Promise<Verdict[]> | undefined {
+  if (!resource.settings.fieldRules) return undefined;
+  const rules = fieldRulesOf(resource)[action === 'read' ? 'read' : 'write'];
+  const { unscoped, context } = ambient() ?? {};
+  if (rules.length === 0 || unscoped) return undefined;
+  const known = context && remembered.get(context);
+  const key = `${resource.id}${action}`;
+  const verdicts = known?.get(key) ?? ask(resource, action, rules);
+  known?.set(key, verdicts);
+  return verdicts;
+}
+
+/** The same for conditions that are the same. */
+function fingerprintOf(where: Where): string {
+  const { key, holders } = new Shape('').where(where);
+  return key + JSON.stringify(holders.map(({ values }) => hashOfKey(values)));
+}
+
+/**
+ * The members that verdicts close on each of some rows. The database decides, with one query for each
+ * distinct condition; a row without a key, or one that it doesn't have, meets none.
+ */
+export async function closedOn(
+  session: Session,
+  resource: Resource,
+  verdicts: readonly Verdict[],
+  keys: readonly (Key | undefined)[],
+): Promise<Set<Member>[]> {
+  const closed = keys.map(() => new Set<Member>());
+  const known = keys.filter((key) => key !== undefined);
+  const matches = new Map<string, Set<Key>>();
+  const matching = async (where: Where): Promise<Set<Key>> => {
+    const lookup = { where, selection: { fields: [], includes: [] }, readLock: session.readLock };
+    const rows = known.length > 0 ? await rowsByKey(session, resource, resource.key, known, lookup) : [];
+    return new Set(known.filter((_, index) => rows[index]));
+  };
+  for (const { rule, where } of verdicts) {
+    const fingerprint = where && fingerprintOf(where);
+    if (where && fingerprint && !matches.has(fingerprint)) matches.set(fingerprint, await matching(where));
+    const open = matches.get(fingerprint ?? '');
+    keys.forEach((key, index) => {
+      if (!key || !open?.has(key)) for (const member of rule.members) closed[index].add(member);
+    });
+  }
+  return closed;
+}
