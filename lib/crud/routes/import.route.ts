@@ -90,7 +90,7 @@ async function storeValid(call: Call, rows: readonly Outcome[], selection: Selec
   };
   // A service with a store of its own has no use for a connection, and may be waiting for one from the same pool.
   if (call.endpoint.hasOwnStore) return work();
-  return Database.of(call.resource.dataSource).transact(work, { foreignCode: true });
+  return Database.of(call.resource.dataSource).transact(work, { foreignCode: true, independentWrites: true });
 }
 
 async function reportOn({ context }: Call, outcome: Outcome, index: number): Promise<Imported> {
