@@ -22,7 +22,7 @@ import { enhancersOf, instantiateEnhancers } from './routes/enhancers';
 import { Layout, type PlacedRoute, type Served } from './routes/layout';
 import { featureModules, registerLast } from './routes/precedence';
 import { ResourcePath } from './routes/resource-path';
-import { assertRouteNames, routesOfEndpoint } from './routes/route-table';
+import { assertRouteNames, assertWriteRulesHold, routesOfEndpoint } from './routes/route-table';
 import { transactionStep } from './transactional.decorator';
 
 /** What `forFeature` knows of a resource before there is an application. */
@@ -142,6 +142,7 @@ export class Endpoints {
     if (!hasOwnStore && !(BINDING in service)) Object.defineProperty(service, BINDING, { value: binding });
     const endpoint: Endpoint = { ...binding, service: service as CrudService, hasOwnStore };
     const definitions = routesOfEndpoint(endpoint, this.defaults, isMocked);
+    if (!isMocked) assertWriteRulesHold(endpoint, definitions);
     this.arrived.set(controller, { endpoint, controller, mount: importer.mount, definitions });
     this.presentErrors(controller, endpoint);
 

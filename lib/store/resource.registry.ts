@@ -9,7 +9,8 @@ import {
 import { DiscoveryService } from '@nestjs/core';
 import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
-import { currentContext } from '../core/context';
+import { after, type Awaitable } from '../core/awaitable';
+import { currentContext, enterContext, type RequestContext } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { PRESENTED } from '../core/routes/marks';
 import { Pipeline } from '../core/routes/pipeline';
@@ -33,9 +34,11 @@ import { checkResource, resourceWarnings } from '../resource/resource.check';
 import { isTypeOrm } from '../resource/typeorm';
 import { dialectOf } from '../sql/dialects/dialect-of';
 import { prepareFullText } from '../sql/full-text/prepare';
-import { Database } from '../sql/run/database';
+import { CONNECTION, type ConnectionOptions } from '../sql/run/connection.options';
 import { driverWarnings } from '../sql/run/driver-warnings';
 import { CATALOG_SOURCE, type CatalogSource, runningApplications } from './catalogs';
+import { connect } from './connections';
+import { redactAny } from './field-access/redact';
 
 /** The resources of one application, from the `forRoot` and `forFeature` options of all its modules. */
 @Injectable()
@@ -57,7 +60,7 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     @Optional() @Inject(defaultsToken('PaginateModule')) paginate?: Settings,
     @Optional()
     @Inject(defaultsToken('CrudModule'))
-    private readonly crud?: Settings & { dataSource?: DataSourceChoice },
+    private readonly crud?: Settings & ConnectionOptions & { dataSource?: DataSourceChoice },
   ) {
     const given = {
       RouteBindingModule: undefined,
@@ -72,11 +75,11 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     this.declarations = [...new Set(providers.flatMap(({ instance }) => declarationIn(instance) ?? []))];
     this.providers = providers.filter(({ name }) => String(name).endsWith('DataSource'));
 
-    pipeline.services.set(CATALOG_SOURCE, this);
+    pipeline.services.set(CATALOG_SOURCE, this).set(CONNECTION, crud ?? {});
     runningApplications.add(this);
     pipeline.addStep('conceal', (route) =>
-      this.concealer.needed && !routeMetadata(route, PRESENTED)
-        ? { after: (result) => this.concealer.conceal(result) }
+      (this.concealer.needed || this.concealer.hasReadRules) && !routeMetadata(route, PRESENTED)
+        ? { after: (result, context) => this.conceal(result, context) }
         : undefined,
     );
   }
@@ -96,7 +99,9 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
 
   get concealer(): Concealer {
     if (this.builtConcealer) return this.builtConcealer;
-    const hidesEverywhere = this.defaults.some(({ settings }) => settings.hidden ?? settings.writeOnly);
+    const hidesEverywhere = this.defaults.some(
+      ({ settings }) => settings.hidden ?? settings.writeOnly ?? settings.fieldAccess,
+    );
     const everything = [...(hidesEverywhere ? this.dataSources : [])].flatMap((dataSource) =>
       dataSource.entityMetadatas
         .filter((each) => !each.isJunction)
@@ -128,7 +133,8 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
       );
       this.catalogs.set(dataSource, catalog);
       // Now, so that on SQLite the application's first statements already take their turn.
-      Database.of(dataSource);
+      const warnings = connect(dataSource, this.crud ?? {}, dataSource === this.defaultDataSource);
+      for (const warning of warnings) this.warn(warning);
     }
     return catalog;
   }
@@ -197,5 +203,19 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     if (!dataSource)
       throw new ConfigurationError(origin, `there is none named "${String(chosen ?? 'default')}".`);
     return this.catalog(dataSource).resource(entity, name);
+  }
+
+  /** A hand-written handler's result, without what its caller may not see. */
+  private conceal(result: unknown, context: RequestContext): Awaitable<unknown> {
+    const { concealer } = this;
+    const homeOf = (resource: Resource): Awaitable<Resource> =>
+      typeof this.dataSourceChoiceOf(resource.entity) === 'function'
+        ? this.resolve(resource.entity)
+        : resource;
+    // A stream's value arrives in the context of whoever emitted it, which may be another caller's request.
+    const shown = concealer.hasReadRules
+      ? enterContext(context, () => redactAny(result, concealer.recognize, homeOf))
+      : result;
+    return concealer.needed ? after(shown, (value) => concealer.conceal(value)) : shown;
   }
 }

@@ -323,6 +323,19 @@ describe('an entity without its scope', () => {
   ]);
 });
 
+it('refuses write rules on a resource whose service does its own writing', async () => {
+  class OwnStore {
+    createOne() {}
+  }
+  const tags = {
+    entity: Tag,
+    routes: ['create'],
+    service: OwnStore,
+    fieldAccess: { shopId: { write: rule } },
+  };
+  await expect(start([tags])).rejects.toThrow(/write rules.*Extend CrudService/);
+});
+
 describe('the option', () => {
   const open = [
     { entity: User, guards: [Admin] },

@@ -1,6 +1,7 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import type { RouteName } from '../../protocols/protocol';
 import { writeAccess } from '../../resource/body/body-access';
+import { fieldRulesOf } from '../../resource/field-rules';
 import type { Access, Resource } from '../../resource/model';
 import { ACCESS_REVIEW, type AccessReview } from './access-review';
 import { isScoped } from './scope-source';
@@ -49,9 +50,9 @@ function closedFieldsOf(resource: Resource): Record<string, Closure[]> {
       closuresOf({ hidden: field.hidden, readable: field.readable, creatable, updatable }),
     );
   }
-  for (const [path, rule] of Object.entries(resource.settings.fieldAccess ?? {})) {
-    const uses = (['read', 'write'] as const).filter((use) => rule?.[use]);
-    closed.set(path, [...(closed.get(path) ?? []), ...uses.map((use) => `${use} rule` as const)]);
+  for (const side of ['read', 'write'] as const) {
+    const ruled = fieldRulesOf(resource)[side].flatMap(({ members }) => members.map(({ path }) => path));
+    for (const path of new Set(ruled)) closed.set(path, [...(closed.get(path) ?? []), `${side} rule`]);
   }
   return Object.fromEntries([...closed].filter(([, closures]) => closures.length > 0));
 }

@@ -1,4 +1,5 @@
 import type { RouteName } from '../../protocols/protocol';
+import { fieldRulesOf } from '../../resource/field-rules';
 import type { Resource } from '../../resource/model';
 import { guardsFor, ownEntry, SIBLINGS } from '../routes/route-groups';
 import { type Check, isAmong, listChecks, shortfall } from './checks';
@@ -71,7 +72,7 @@ function cachesByUrl(interceptor: object): boolean {
 }
 
 function dependsOnCaller(resource: Resource): boolean {
-  return isScoped(resource) || Object.values(resource.settings.fieldAccess ?? {}).some((rule) => rule?.read);
+  return isScoped(resource) || fieldRulesOf(resource).read.length > 0;
 }
 
 export function sharedCache(

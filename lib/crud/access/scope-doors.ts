@@ -138,7 +138,7 @@ export function unscopedEntities(survey: Survey, ways: readonly Way[]): Finding[
     const { resource, text } = entrance;
     if (found.has(resource)) continue;
     const lost = namedOnly(survey, entrance);
-    const reason = !lost && scoped.length > 0 && missingScope(survey, entrance, scoped);
+    const reason = !lost && missingScope(survey, entrance, scoped);
     if (lost) found.set(resource, lost);
     else if (reason) found.set(resource, { id: `unscoped:${idOf(resource)}`, text: `${text}, ${reason}` });
   }

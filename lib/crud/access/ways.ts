@@ -2,7 +2,7 @@ import type { RouteName } from '../../protocols/protocol';
 import { followRelations, nameOfHops, normalizePath } from '../../query/path';
 import { writeAccess } from '../../resource/body/body-access';
 import { isLinkable } from '../../resource/body/body-shape';
-import { lists } from '../../resource/fields/access';
+import { fieldRulesOf, type Side } from '../../resource/field-rules';
 import type { EntityRelation, Resource } from '../../resource/model';
 import { SIBLINGS } from '../routes/route-groups';
 import { scopeProperties } from './scope-source';
@@ -27,17 +27,13 @@ export const VERBS: Readonly<Record<Way['kind'], string>> = {
   nested: 'writes',
 };
 
-/** Whether `fieldAccess` has a rule for a property, or for the embedded object around it. */
-export function hasRule({ settings }: Resource, name: string, use: 'read' | 'write'): boolean {
-  return Object.entries(settings.fieldAccess ?? {}).some(
-    ([path, rule]) => rule?.[use] && lists([path], name),
-  );
+/** Whether a `fieldAccess` rule covers a property, under any of its spellings. */
+export function hasRule(resource: Resource, name: string, side: Side): boolean {
+  return fieldRulesOf(resource)[side].some(({ members }) => members.some(({ path }) => path === name));
 }
 
-/** A link may be ruled under its own name, or under its foreign key's. */
-export function isRuled(relation: EntityRelation, use: 'read' | 'write'): boolean {
-  const keys = relation.owning && use === 'write' ? relation.ownFields : [];
-  return [relation, ...keys].some(({ name }) => hasRule(relation.source, name, use));
+export function isRuled({ source, name }: EntityRelation, side: Side): boolean {
+  return hasRule(source, name, side);
 }
 
 /** The routes whose bodies may hold a relation. */

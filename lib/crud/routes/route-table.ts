@@ -1,5 +1,6 @@
 import { assertKnownOptions, ConfigurationError, didYouMean } from '../../core/errors/configuration.error';
 import type { RouteName } from '../../protocols/protocol';
+import { fieldRulesOf } from '../../resource/field-rules';
 import type { Resource } from '../../resource/model';
 import type { CrudModuleOptions } from '../crud.options';
 import { createMany, deleteMany, updateMany, upsert } from './bulk.routes';
@@ -59,6 +60,20 @@ export function assertRouteNames(
   for (const perRoute of [guards, decorators])
     if (!Array.isArray(perRoute))
       assertKnownOptions(origin, perRoute, [...NAMES, ...Object.keys(GROUPS), 'all']);
+}
+
+/** A service that does its own writing would never ask the rules. */
+export function assertWriteRulesHold(
+  { described, hasOwnStore, origin }: Endpoint,
+  routes: readonly RouteDefinition[],
+): void {
+  const taking: readonly RouteName[] = [...GROUPS.anyCreate, ...GROUPS.anyUpdate];
+  if (!hasOwnStore || fieldRulesOf(described).write.length === 0) return;
+  if (!routes.some(({ name }) => taking.includes(name))) return;
+  throw new ConfigurationError(
+    origin,
+    '"fieldAccess" has write rules, which only a CrudService can hold to. Extend CrudService, or check them in your service.',
+  );
 }
 
 /**

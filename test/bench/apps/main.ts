@@ -2,9 +2,9 @@ import 'reflect-metadata';
 import { Controller, Get, type INestApplication, Module, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
+import { tuneExpress } from 'nest-restkit';
 import { answerProbes } from './probes';
 import { settings } from './settings';
-import { TunedExpressAdapter } from './tuned-express.adapter';
 
 const BODY_LIMIT = 10 * 1024 * 1024;
 
@@ -25,8 +25,9 @@ async function createApp(metadata: ModuleMetadata): Promise<INestApplication> {
     const { FastifyAdapter } = await import('@nestjs/platform-fastify');
     return NestFactory.create(AppModule, new FastifyAdapter({ bodyLimit: BODY_LIMIT }), options);
   }
-  const adapter = settings.platform === 'express-tuned' ? new TunedExpressAdapter() : new ExpressAdapter();
-  const app = await NestFactory.create<NestExpressApplication>(AppModule, adapter, options);
+  const app = await NestFactory.create<NestExpressApplication>(AppModule, new ExpressAdapter(), options);
+  // Every contender gets the same server, so that the figures compare the libraries alone.
+  if (settings.platform === 'express') tuneExpress(app);
   return app.useBodyParser('json', { limit: BODY_LIMIT });
 }
 

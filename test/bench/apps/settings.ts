@@ -1,7 +1,7 @@
 interface Settings {
   /** The file that exports `metadata`, relative to this folder. */
   app: string;
-  platform: 'express' | 'express-tuned' | 'fastify';
+  platform: 'express' | 'express-plain' | 'fastify';
   dialect: 'postgres' | 'mysql';
   url: string;
   /** For extras/resources: how many of its entities are served. */

@@ -23,9 +23,9 @@ function copyLibrary() {
     cpSync(join(ROOT, path), join(target, path), { recursive: true });
 }
 
-export function install({ library }) {
+export function install() {
   installPackages();
-  if (library) copyLibrary();
-  // Unchecked, since the library's types are absent when only other contenders run.
+  copyLibrary();
+  // Unchecked, which is quicker.
   execFileSync(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), '--noCheck'], quietly);
 }

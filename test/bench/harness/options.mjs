@@ -6,7 +6,7 @@ import { workloads } from './workloads.mjs';
 
 const HELP = `npm run bench -- [flags]
 
-  --platform NAME     express (default), fastify, or express-tuned: all on a server like nest-restkit's
+  --platform NAME     every contender's server: express (default, with tuneExpress), express-plain or fastify
   --only A,B          workloads: ${Object.keys(workloads).join(', ')}
                       extras: ${Object.keys(extras).join(', ')}
                       or all of a kind: workloads, extras (default: both)
@@ -56,7 +56,7 @@ export function readOptions() {
     .map((name) => oneOf('contenders', name, Object.keys(contenders)));
   const options = {
     url: process.env.BENCH_DATABASE_URL || `postgres://${userInfo().username}@127.0.0.1:5432/postgres`,
-    platform: oneOf('platform', values.platform, ['express', 'express-tuned', 'fastify']),
+    platform: oneOf('platform', values.platform, ['express', 'express-plain', 'fastify']),
     contenders: [...new Set(names)],
     workloads: chosen('workloads', workloads),
     extras: names.includes('restkit') ? chosen('extras', extras) : [],

@@ -3,9 +3,15 @@ export const figure = (value) =>
     maximumFractionDigits: Math.abs(value) >= 100 ? 0 : Math.abs(value) >= 10 ? 1 : 2,
   });
 
+const SERVERS = {
+  express: 'all on Express with tuneExpress',
+  'express-plain': 'all on plain Express',
+  fastify: 'all on Fastify',
+};
+
 export function describeSetUp({ database, platform, rounds, seconds, connections, machine }) {
   return [
-    `${database}, ${platform}, ${machine}`,
+    `${database}, ${SERVERS[platform]}, ${machine}`,
     `Medians of ${rounds} interleaved rounds of ${seconds} s on ${connections} connections`,
   ];
 }
