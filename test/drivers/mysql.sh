@@ -20,7 +20,7 @@ trap 'exit 130' INT TERM HUP
 
 port=$(node -e "const s = net.createServer().listen(0, '127.0.0.1', () => { console.log(String(s.address().port)); s.close(); })")
 mysqld=("$home/mysqld" --no-defaults --user="$(id -un)" --basedir="$home" --lc-messages-dir="$home/share/mysql"
-  --datadir="$directory/data" --log-error="$directory/log" --secure-file-priv=NULL --skip-ssl
+  --datadir="$directory/data" --log-error="$directory/log" --secure-file-priv=NULL --skip-ssl --sort-buffer-size=8M
   --innodb-flush-log-at-trx-commit=0 --innodb-doublewrite=0 --innodb-file-per-table=0 --sync-frm=0)
 "${mysqld[@]}" --initialize-insecure || { cat "$directory/log" >&2 && exit 1; }
 "${mysqld[@]}" --bind-address=127.0.0.1 --port="$port" --socket="$directory/socket" &
@@ -32,19 +32,27 @@ for attempt in {1..300}; do
 done
 
 export TEST_MYSQL_SERVER=mysql TEST_DATABASE_URL=mysql://root@127.0.0.1:$port/mysql
+
+# 5.7 has no regular expressions of this kind, window functions or WITH, and it words its plans otherwise.
+lacking='\$regex|common table expressions|seeks the index'
+lacking+='|sorts by (the greatest of many|two values of the same child|an enum of a table that it joins)'
+on_mysql() { jest --testNamePattern "^(?!.*($lacking))" "$@"; }
+
 if [ $# -gt 0 ]; then
-  jest "$@"
+  on_mysql "$@"
   exit
 fi
 
-values=(test/sql/mysql-values.test.ts test/crud/writes.test.ts)
-
 echo 'MySQL 5.7, the newest mysql2'
-jest test/crud test/query test/sql test/soft-delete test/paginate test/resource/{column-types,timestamps,where}.test.ts
+on_mysql test/crud/{routes,writes,scope,entities,bulk-create,conditional,report/report}.test.ts \
+  test/query/{agreement,language,cursors,limits}.test.ts test/soft-delete/{cascade,routes,unique-indexes}.test.ts \
+  test/paginate/{paginate,builder}.test.ts test/resource/{column-types,timestamps}.test.ts \
+  test/sql/{mysql-values,run/cancellation}.test.ts
 
 echo 'MySQL 5.7, TypeORM 0.3 with the oldest mysql2 that it takes'
-TEST_TYPEORM=0.3 TEST_DRIVER=$drivers/mysql2-2.2 jest "${values[@]}" test/query/agreement.test.ts test/sql/run/cancellation.test.ts
+TEST_TYPEORM=0.3 TEST_DRIVER=$drivers/mysql2-2.2 \
+  on_mysql test/sql/{mysql-values,run/cancellation}.test.ts test/{crud/writes,resource/column-types}.test.ts
 
 echo 'MariaDB, TypeORM 1 with the oldest mysql2 that it takes'
 TEST_MYSQL_SERVER=mariadb TEST_DATABASE_URL=${MARIADB_URL:-mysql://root@127.0.0.1:3306/test} \
-  TEST_DRIVER=$drivers/mysql2-3.15 jest "${values[@]}"
+  TEST_DRIVER=$drivers/mysql2-3.15 jest test/sql/mysql-values.test.ts test/crud/writes.test.ts

@@ -4,6 +4,7 @@ import type { BoundStatement, Driver, Result } from '../dialect';
 import { type Connection, query } from './connection';
 import { piecesOf, spellingText, withLiterals } from './literals';
 import { PreparedStatements } from './prepared';
+import { withSortLength } from './sort-length';
 import { escapingWarnings } from './warnings';
 
 /** The package that TypeORM has loaded. */
@@ -86,7 +87,7 @@ export class MysqlDriver implements Driver {
   async execute(_: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result> {
     const pooled = connection as Connection;
     const values = statement.values.map(scalar);
-    const pieces = piecesOf(statement.text, values.length);
+    const pieces = piecesOf(withSortLength(statement.text), values.length);
     if (statement.prepare === false) this.prepares = false;
     const binds = (statement.prepare ?? this.prepares) && values.some((value) => typeof value === 'string');
     const bound = binds ? await this.prepared.run(pooled, pieces, values, statement.openGate?.()) : undefined;

@@ -3,8 +3,8 @@ import type { BoundStatement, Driver, Result, Row } from '../dialect';
 import { type Backend, cancelBackend } from './cancel';
 import { gatedQuery } from './gated';
 import { cancelNative, isNative, queryNative } from './native';
+import { type TypeParsers, withExactValues } from './parsers';
 import { binaryTextArray } from './text-array';
-import { type TypeParsers, withQuickTimestamps } from './timestamps';
 import { transactionSql } from './transaction-sql';
 import { withoutJit } from './without-jit';
 
@@ -39,7 +39,7 @@ function discard(client: Client): void {
 
 function send(client: Client, statement: BoundStatement, name?: string): Promise<Result> {
   const [text, values] = [statement.text, valuesFor(client, statement)];
-  const config = { text, values, name, rowMode: 'array', types: withQuickTimestamps(client) };
+  const config = { text, values, name, rowMode: 'array', types: withExactValues(client) };
   return new Promise((resolve, reject) => {
     const settle: Callback = (error, result) => {
       if (!error) return resolve({ rows: result.rows, affected: result.rowCount ?? 0 });

@@ -1,5 +1,5 @@
 import { type Backend, cancelBackend } from './cancel';
-import type { TypeParsers } from './timestamps';
+import type { TypeParsers } from './parsers';
 
 // TypeORM uses `pg-native` in place of `pg`'s own client whenever it is installed.
 

@@ -4,8 +4,6 @@ import { localOffsetAt, textOfOffset, wallClockOf } from '../../../query/codecs/
 import type { Conversion, StoredColumn } from '../../../resource/fields/column-type';
 import { loadedDate } from '../../../resource/fields/loaded-date';
 
-export { withExactValues as withQuickTimestamps, type TypeParsers } from './parsers';
-
 interface Pg {
   readonly postgres?: { readonly defaults?: { readonly parseInputDatesAsUTC?: boolean } };
 }
