@@ -101,5 +101,5 @@ export async function upsertConditionally(
   if (done) return done.written;
   await conditions.assert(undefined);
   // There is no row to lock, and a rival may yet create one.
-  return write(conditions.noneMatch === '*' ? Object.assign(options, { mustBeNew: true }) : options);
+  return write(conditions.noneMatch === '*' ? { ...options, mustBeNew: true } : options);
 }
