@@ -26,6 +26,9 @@ export type {
 export type {
   Action,
   AnyEntity,
+  FieldAccess,
+  FieldRule,
+  FieldRuleContext,
   RelationConfig,
   ResourceConfig,
   Scope,

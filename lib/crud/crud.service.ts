@@ -9,6 +9,7 @@ import type { Id } from '../resource/keys';
 import type { ColumnField, Resource } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
 import { asCall } from '../sql/run/frames';
+import { callerRules } from '../store/field-access/closure';
 import { Reader } from '../store/read';
 import { aggregate, type AggregateRequest, type Group } from '../store/report/aggregate';
 import { StoreWrites } from '../store/write/store-writes';
@@ -158,7 +159,7 @@ export class CrudService<T extends object = Entity> {
       async (operation) => {
         const checked = await operation.list();
         return operation.reading(
-          () => aggregate(operation.rules, checked, request),
+          async () => aggregate(await callerRules(operation.rules), checked, request),
           () => [],
         );
       },

@@ -13,6 +13,7 @@ import { checkListSettings } from '../resource/resource.check';
 import { dataSourceOf, type Entity } from '../resource/typeorm';
 import { whereOf } from '../resource/where';
 import { Database } from '../sql/run/database';
+import { needsRedaction, redactRows } from '../store/field-access/redact';
 import { Logic } from '../store/hooks';
 import { checkList, permissionsFor } from '../store/list';
 import type { Deleted } from '../store/rows';
@@ -141,7 +142,9 @@ export class Operation {
   /** Runs the read hooks around a read. */
   reading<Result>(read: () => Awaitable<Result>, rowsOf: (result: Result) => Entity[]): Awaitable<Result> {
     return after(Logic.of(this.resource), (logic) =>
-      this.hidden || logic.has(['beforeRead', 'afterRead'], ['beforeGet', 'afterGet'])
+      this.hidden ||
+      needsRedaction(this.resource) ||
+      logic.has(['beforeRead', 'afterRead'], ['beforeGet', 'afterGet'])
         ? this.betweenHooks(logic, read, rowsOf)
         : read(),
     );
@@ -150,18 +153,23 @@ export class Operation {
   /** Rows look the same whether they answer a read or a write, so both go through `afterRead`. */
   async answering(entities: Entity[], known?: Logic): Promise<Entity[]> {
     const logic = known ?? (await Logic.of(this.resource));
+    if (entities.length === 0) return entities;
+    if (logic.shapesAnswers) {
+      const context = this.context();
+      for (const entity of entities) await logic.call(entity, 'afterGet', context);
+      await logic.run('afterRead', { ...context, entities });
+    }
+    // In place, as the array may be a page's.
+    const shown = await redactRows(this.resource, entities, logic.shapesAnswers);
+    shown.forEach((row, at) => (entities[at] = row));
     this.hidden?.concealIn(entities);
-    if (entities.length === 0 || !logic.has(['afterRead'], ['afterGet'])) return entities;
-    const context = this.context();
-    for (const entity of entities) await logic.call(entity, 'afterGet', context);
-    await logic.run('afterRead', { ...context, entities });
     return entities;
   }
 
   /** Runs a write and the read hooks on its rows as one: a hook that throws must not hide a stored row. */
   writing(write: () => Awaitable<Entity[]>, inputs?: readonly Input[]): Awaitable<Entity[]> {
     const written = after(Logic.of(this.resource), (logic) => {
-      if (!logic.has(['afterRead'], ['afterGet'])) return write();
+      if (!logic.shapesAnswers && !needsRedaction(this.resource)) return write();
       const both = async (): Promise<Entity[]> => this.answering(await write(), logic);
       return this.database.transact(both, { foreignCode: true });
     });

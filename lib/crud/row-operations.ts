@@ -5,6 +5,8 @@ import { nameInBody } from '../resource/body/body-access';
 import { type Id, keyOf } from '../resource/keys';
 import type { ColumnField } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
+import { Database } from '../sql/run/database';
+import { needsRedaction, redactRows } from '../store/field-access/redact';
 import { Reader } from '../store/read';
 import { restore } from '../store/removal/restore';
 import { selecting } from '../store/rows';
@@ -103,8 +105,13 @@ export async function upsertRows(
 export async function removeRow(operation: Operation, id: Id, purge: boolean): Promise<Entity> {
   const { resource, versions } = operation;
   const where = operation.conditions(operation.key(id));
+  const remove = async (): Promise<Entity[]> =>
+    redactRows(resource, await new StoreWrites(resource).remove(resource, where, { purge, versions }));
+  // A field rule that throws must not hide that the row has gone.
   const [row] = await operation.removing(
-    new StoreWrites(resource).remove(resource, where, { purge, versions }),
+    needsRedaction(resource)
+      ? Database.of(resource.dataSource).transact(remove, { foreignCode: true })
+      : remove(),
   );
   return row ?? operation.missing(id);
 }

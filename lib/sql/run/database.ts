@@ -1,9 +1,4 @@
-import {
-  type DataSource,
-  type EntityManager,
-  type QueryRunner,
-  QueryRunnerAlreadyReleasedError,
-} from 'typeorm';
+import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { after, type Awaitable } from '../../core/awaitable';
 import { currentContext } from '../../core/context';
 import { PlanCache } from '../compile/plan-cache';
@@ -12,29 +7,24 @@ import { Writer } from '../compile/writer';
 import type { BoundStatement, Dialect, Driver, Result } from '../dialects/dialect';
 import { dialectOf } from '../dialects/dialect-of';
 import type { Failure } from '../dialects/failure';
-import { closeIfAbandoned } from './abandonment';
 import { ownState, schedule } from './after-commit';
-import { cancellable } from './cancellation';
 import { CONNECTION, type ConnectionOptions } from './connection.options';
 import { Failures } from './failures';
-import { currentFrame, inTurn, type Level, newLevel, type Task, type TransactionState } from './frames';
+import { currentFrame, inTurn, type Level, newLevel, type Task } from './frames';
 import { Joiner } from './joiner';
-import { answerOn, type Engine, type LevelOptions, LevelRun, throwIfAborted } from './levels';
+import { type Intent, Lender, type Use } from './lender';
+import { type Engine, type LevelOptions, LevelRun, throwIfAborted } from './levels';
 import { executeLogged } from './logged';
-import { retryLater } from './retry-later';
 import { Sessions, type WantedSession } from './sessions';
 import { SharedConnection } from './shared-connection';
 import { hearsTransactions, TransactionEvents } from './transaction-events';
 
-/** `read` may go to a replica; `fresh` is a read that must see the latest write. Both can be cancelled. */
-export type Intent = 'read' | 'fresh' | 'write';
+export type { Intent };
 
 interface TransactOptions extends LevelOptions {
   /** Takes what is due after the commit, instead of its being run. */
   readonly committed?: Task[];
 }
-
-type Use<T> = (runner: QueryRunner, connection: unknown) => Promise<T>;
 
 const DATABASES = Symbol.for('nest-restkit:databases');
 // Shared by both builds: two gates on one SQLite connection would wait for each other.
@@ -51,7 +41,7 @@ export class Database {
   /** Those of the data source's application, for code outside its requests. */
   defaults: ConnectionOptions = {};
   private readonly engine: Engine;
-  private readonly shared?: SharedConnection;
+  private readonly lender: Lender;
 
   private constructor(readonly dataSource: DataSource) {
     this.dialect = dialectOf(dataSource);
@@ -60,8 +50,9 @@ export class Database {
     const events = new TransactionEvents(dataSource, driver);
     const sessions = driver.transactionSql && new Sessions(dataSource, driver.transactionSql, failures);
     this.engine = { driver, failures, events, sessions };
-    this.shared = driver.sharesConnection ? new SharedConnection(dataSource) : undefined;
-    this.joiner = new Joiner(dataSource, events, () => this.options, this.shared);
+    const shared = driver.sharesConnection ? new SharedConnection(dataSource) : undefined;
+    this.joiner = new Joiner(dataSource, events, () => this.options, shared);
+    this.lender = new Lender(dataSource, this.engine, shared);
   }
 
   static of(dataSource: DataSource): Database {
@@ -83,7 +74,10 @@ export class Database {
   /** Whether a lone statement is a transaction of its own, and so needs none around it. */
   get autocommits(): boolean {
     return (
-      !this.shared && !currentFrame() && !this.joiner.outerRunner() && !hearsTransactions(this.dataSource)
+      !this.driver.sharesConnection &&
+      !currentFrame() &&
+      !this.joiner.outerRunner() &&
+      !hearsTransactions(this.dataSource)
     );
   }
 
@@ -95,7 +89,7 @@ export class Database {
 
   run(statement: BoundStatement, intent: Intent): Promise<Result> {
     const { dataSource, driver } = this;
-    return this.withConnection(intent, (runner, connection) =>
+    return this.lend(intent, true, (runner, connection) =>
       driver.logsItself && !statement.openGate
         ? driver.execute(runner, connection, statement)
         : executeLogged(dataSource, driver, runner, connection, statement),
@@ -104,12 +98,7 @@ export class Database {
 
   /** Lends a connection: the transaction's, or one from the pool. A read on it stops with the request. */
   withConnection<T>(intent: Intent, work: Use<T>): Promise<T> {
-    return this.call((level, session) => {
-      // A read needn't wait for a savepoint beside it, unless another caller's session may be in force there.
-      if (!level || (intent === 'read' && !this.options.databaseSession))
-        return this.lend(level, session, intent, work);
-      return inTurn(level, (turn) => this.lend(turn, session, intent, work));
-    });
+    return this.lend(intent, false, work);
   }
 
   /** Commits all of `work` or none of it. Inside another transaction it is a savepoint. */
@@ -125,7 +114,9 @@ export class Database {
         const level = newLevel({ dataSource, runner, state, outer, session: parent?.session });
         return new LevelRun(this.engine, level, options).run(work, session, parent?.check);
       };
-      const result = await (parent ? parent.turns.take(() => run(parent.runner)) : this.holding(own, run));
+      const result = await (parent
+        ? parent.turns.take(() => run(parent.runner))
+        : this.lender.hold(own, run));
       if (!options.committed) for (const task of committed) await schedule(task);
       return result;
     });
@@ -157,71 +148,12 @@ export class Database {
     }
   }
 
-  private async lend<T>(
-    level: Level | undefined,
-    session: WantedSession | undefined,
-    intent: Intent,
-    work: Use<T>,
-  ): Promise<T> {
-    const { dataSource, driver, engine } = this;
-    const abort = currentContext()?.abort;
-    if (abort?.reason) throw abort.reason;
-    if (level?.state.lost) throw level.state.lost;
-    const runner =
-      level?.runner ??
-      dataSource.createQueryRunner(
-        intent === 'read' ? dataSource.defaultReplicationModeForReads() : 'master',
-      );
-    let connection: unknown;
-    let failure: unknown;
-    try {
-      connection = await this.connect(runner);
-      if (!level && this.shared?.isTaken) await this.shared.vacancy();
-      const use = (): Promise<T> => {
-        // The wait for a connection may have outlasted the request.
-        if (abort?.reason) throw abort.reason;
-        if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
-        if (!abort || intent === 'write' || !driver.cancel) return work(runner, connection);
-        return cancellable(driver, connection, abort, () => work(runner, connection));
-      };
-      return await (session && engine.sessions ? engine.sessions.around(runner, session, level, use) : use());
-    } catch (error) {
-      failure = error;
-      throw answerOn(engine, level, error, intent === 'write' ? 'write' : 'read', session);
-    } finally {
-      if (!level) await this.giveBack(runner, connection, failure);
-    }
-  }
-
-  /** Runs a transaction on a connection from the pool. */
-  private async holding<T>(state: TransactionState, run: (runner: QueryRunner) => Promise<T>): Promise<T> {
-    const runner = this.dataSource.createQueryRunner('master');
-    const connection = await this.connect(runner);
-    const stopWatching = closeIfAbandoned(this.driver, runner, connection);
-    try {
-      return await (this.shared ? this.shared.exclusively(runner, () => run(runner)) : run(runner));
-    } finally {
-      stopWatching();
-      await this.giveBack(runner, connection, state.lost);
-    }
-  }
-
-  private connect(runner: QueryRunner): Promise<unknown> {
-    return runner.connect().catch((error: unknown) => {
-      // Nest doesn't log a 503, and a wrong password would look like any other outage.
-      this.dataSource.logger.log('warn', `No connection to the database. ${String(error)}`, runner);
-      throw retryLater('unavailable', error);
+  private lend<T>(intent: Intent, isOwn: boolean, work: Use<T>): Promise<T> {
+    return this.call((level, session) => {
+      // A read needn't wait for a savepoint beside it, unless another caller's session may be in force there.
+      if (!level || (intent === 'read' && !this.options.databaseSession))
+        return this.lender.lend({ intent, isOwn, level, session }, work);
+      return inTurn(level, (turn) => this.lender.lend({ intent, isOwn, level: turn, session }, work));
     });
-  }
-
-  /**
-   * The pool would lend a connection again that is about to close, leads to a demoted primary, or was
-   * left inside a transaction.
-   */
-  private giveBack(runner: QueryRunner, connection: unknown, failure: unknown): Promise<void> {
-    const isSpoilt =
-      runner.isTransactionActive || (failure && this.failureOf(failure)?.kind === 'unavailable');
-    if (isSpoilt && connection && !runner.isReleased) this.driver.discard?.(connection);
-    return runner.release();
   }
 }

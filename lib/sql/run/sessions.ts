@@ -125,6 +125,17 @@ export class Sessions {
     }
   }
 
+  /** The same for a read whose transaction the next one may share. One that is open has the session already. */
+  async leavingOpen<T>(runner: QueryRunner, wanted: WantedSession, work: () => Promise<T>): Promise<T> {
+    try {
+      if (!runner.isTransactionActive) await runner.startTransaction().then(() => this.enter(runner, wanted));
+      return await work();
+    } catch (error) {
+      await runner.rollbackTransaction().catch(() => {});
+      throw error;
+    }
+  }
+
   private settingsOf(identity: Identity): Settings {
     const { schema } = this.dataSource.options as { schema?: string };
     if (identity.schemas && schema)

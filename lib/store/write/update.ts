@@ -176,7 +176,7 @@ class Update {
       if (moved.length > 0) await moveNode(session, manager, resource, entity);
       session.changes++;
     } catch (error) {
-      throw explainViolation(session.database, resource, error, this.forced.values);
+      throw explainViolation(session.database, resource, error, this.forced.values, changed);
     }
   }
 }
