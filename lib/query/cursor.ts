@@ -4,6 +4,15 @@ import type { MessageKey } from '../core/errors/messages';
 /** A row's sort values, exactly as its source spells them. */
 export type CursorValues = readonly (string | number | null)[];
 
+/** Starts a value that a source spells in a form of its own, as its usual text wouldn't be exact. */
+export const OWN_FORM = '\u0001';
+
+/** How a value is compared: statements for values of one sort are alike. */
+export function sortOfValue(value: CursorValues[number]): 'null' | 'own' | 'plain' {
+  if (value === null) return 'null';
+  return typeof value === 'string' && value.startsWith(OWN_FORM) ? 'own' : 'plain';
+}
+
 export interface Position {
   readonly values: CursorValues;
   /** The page ends before this row, rather than starting after it. */

@@ -27,6 +27,9 @@ function isRecord(value: unknown): value is Entity {
   );
 }
 
+/** In a where object: a function that gives the resource a condition which no where object can spell. */
+export const PREDICATE = '$predicate';
+
 /** Reads a TypeORM where object by one rule on both TypeORM lines: `undefined` never widens a query. */
 class WhereReader {
   constructor(
@@ -50,6 +53,8 @@ class WhereReader {
   }
 
   private property(resource: Resource, name: string, value: unknown): Where {
+    if (name === PREDICATE && typeof value === 'function')
+      return (value as (of: Resource) => Where)(resource);
     if (value === undefined)
       this.fail(`"${name}" is undefined, which would match every ${resource.label}. Use null to match NULL.`);
     const field = resource.fields.get(name);

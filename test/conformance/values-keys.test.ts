@@ -15,7 +15,7 @@ import {
 import { useApp } from '../crud/support';
 import { dialect, types } from '../support/database';
 import { SAMPLES, type Value, ZONE } from './values-samples';
-import { rawOf, useZone } from './values-support';
+import { rawOf, useZone, walk } from './values-support';
 
 const lists = {
   types: ['int'],
@@ -67,12 +67,14 @@ class Tick {
   }
 }
 
+const routes: any = ['list', 'get', 'create', 'replace', 'deleteMany'];
+
 useZone(ZONE);
 const api = useApp({
   entities: [...keyed.map(({ entity }) => entity), Reading, Remark, Tick],
   imports: [
     CrudModule.forFeature([
-      ...keyed.map(({ entity, table }) => ({ entity, path: table, routes: 'all' as const })),
+      ...keyed.map(({ entity, table }) => ({ entity, path: table, routes })),
       { entity: Reading, routes: 'all', relations: ['remarks'] },
       { entity: Remark, relations: ['reading'] },
       Tick,
@@ -106,12 +108,7 @@ describe.each(keyed)('a key of the type $type', ({ type, table, values }) => {
     }
     expect(await rawRows()).toEqual(stored.map((row) => ({ ...row, place: row.place + 100 })));
 
-    const visited = [];
-    for (let cursor = ''; cursor !== undefined && visited.length <= rows.length;) {
-      const { body } = await api.get(`/${table}?limit=1&cursor=${cursor}`);
-      visited.push(...body.data.map(({ place }) => place - 100));
-      cursor = body.meta.nextCursor ?? undefined;
-    }
+    const visited = (await walk(api, `/${table}?limit=1`, rows.length)).map(({ place }) => place - 100);
     expect(visited.toSorted((a, b) => a - b)).toEqual(rows.map(({ place }) => place));
 
     expect((await api.delete(`/${table}/bulk?filter.place=$gte:0`)).body).toEqual({ deleted: rows.length });
@@ -154,9 +151,7 @@ describe('a key with a timestamp that the database makes', () => {
       .createQueryBuilder('reading')
       .where('reading.id = 2');
     const page = await paginate({ path: '/' } as any, builder, { sortableColumns: ['id'] });
-    expect(JSON.parse(JSON.stringify(page.data))).toEqual(
-      data.map((row) => ({ ...row, remarks: undefined })),
-    );
+    expect(JSON.parse(JSON.stringify(page.data))).toEqual(data);
   });
 });
 

@@ -5,7 +5,7 @@ import { toPage } from '../../lib/query/page';
 import { useApp } from '../crud/support';
 import { startApp } from '../support/app';
 import { dialect, isMysql, types } from '../support/database';
-import { useZone } from './values-support';
+import { useZone, walk } from './values-support';
 
 const isPostgres = dialect === 'postgres';
 const only = (holds: boolean) => (holds ? describe : describe.skip);
@@ -62,12 +62,7 @@ describe('under unusual server settings', () => {
     async (name) => {
       for (const direction of ['ASC', 'DESC']) {
         const path = `/scores?select=id&sortBy=${name}:${direction}`;
-        const visited = [];
-        for (let cursor = ''; cursor !== undefined && visited.length <= WIDE.length;) {
-          const { body } = await api.get(`${path}&limit=2&cursor=${cursor}`);
-          visited.push(...body.data);
-          cursor = body.meta.nextCursor ?? undefined;
-        }
+        const visited = await walk(api, `${path}&limit=2`, WIDE.length);
         expect(visited).toHaveLength(WIDE.length);
         expect(visited).toEqual((await api.get(path)).body.data);
       }
@@ -102,6 +97,35 @@ describe('under unusual server settings', () => {
         ])
           expect((await api.patch('/scores/1?select=span', { span })).body.span).toEqual(span);
       },
+    );
+  });
+});
+
+only(dialect === 'mysql')('around the night when clocks go back', () => {
+  @Entity()
+  class Beat {
+    @PrimaryGeneratedColumn() id: number;
+    @Column({ type: 'timestamp', precision: 6, nullable: true }) at: Date;
+  }
+
+  const api = useApp({
+    entities: [Beat],
+    database: { poolSize: 1 },
+    imports: [CrudModule.forFeature([Beat])],
+  });
+
+  // Only a server that runs in New York's zone repeats an hour here: a session can't name a zone without their tables.
+  it('a cursor by a TIMESTAMP visits each row once, in the order of the instants', async () => {
+    const times = ['04:30', '05:00', '05:30', '05:30', '05:50', '06:00', '06:10', '06:30', '07:00', '08:30'];
+    await api.dataSource.query("SET time_zone = '+00:00'");
+    await api.dataSource.query(
+      `INSERT INTO beat (at) VALUES (NULL), ${times.map((time) => `('2024-11-03 ${time}:00.000001')`)}`,
+    );
+    await api.dataSource.query("SET time_zone = 'SYSTEM'");
+    const ids = [null, ...times].map((_, at) => ({ id: at + 1 }));
+    expect(await walk(api, '/beats?select=id&sortBy=at:ASC&limit=1', 11)).toEqual(ids);
+    expect(await walk(api, '/beats?select=id&sortBy=at:DESC&sortBy=id:DESC&limit=1', 11)).toEqual(
+      ids.toReversed(),
     );
   });
 });

@@ -42,6 +42,17 @@ export function differences(actual: any, expected: any) {
     .map(([name, is, should]) => `${name} is ${is}, not ${should}`);
 }
 
+/** The rows of every page by cursor. It gives up after `most` of them, as a fault would go on for ever. */
+export async function walk(api: any, path: string, most: number) {
+  const rows = [];
+  for (let cursor = ''; cursor !== undefined && rows.length <= most;) {
+    const { body } = await api.get(`${path}&cursor=${cursor}`);
+    rows.push(...body.data);
+    cursor = body.meta.nextCursor ?? undefined;
+  }
+  return rows;
+}
+
 const ajv = addFormats(new Ajv({ strict: false, logger: false, allErrors: true }));
 
 /** The properties of a row that don't fit a schema of the document. */

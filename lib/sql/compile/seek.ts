@@ -1,4 +1,5 @@
-import type { Position } from '../../query/cursor';
+import { type Position, sortOfValue } from '../../query/cursor';
+import type { Comparison, Parameter } from '../dialects/syntax';
 import type { SortKey } from './order';
 import { joinWith, valueAt, type Writer } from './writer';
 
@@ -9,12 +10,19 @@ import { joinWith, valueAt, type Writer } from './writer';
  * nulls are a second stretch, which is read only when the first runs out.
  */
 export class Seek {
+  private readonly keys: readonly SortKey[];
+
   constructor(
     private readonly writer: Writer,
     /** In the direction of travel. */
-    private readonly keys: readonly SortKey[],
+    keys: readonly SortKey[],
     private readonly position: Position,
-  ) {}
+  ) {
+    this.keys = keys.map((key, index) => ({
+      ...key,
+      sql: this.ownForm(key, index)?.key(key.sql) ?? key.sql,
+    }));
+  }
 
   /** False for a position that no row of this order could have given. */
   get fits(): boolean {
@@ -43,11 +51,17 @@ export class Seek {
     return this.position.values[index] === null;
   }
 
+  private ownForm({ field }: SortKey, index: number): Comparison | undefined {
+    return sortOfValue(this.position.values[index]) === 'own'
+      ? this.writer.syntax.ownForm?.(field)
+      : undefined;
+  }
+
   private value(index: number): string {
     const { writer, position } = this;
-    return writer.syntax.cursorOperand(this.keys[index].field, (convert) =>
-      writer.parameter(position, valueAt(index, convert)),
-    );
+    const key = this.keys[index];
+    const value: Parameter = (convert) => writer.parameter(position, valueAt(index, convert));
+    return this.ownForm(key, index)?.operand(value) ?? writer.syntax.cursorOperand(key.field, value);
   }
 
   /** The rows after the position from key `start` on, led by a range on as many keys as allow one. */

@@ -25,6 +25,12 @@ export interface JsonPlace {
   readonly constant: Constant;
 }
 
+/** The two sides of a cursor's comparison. */
+export interface Comparison {
+  key(sql: string): string;
+  operand(value: Parameter): string;
+}
+
 /** The server's own clock, which fills columns in its own zone. */
 export interface Clock {
   /** Whether a timestamp column reaches the driver without a zone. */
@@ -117,6 +123,8 @@ export interface Syntax {
   cursorValue(field: ColumnField | undefined, sql: string): string;
   cursorOperand(field: ColumnField | undefined, value: Parameter): string;
 
+  /** For a cursor's value in the dialect's own form, where that isn't compared as usual. */
+  ownForm?(field: ColumnField | undefined): Comparison | undefined;
   /** Absent where the database keeps all timestamps in UTC. */
   readonly clock?: Clock;
 }

@@ -1,3 +1,4 @@
+import { sortOfValue } from '../../query/cursor';
 import { and } from '../../query/predicate';
 import type { EntityRelation, Where } from '../../resource/model';
 import { Joins } from '../compile/joins';
@@ -38,9 +39,7 @@ export class SelectShape extends Shape {
     if (cursor) this.add(cursor.secondStretch ? 'second' : 'first');
     if (cursor?.position) {
       const { values, backward, inclusive } = cursor.position;
-      this.add(`${backward}${inclusive}${values.map((value) => (value === null ? 0 : 1)).join('')}`).hold(
-        cursor.position,
-      );
+      this.add(`${backward}${inclusive}${values.map(sortOfValue).join()}`).hold(cursor.position);
     }
     if (parents) {
       const { relation, keys } = parents;

@@ -59,20 +59,29 @@ export async function loadRows(
   budget: Budget,
 ): Promise<Map<string, Entity>> {
   const loaded = new Map<string, Entity>();
-  for (const wanted of inQueries(keys, KEYS_PER_QUERY)) {
+  const queries = inQueries(keys, KEYS_PER_QUERY);
+  for (const wanted of queries) {
     const query = withKeys(selectingKey(unwindowed(builder), resource), resource, [...wanted.values()]);
     // Under a fixed id, every page would be answered with the first one's rows.
     Object.assign(query.expressionMap, { cacheId: undefined });
     const rows = await Database.of(resource.dataSource).withConnection('read', (runner) =>
       throughTypeOrm(runner, () => query.setQueryRunner(runner).getMany()),
     );
-    budget.addValue(rows);
-    for (const row of rows) {
-      const key = wanted.get(roughHashOf(keyOf(resource.key, row)));
-      if (!key) continue;
-      resource.key.forEach((field, part) => key[part] instanceof Date && field.set(row, key[part]));
-      loaded.set(hashOfKey(key), row);
+    const [first] = wanted.values();
+    const found = rows.map((row) =>
+      wanted.size === 1 ? first : wanted.get(roughHashOf(keyOf(resource.key, row))),
+    );
+    // TypeORM has read a key differently, so only a query of its own tells whose row it is.
+    if (found.includes(undefined)) {
+      for (const entry of wanted) queries.push(new Map([entry]));
+      continue;
     }
+    budget.addValue(rows);
+    (found as Key[]).forEach((key, at) => {
+      for (const [part, field] of resource.key.entries())
+        if (key[part] instanceof Date) field.set(rows[at], key[part]);
+      loaded.set(hashOfKey(key), rows[at]);
+    });
   }
   return loaded;
 }

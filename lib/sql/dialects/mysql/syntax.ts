@@ -3,6 +3,7 @@ import type { JsonPlace, Syntax } from '../syntax';
 import { firstOfGroup, hasEnumType, jsonPath, LIKE_ESCAPE, likePattern, read } from '../standard';
 import { isSingle, isSpatial } from './columns';
 import { SORTED_BYTES, SORTING_IN_FULL } from './sort-length';
+import { BY_INSTANT, instantOrText } from './timestamps';
 
 // A sort looks at a value's first `max_sort_length` bytes and a comparison at all of it, so a cursor would
 // lose rows. A statement raises that setting above what an index can hold, and longer values are cut.
@@ -115,6 +116,7 @@ export const syntax: Syntax = {
     const kind = field?.codec.kind;
     if (kind === 'binary') return `HEX(${sql})`;
     if (field?.column.type === 'bit') return `CAST(CAST(${sql} AS UNSIGNED) AS CHAR)`;
+    if (field?.column.type === 'timestamp') return instantOrText(sql);
     // A FLOAT is printed with six digits only.
     if (kind === 'float' || (field && hasEnumType(field))) return `(${sql} + 0e0)`;
     return kind === 'text' || kind === 'integer' || kind === 'enum' ? sql : `CAST(${sql} AS CHAR)`;
@@ -125,6 +127,7 @@ export const syntax: Syntax = {
     // An older cursor holds all of a long value.
     return isCutForSorting(field) ? sortedText(`UNHEX(${placeholder})`) : `UNHEX(${placeholder})`;
   },
+  ownForm: (field) => (field?.column.type === 'timestamp' ? BY_INSTANT : undefined),
 
   clock: {
     isZoneless: () => true,

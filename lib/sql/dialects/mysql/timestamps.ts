@@ -5,6 +5,7 @@ import { spellingsOf, withSpellings } from '../../../query/codecs/exact-date';
 import { wallClockOf } from '../../../query/codecs/wall-clock';
 import type { Conversion, StoredColumn } from '../../../resource/fields/column-type';
 import { loadedDate } from '../../../resource/fields/loaded-date';
+import type { Comparison } from '../syntax';
 
 /** The options of mysql2 that decide what it makes of a date. */
 interface DateOptions {
@@ -24,7 +25,23 @@ export function asText(sql: string): string {
   return `CAST(${sql} AS CHAR)`;
 }
 
-export function optionsOf(driver: Driver): DateOptions {
+/**
+ * A TIMESTAMP sorts by its instant but compares by the session's wall clock, which repeats an hour when
+ * the clocks go back. Only there does a cursor hold the instant, as no index helps to compare with that.
+ */
+export function instantOrText(sql: string): string {
+  const wallClock = (seconds: string): string => `FROM_UNIXTIME(UNIX_TIMESTAMP(${sql}) ${seconds})`;
+  const isRepeated = `TIMESTAMPDIFF(SECOND, ${wallClock('- 3600')}, ${wallClock('+ 3600')}) < 7200`;
+  return asText(`IF(${isRepeated}, CONCAT(CHAR(1 USING ascii), UNIX_TIMESTAMP(${sql})), ${sql})`);
+}
+
+export const BY_INSTANT: Comparison = {
+  // MariaDB has no instant for the zero date.
+  key: (sql) => `COALESCE(UNIX_TIMESTAMP(${sql}), IF(${sql} IS NULL, NULL, 0))`,
+  operand: (value) => `CAST(${value((each) => String(each).slice(1))} AS DECIMAL(20, 6))`,
+};
+
+function optionsOf(driver: Driver): DateOptions {
   const { pool, options } = driver as Driver & { pool?: { config?: { connectionConfig?: DateOptions } } };
   return pool?.config?.connectionConfig ?? { ...options, ...(options.extra as DateOptions) };
 }

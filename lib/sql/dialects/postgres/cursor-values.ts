@@ -1,3 +1,4 @@
+import { OWN_FORM } from '../../../query/cursor';
 import type { ColumnField } from '../../../resource/model';
 
 // A cursor holds a value's text, which two settings can make inexact: `extra_float_digits` below 1
@@ -7,7 +8,7 @@ const EXACT_SETTINGS =
   "current_setting('extra_float_digits')::int > 0 AND current_setting('DateStyle') LIKE 'ISO%'";
 
 /** Marks a float that is given by its bytes, in hexadecimal. */
-const BYTES = '\u0001float:';
+const BYTES = `${OWN_FORM}float:`;
 
 function dependsOnSettings(field: ColumnField | undefined): boolean {
   if (!field || field.virtual || field.column.entityMetadata.tableType === 'view') return true;
