@@ -37,6 +37,7 @@ import { prepareFullText } from '../sql/full-text/prepare';
 import { CONNECTION, type ConnectionOptions } from '../sql/run/connection.options';
 import { driverWarnings } from '../sql/run/driver-warnings';
 import { CATALOG_SOURCE, type CatalogSource, runningApplications } from './catalogs';
+import { clockWarnings } from './clock-check';
 import { connect } from './connections';
 import { redactAny } from './field-access/redact';
 
@@ -111,9 +112,12 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
   }
 
   async onModuleInit(): Promise<void> {
-    for (const dataSource of this.dataSources)
-      if (this.catalogs.has(dataSource))
-        for (const warning of await driverWarnings(dataSource)) this.warn(warning);
+    for (const dataSource of this.dataSources) {
+      if (!this.catalogs.has(dataSource)) continue;
+      const served = [...this.described].filter((resource) => resource.dataSource === dataSource);
+      const warnings = [...(await driverWarnings(dataSource)), ...(await clockWarnings(dataSource, served))];
+      for (const warning of warnings) this.warn(warning);
+    }
     await prepareFullText(this.described);
   }
 

@@ -1,4 +1,5 @@
 import type { ArgumentsHost, ExceptionFilter } from '@nestjs/common';
+import type { ModulesContainer } from '@nestjs/core';
 import { contextOf } from '../context';
 import { StartUpHook } from '../start-up';
 import { SHARED_FILTER, type SharedFilter } from './shared.filter';
@@ -30,4 +31,17 @@ export function putStepsBefore(given: object): void {
   }
   const value = Object.assign(wrapper, { [WRAPPED]: true });
   Reflect.defineProperty(owner, 'catch', { value, writable: true, configurable: true });
+}
+
+/**
+ * What to wrap for a filter that a route names. That is this application's instances of it, so that the class
+ * stays as it was written; only one that is made anew for each request has to be wrapped as a class.
+ */
+export function instancesOf(modules: ModulesContainer, given: object): object[] {
+  if (typeof given !== 'function') return [given];
+  return [...modules.values()].flatMap(({ injectables }) => {
+    const made = injectables.get(given);
+    if (!made) return [];
+    return (made.isDependencyTreeStatic() && !made.isTransient ? made.instance : made.metatype) as object;
+  });
 }

@@ -1,5 +1,5 @@
-import { type ExecutionContext, type HttpServer, Injectable, type Type } from '@nestjs/common';
-import { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
+import { type ExecutionContext, type HttpServer, Injectable, Logger, type Type } from '@nestjs/common';
+import { ApplicationConfig, DiscoveryService, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import {
   type AppServices,
   contextOf,
@@ -11,7 +11,7 @@ import {
 import { SchemaNames } from '../openapi/schema-names';
 import { runDocumenters } from './documenter';
 import { filtersOf, guardsOf } from './nest-metadata';
-import { putStepsBefore } from './own-filters';
+import { instancesOf, putStepsBefore } from './own-filters';
 import { attachOwnSteps, OWN_CHAINS, type OwnChains } from './own-steps';
 import { discoverRoutes, type Route, routesOf } from './route';
 import { SHARED_FILTER, SharedFilter } from './shared.filter';
@@ -39,6 +39,7 @@ export class Pipeline {
     private readonly discovery: DiscoveryService,
     private readonly config: ApplicationConfig,
     private readonly adapterHost: HttpAdapterHost,
+    private readonly modules: ModulesContainer,
   ) {
     for (const { metatype } of discovery.getControllers())
       if (metatype) this.schemaNames.adopt(metatype as Type);
@@ -89,8 +90,8 @@ export class Pipeline {
   /** Has the error steps run before these routes' own filters. A generated route's are made after `install`. */
   coverFilters(routes: readonly Route[]): void {
     if (!this.preparesErrors) return;
-    for (const { controller, handler } of routes)
-      [controller, handler].flatMap(filtersOf).forEach(putStepsBefore);
+    const named = routes.flatMap(({ controller, handler }) => [controller, handler].flatMap(filtersOf));
+    for (const given of new Set(named)) instancesOf(this.modules, given).forEach(putStepsBefore);
   }
 
   install(): void {
@@ -98,12 +99,23 @@ export class Pipeline {
     this.installContext(adapter);
     this.installSteps();
     this.installErrorSteps(adapter);
-    if (this.tracksRoutes) this.config.getGlobalGuards().unshift({ canActivate: noteTarget });
+    if (this.tracksRoutes) this.installTracker();
   }
 
   /** A filter of the application's presents an error itself, so only the other stages concern it. */
   private get preparesErrors(): boolean {
     return this.errorSteps.some(({ stage }) => stage !== 'present');
+  }
+
+  /** It must run before the application's own global guards, and Nest only appends to their list. */
+  private installTracker(): void {
+    const tracker = { canActivate: noteTarget };
+    this.config.getGlobalGuards().unshift(tracker);
+    if (this.config.getGlobalGuards()[0] === tracker) return;
+    this.config.addGlobalGuard(tracker);
+    new Logger('nest-restkit').warn(
+      "This version of Nest keeps its global guards to itself, so their refusals won't have a protocol's form.",
+    );
   }
 
   /** On the adapter itself: Nest's middleware misses routes outside the prefix, and Fastify's request. */
