@@ -1,7 +1,8 @@
 import type { EntityManager, EntityMetadata } from 'typeorm';
 import { ambient, withAmbient } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
-import { and, not, or, test } from '../query/predicate';
+import { problemOf } from '../core/errors/problem';
+import { and, NEVER, not, or, test } from '../query/predicate';
 import type { ColumnField, Resource, Where } from './model';
 import { hasProperty } from './options/merge';
 import type { Action, ScopeContext } from './options/resource-config';
@@ -54,6 +55,12 @@ export async function askApplication(
   }
 }
 
+/** A scope may refuse an action outright. Where the action only leads to that entity, its rows are just absent. */
+export function noneIfForbidden(error: unknown): Where {
+  if (problemOf(error)?.code === 'forbidden') return NEVER;
+  throw error;
+}
+
 /** The rows that the running request may touch, or nothing where no scope applies. */
 export async function resolveScope(
   resource: Resource,
@@ -70,7 +77,7 @@ export async function resolveScope(
 
   let where = await run(resource, scope);
   for (const { child, scope: compute } of childScopes ?? []) {
-    const own = await run(resource.catalog.resource(child, resource.name), compute);
+    const own = await run(resource.catalog.resource(child, resource.name), compute).catch(noneIfForbidden);
     where = and(where, or(not(isOfType(resource, child)), own));
   }
   return where;

@@ -5,7 +5,9 @@ import type { HttpRequest } from '../core/context';
 import { fault } from '../core/errors/fault';
 import { invalidBody } from '../core/errors/refusals';
 import type { Query } from '../query/query';
+import type { Id } from '../resource/keys';
 import type { Resource } from '../resource/model';
+import type { EntityType } from '../resource/options/paths';
 import { type Entity, metadataOfRow } from '../resource/typeorm';
 
 export interface HookContext {
@@ -40,6 +42,23 @@ export interface ReadContext extends HookContext {
   readonly query?: Query;
 }
 
+/** A soft delete is a `delete`; `purge` removes a soft-deleted row for good. */
+export type ChangeAction = 'create' | 'update' | 'delete' | 'restore' | 'purge';
+
+export interface ChangeContext<T> extends HookContext {
+  /** The row's class or `EntitySchema`, for a hook that serves many entities. */
+  readonly entity: EntityType;
+  /** The primary key's value, or an object for a composite one. */
+  readonly key: Id;
+  readonly action: ChangeAction;
+  /** The row as it was, without hidden and write-only values. Absent for `create`. */
+  readonly before: Partial<T> | undefined;
+  /** The same as it is now. Absent for `delete` and `purge`. */
+  readonly after: Partial<T> | undefined;
+  /** The properties that got another value, closed ones too, and the relations whose rows changed. */
+  readonly changed: readonly string[];
+}
+
 /** Business logic around a resource's operations. A hook that throws undoes the whole write. */
 export interface Hooks<T> {
   beforeCreate?(context: CreateContext<T>): unknown;
@@ -48,6 +67,8 @@ export interface Hooks<T> {
   afterUpdate?(context: UpdateContext<T>): unknown;
   beforeDelete?(context: DeleteContext<T>): unknown;
   afterDelete?(context: DeleteContext<T>): unknown;
+  /** Runs once for each row that really changed, by whatever way, inside the transaction. */
+  onChange?(context: ChangeContext<T>): unknown;
   beforeRead?(context: ReadContext): unknown;
   /** Runs once for a row or a page, and also on the rows that answer a write. */
   afterRead?(context: ReadContext & { readonly entities: T[] }): unknown;
@@ -62,6 +83,7 @@ export const HOOK_NAMES: readonly HookName[] = [
   'afterUpdate',
   'beforeDelete',
   'afterDelete',
+  'onChange',
   'beforeRead',
   'afterRead',
 ];
@@ -104,6 +126,10 @@ export class Logic {
   /** Whether the application's code sees rows on their way out. */
   get shapesAnswers(): boolean {
     return this.has(['afterRead'], ['afterGet']);
+  }
+
+  get watchesChanges(): boolean {
+    return this.hooks.some((each) => each.onChange);
   }
 
   has(hooks: readonly HookName[], methods: readonly EntityMethod[] = []): boolean {

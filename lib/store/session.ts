@@ -3,13 +3,14 @@ import { currentContext } from '../core/context';
 import { ALWAYS, and } from '../query/predicate';
 import type { EntityRelation, Resource, Selection, SortTerm, Where } from '../resource/model';
 import type { Action } from '../resource/options/resource-config';
-import { resolveScope } from '../resource/scope';
+import { noneIfForbidden, resolveScope } from '../resource/scope';
 import { whereOf } from '../resource/where';
 import { ALL_LIVE_ROWS, type Visibility } from '../sql/compile/shape';
 import type { Lock } from '../sql/dialects/syntax';
 import { orderOfRelation } from '../sql/read/loader';
 import { Database } from '../sql/run/database';
 import { currentFrame } from '../sql/run/frames';
+import { ChangeLog } from './change-log';
 
 /** The parts of a statement that can lead to other entities. */
 interface Reaching {
@@ -72,6 +73,7 @@ export class Session {
   readonly isJoined = currentFrame() !== undefined;
   /** How many statements of the operation have changed a row. */
   changes = 0;
+  private log?: ChangeLog;
   private lockings = 0;
   private scopes?: Map<string, Promise<Where | undefined>>;
 
@@ -89,6 +91,10 @@ export class Session {
       : undefined;
   }
 
+  get changeLog(): ChangeLog {
+    return (this.log ??= new ChangeLog());
+  }
+
   beforeLock(): void {
     this.lockings++;
   }
@@ -99,6 +105,11 @@ export class Session {
     this.scopes ??= new Map();
     if (!this.scopes.has(key)) this.scopes.set(key, resolveScope(resource, action, this.database.manager));
     return this.scopes.get(key);
+  }
+
+  /** The scope of an entity that the operation isn't about, but leads to. */
+  relatedScope(resource: Resource, action: Action = 'read'): Promise<Where | undefined> | undefined {
+    return this.scope(resource, action)?.catch(noneIfForbidden);
   }
 
   /** The scopes and loading conditions of all that a statement about `resource` reaches. */
@@ -121,7 +132,7 @@ export class Session {
 
   private async withScopes(visibility: Visibility, targets: readonly Resource[]): Promise<Visibility> {
     const scopes = new Map<Resource, Where>();
-    for (const target of targets) scopes.set(target, (await this.scope(target, 'read')) ?? ALWAYS);
+    for (const target of targets) scopes.set(target, (await this.relatedScope(target)) ?? ALWAYS);
     return { ...visibility, scopes };
   }
 }

@@ -108,7 +108,7 @@ export async function storedRows(
 /** Any one row that the caller may read, to show which properties answers have. */
 export async function sampleRow(resource: Resource, answering: Answering): Promise<Stored | undefined> {
   const session = new Session(resource);
-  const where = and(await session.scope(resource, 'read'), answering.within, liveness(resource));
+  const where = and(await session.relatedScope(resource), answering.within, liveness(resource));
   const found = await findRows(session, resource, {
     where,
     selection: editedSelection(resource),

@@ -11,7 +11,7 @@ import {
   relationAccessor,
 } from './accessor';
 import { conversionOf } from './conversion';
-import { blankEntity } from './instance';
+import { blankEntity, embeddedDefault } from './instance';
 
 const INTERNAL = { hidden: true, readable: false, creatable: false, updatable: false };
 
@@ -31,7 +31,9 @@ function columnFields(metadata: EntityMetadata, settings: Settings, catalog: Cat
     const referenced = column.isVirtual && column.relationMetadata ? column.referencedColumn : undefined;
     const accessor = columnAccessor(column);
     const access = column.isVirtual && !referenced ? INTERNAL : columnAccess(metadata, column, settings);
-    const hasDefault = column.default !== undefined || accessor.get(blank) !== undefined;
+    const hasDefault = [column.default, accessor.get(blank), embeddedDefault(column)].some(
+      (value) => value !== undefined,
+    );
     return {
       name: referenced ? column.propertyPath : nameOfProperty(column),
       column,
@@ -46,7 +48,12 @@ function columnFields(metadata: EntityMetadata, settings: Settings, catalog: Cat
       fromDatabase: undefined,
       ...access,
       ...accessor,
-      ...conversionOf(referenced ?? column, catalog.dataSource.driver, catalog.traits),
+      ...conversionOf(
+        referenced ?? column,
+        catalog.dataSource.driver,
+        catalog.traits,
+        settings.key?.includes(column.propertyPath),
+      ),
     };
   });
 }

@@ -2,7 +2,7 @@ import type { EntityMetadata } from 'typeorm';
 import { memo } from '../../core/memo';
 import type { ColumnField, Resource } from '../model';
 import { passKey } from '../row-keys';
-import { type Entity, metadataOfRow } from '../typeorm';
+import { type ColumnMetadata, type Entity, metadataOfRow } from '../typeorm';
 import { ensureHolder, holderOf, relationAccessor } from './accessor';
 import { backingOf, clearProperty, readProperty, sampleOf } from './backing';
 import { detachValue } from './values';
@@ -38,6 +38,12 @@ export function blankEntity(metadata: EntityMetadata): Entity {
   const entity = construct(metadata);
   for (const { set } of initialisedIn(metadata).relations) set(entity, undefined);
   return entity;
+}
+
+/** The value that an embedded class gives one of its columns, which is the default wherever that object is given. */
+export function embeddedDefault({ embeddedMetadata, propertyName, isVirtual }: ColumnMetadata): unknown {
+  const type: unknown = isVirtual ? undefined : embeddedMetadata?.type;
+  return typeof type === 'function' ? readProperty(sampleOf(type), propertyName) : undefined;
 }
 
 /** An instance for a stored row. What isn't loaded stays undefined: an initialiser's value would pass for the row's. */

@@ -40,7 +40,7 @@ async function scopeOf(
   { source, target }: EntityRelation,
   action: Walk['action'],
 ): Promise<PairQuery['scope']> {
-  const where = source.settings.cascadeIgnoresScope ? undefined : await session.scope(target, action);
+  const where = source.settings.cascadeIgnoresScope ? undefined : await session.relatedScope(target, action);
   if (!where) return undefined;
   return action === 'delete' ? { where, visibility: ALL_LIVE_ROWS } : throughDeleted(where, reachOf(root));
 }

@@ -13,6 +13,7 @@ import { inEraseOrder } from './erase-order';
 import { deleteJunctionRows } from './junction-rows';
 import { isSameMark } from './mark';
 import { allowsHardDelete } from './policy';
+import { reporting } from './removal-changes';
 import type { RowSet } from './row-set';
 
 export function assertErasable(resource: Resource): void {
@@ -60,20 +61,23 @@ async function deleteKeys(
   await applyToAll(session, resource, keys, undefined, async () => 0);
 }
 
-/** Removes rows for good, with their cascade and, as TypeORM's `remove` does, their many-to-many links. */
-export async function erase(roots: Roots): Promise<RowSet> {
+async function deleteAll(roots: Roots, taken: RowSet): Promise<void> {
   const { session } = roots;
-  const { database } = session;
-  const taken = await doomedWith(session, roots.resource, roots.rows);
-  const audience = await Audience.of(roots, taken, 'Remove');
-  await audience.tell('Before');
   try {
     for (const [resource, keys] of taken) await deleteJunctionRows(session, resource, keys);
-    for await (const layer of inEraseOrder(database, taken))
+    for await (const layer of inEraseOrder(session.database, taken))
       for (const [resource, keys] of layer) await deleteKeys(roots, resource, keys);
   } catch (error) {
-    throw explainRemoval(database, roots.resource, error);
+    throw explainRemoval(session.database, roots.resource, error);
   }
+}
+
+/** Removes rows for good, with their cascade and, as TypeORM's `remove` does, their many-to-many links. */
+export async function erase(roots: Roots): Promise<RowSet> {
+  const taken = await doomedWith(roots.session, roots.resource, roots.rows);
+  const audience = await Audience.of(roots, taken, 'Remove');
+  await audience.tell('Before');
+  await reporting(roots, taken, 'delete', () => deleteAll(roots, taken));
   await audience.tell('After');
   return taken;
 }

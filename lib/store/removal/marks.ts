@@ -12,6 +12,7 @@ import { walkCascade } from './cascade';
 import { freeMark, isSameMark, type Mark, markField } from './mark';
 import { findPairs } from './pairs';
 import { cascadeInto, cascadeOf, deletedByOf } from './policy';
+import { reporting } from './removal-changes';
 import type { RowSet } from './row-set';
 
 /** Who is deleting, as the column holds it. Nobody, outside a request. */
@@ -81,7 +82,7 @@ export async function markDeleted(roots: Roots): Promise<void> {
   await audience.tell('Before');
   const standsAlone = cascadeOf(resource).length + cascadeInto(resource).length === 0;
   const mark = standsAlone ? new Date() : freeMark(below.concat(await marksAbove(session.database, taken)));
-  await setMarks(roots, taken, audience, mark);
+  await reporting(roots, taken, 'delete', () => setMarks(roots, taken, audience, mark));
   await audience.tell('After');
 }
 
@@ -93,6 +94,6 @@ export async function markLive(roots: Roots): Promise<void> {
   });
   const audience = await Audience.of(roots, taken, 'Recover');
   await audience.tell('Before');
-  await setMarks(roots, taken, audience, null);
+  await reporting(roots, taken, 'restore', () => setMarks(roots, taken, audience, null));
   await audience.tell('After');
 }

@@ -11,7 +11,7 @@ function isValueObject({ column }: ColumnField, value: unknown): boolean {
 }
 
 /** A cipher or a salted hash gives another result each time; then only the objects themselves can be compared. */
-function isSame(field: ColumnField, a: unknown, b: unknown): boolean {
+export function isSame(field: ColumnField, a: unknown, b: unknown): boolean {
   if (!isValueObject(field, a) || !isValueObject(field, b)) return isSameValue(a, b);
   const stored = field.toDatabase(a);
   if (isSameValue(stored, field.toDatabase(b))) return true;

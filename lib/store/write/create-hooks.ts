@@ -6,6 +6,7 @@ import type { Resource } from '../../resource/model';
 import { copyUnmapped } from '../../resource/row-shape';
 import type { Entity } from '../../resource/typeorm';
 import { canReturn } from '../../sql/write/insert-plan';
+import { type Relinking, type RowChange, withLinks } from '../change-log';
 import { broadcast, isHeard } from '../events';
 import type { CreateContext, Logic } from '../hooks';
 import type { Session } from '../session';
@@ -31,6 +32,7 @@ export class CreateHooks {
     this.heard = isHeard(resource, 'Insert');
     this.exist =
       this.heard ||
+      logic.watchesChanges ||
       logic.has(['beforeCreate', 'afterCreate'], ['beforeCreate', 'afterCreate', 'isValidInCreate']);
   }
 
@@ -55,6 +57,19 @@ export class CreateHooks {
     if (!canReturn(session.database)) await fillGenerated(session, resource, entities);
     for (const entity of entities)
       await broadcast(runner, 'AfterInsert', resource, entity, resource.metadata.getEntityIdMap(entity));
+  }
+
+  /** What `onChange` is to hear of a stored row. */
+  changeOf({ entity }: Draft, result: Entity, relinkings: readonly Relinking[] | undefined): RowChange[] {
+    const { resource, logic } = this;
+    if (!logic.watchesChanges) return [];
+    const after = withLinks(resource, result, entity);
+    const fields = resource.columns.filter(
+      (field) =>
+        (field.implicit || !field.column.isVirtual) &&
+        (field.get(after) ?? field.get(entity) ?? null) !== null,
+    );
+    return [{ resource, action: 'create', after, fields, relinkings }];
   }
 
   async after(row: Draft, result: Entity, runner: QueryRunner): Promise<void> {

@@ -157,9 +157,13 @@ class Creation {
         if (hooks.exist) for (const row of rows) await hooks.before(row, runner);
         await insert(runner);
         if (references.size > 0) await confirmReferences(writes.session, references);
-        await writeRelated(writes, resource, await this.ruled(rows), options, true);
+        const [drafts, { changeLog }] = [await this.ruled(rows), writes.session];
+        const { position } = changeLog;
+        const linked = await writeRelated(writes, resource, drafts, options, true);
         if (hooks.heard) await hooks.announceInserted(rows, runner);
         const results = await this.results(rows);
+        const changes = drafts.flatMap((row, index) => hooks.changeOf(row, results[index], linked.get(row)));
+        await changeLog.record(position, changes, runner.manager, options.isNested);
         if (hooks.exist)
           for (const [index, row] of rows.entries()) await hooks.after(row, results[index], runner);
         return results;

@@ -1,10 +1,13 @@
 import { fault, joinPath } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
+import { isLinkable } from '../../resource/body/body-shape';
 import { isRow } from '../../resource/fields/accessor';
 import { hashOfKey, type Key, keyOf } from '../../resource/keys';
 import type { EntityRelation } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { deleteLinks, insertLinks } from '../../sql/write/junction';
+import type { Relinking } from '../change-log';
+import { rowsByKey } from '../rows';
 import type { Session } from '../session';
 import { type Draft, needsSecondLook, visibleTargets } from './references';
 import { shownRelated } from './shown';
@@ -68,13 +71,39 @@ async function findTargets(
   links.forEach((each, index) => (each.key = keyOf(relation.targetFields, rows[index] as Entity)));
 }
 
-/** Makes a many-to-many hold exactly the given rows. Gives the parents whose links that has changed. */
+/**
+ * Where the other side sets these links too, a link changes only under the locks of both its rows.
+ * So a row's own lock keeps all its links as they were read.
+ */
+async function lockOtherEnds(
+  session: Session,
+  relation: EntityRelation,
+  links: readonly Key[],
+): Promise<void> {
+  const { metadata, target, ownFields, targetFields } = relation;
+  const inverse = target.relations.get(metadata.inverseRelation?.propertyPath ?? '');
+  if (links.length === 0 || !inverse?.updatable || !isLinkable(inverse)) return;
+  const keys = links.map((link) => link.slice(ownFields.length));
+  const lock = (): Promise<unknown> =>
+    rowsByKey(session, target, targetFields, keys, {
+      selection: { fields: [], includes: [] },
+      lock: 'share',
+    });
+  const { database } = session;
+  if (!database.dialect.syntax.locksNeedWriteAccess) return void (await lock());
+  // A role that may only read the other side can't lock it, and has no rival there either.
+  await database.transact(lock).catch((error: unknown) => {
+    if (database.failureOf(error)?.kind !== 'privilege') throw error;
+  });
+}
+
+/** Makes a many-to-many hold exactly the given rows. Gives what that has changed, by parent. */
 export async function setLinks(
   session: Session,
   relation: EntityRelation,
   parents: readonly Draft[],
   areNew: boolean,
-): Promise<Draft[]> {
+): Promise<[Draft, Relinking][]> {
   const { database } = session;
   const { ownFields, targetFields, settings } = relation;
   const linked = async (narrowed: boolean): Promise<Keys[]> => {
@@ -100,6 +129,7 @@ export async function setLinks(
       .map(([, key]) => [...keyOf(ownFields, parents[parent].entity), ...key]);
   const dropped = parents.map((_, parent) => linksOf(parent, shown[parent], kept[parent]));
   const added = parents.map((_, parent) => linksOf(parent, kept[parent], present[parent]));
+  await lockOtherEnds(session, relation, [...dropped, ...added].flat());
   await deleteLinks(database, relation, dropped.flat());
   try {
     await insertLinks(database, relation, added.flat());
@@ -117,5 +147,8 @@ export async function setLinks(
     );
   }
   if (needsSecondLook(session, relation)) await findTargets(session, relation, fresh);
-  return parents.filter((_, parent) => dropped[parent].length + added[parent].length > 0);
+  return parents.flatMap((draft, parent): [Draft, Relinking][] => {
+    const [before, after] = [[...(shown[parent]?.values() ?? [])], [...kept[parent].values()]];
+    return dropped[parent].length + added[parent].length > 0 ? [[draft, { relation, before, after }]] : [];
+  });
 }

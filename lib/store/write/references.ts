@@ -63,7 +63,7 @@ export async function visibleTargets(
 ): Promise<(Entity | undefined)[]> {
   const { target, targetFields } = relation;
   return rowsByKey(session, target, targetFields, keys, {
-    where: and(scoped ? await session.scope(target, 'read') : undefined, liveness(target)),
+    where: and(scoped ? await session.relatedScope(target) : undefined, liveness(target)),
     selection: { fields: targetFields, includes: [] },
     lock: target.deletedAt && !needsSecondLook(session, relation) ? 'share' : undefined,
   });

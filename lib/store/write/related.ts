@@ -6,6 +6,7 @@ import { nestedBelow } from '../../resource/body/body-shape';
 import { hashOfKey, isComplete, keyOf, whereKeys } from '../../resource/keys';
 import type { EntityRelation, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
+import type { Relinking } from '../change-log';
 import { foldKey, rowsByKey } from '../rows';
 import { listsOf, setLinks } from './links';
 import { forOutcome } from './outcome';
@@ -81,25 +82,25 @@ async function setChildren(
   if (inputs.length > 0) await writes.create(target, inputs, childOptions);
 }
 
-/** Writes the many-to-many links and the owned children that stored rows were given. Gives the rows for which that changed anything. */
+/** Writes the many-to-many links and the owned children that stored rows were given. Gives what that changed, by row. */
 export async function writeRelated(
   writes: Writes,
   resource: Resource,
   rows: readonly Draft[],
   options: WriteOptions,
   areNew: boolean,
-): Promise<Set<Draft>> {
+): Promise<Map<Draft, Relinking[]>> {
   const { session } = writes;
-  const changed = new Set<Draft>();
-  const note = (parent: Draft, relation: EntityRelation): void => {
-    parent.rules?.assert(parent.data, parent.path, (part) => part === relation);
-    changed.add(parent);
+  const changed = new Map<Draft, Relinking[]>();
+  const note = (parent: Draft, relinking: Relinking): void => {
+    parent.rules?.assert(parent.data, parent.path, (part) => part === relinking.relation);
+    changed.set(parent, [...(changed.get(parent) ?? []), relinking]);
   };
   for (const relation of resource.relations.values()) {
     const parents = rows.filter(({ entity }) => isGiven(relation, entity, options));
     if (parents.length === 0) continue;
     if (relation.junction) {
-      for (const parent of await setLinks(session, relation, parents, areNew)) note(parent, relation);
+      for (const [parent, links] of await setLinks(session, relation, parents, areNew)) note(parent, links);
       continue;
     }
     const nestedWrites = nestedWritesBelow(relation, options);
@@ -108,7 +109,7 @@ export async function writeRelated(
     for (const [index, parent] of parents.entries()) {
       const before = session.changes;
       await setChildren(writes, relation, parent, existing[index] ?? [], { ...options, nestedWrites });
-      if (session.changes > before) note(parent, relation);
+      if (session.changes > before) note(parent, { relation });
     }
   }
   session.changes += changed.size;

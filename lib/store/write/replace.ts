@@ -4,7 +4,7 @@ import { Invalid } from '../../query/codecs/codec';
 import { isReset, nameInBody } from '../../resource/body/body-access';
 import { holderOf } from '../../resource/fields/accessor';
 import { backingOf } from '../../resource/fields/backing';
-import { blankEntity } from '../../resource/fields/instance';
+import { blankEntity, embeddedDefault } from '../../resource/fields/instance';
 import { isSameValue } from '../../resource/fields/values';
 import type { ColumnField, Resource } from '../../resource/model';
 import { type Entity, isDeclaredIn, metadataOfRow } from '../../resource/typeorm';
@@ -52,7 +52,12 @@ export function resetOmitted(
   return omitted.filter((field) => {
     const hasDefault = field.column.default !== undefined && field.column.default !== null;
     const value =
-      field.get(blank) ?? (hasDefault ? plainDefault(field) : field.nullable ? null : field.get(entity));
+      field.get(blank) ??
+      (hasDefault
+        ? plainDefault(field)
+        : field.nullable
+          ? null
+          : (embeddedDefault(field.column) ?? field.get(entity)));
     const { embeddedMetadata, propertyName } = field.column;
     // No setter expects `undefined`.
     if (value !== undefined || !backingOf(holderOf(entity, embeddedMetadata)?.constructor, propertyName))

@@ -9,6 +9,7 @@ import type { Entity } from '../../resource/typeorm';
 import { throughTypeOrm } from '../../sql/run/through-typeorm';
 import { findRows } from '../rows';
 import type { Session } from '../session';
+import { moveAlongPath } from './materialized-path';
 
 // A tree's paths, bounds and closure table are TypeORM's to keep, so these writes go through it.
 // It is given bare copies: with a relation on the entity, `cascade` would write the related row.
@@ -88,7 +89,9 @@ export async function moveNode(
     });
     key = keyOf(fields, ancestor ?? {});
   }
-  await save(manager, resource, entity, resource.key);
+  if (resource.metadata.treeType === 'materialized-path')
+    await moveAlongPath(session, manager, resource, entity);
+  else await save(manager, resource, entity, resource.key);
 }
 
 export async function removeNodes(

@@ -8,10 +8,12 @@ import type { ColumnField, Resource, Where } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { DEFAULT, stamps, updateRows } from '../../sql/write/change';
+import { type Relinking, type RowChange, withLinks } from '../change-log';
 import { broadcast, isHeard } from '../events';
 import { WriteRules } from '../field-access/write-rules';
 import { Logic, type UpdateContext } from '../hooks';
 import type { Session } from '../session';
+import { isSame } from './changes';
 import { checkReferences, confirmReferences, referencesToCheck } from './references';
 import { writeRelated } from './related';
 import { fillGenerated, readBack, resultSelection, rowSkipped } from './results';
@@ -47,6 +49,7 @@ class Update {
     this.heard = isHeard(resource, 'Update');
     this.foreignCode =
       this.heard ||
+      logic.watchesChanges ||
       logic.has(['beforeUpdate', 'afterUpdate'], ['beforeUpdate', 'afterUpdate', 'isValidInUpdate']);
   }
 
@@ -66,22 +69,47 @@ class Update {
     const references = referencesToCheck(session, resource, rows);
     await checkReferences(session, references);
 
-    const untouched: ChangedRow[] = [];
-    for (const row of rows)
-      if (!(await this.blaming(row, () => this.store(row, runner)))) untouched.push(row);
+    const written = new Map<ChangedRow, readonly ColumnField[] | undefined>();
+    for (const row of rows) written.set(row, await this.blaming(row, () => this.store(row, runner)));
     await confirmReferences(session, references);
-    // A change of links or children is a change of their parent, which so takes its next version.
+    const { position } = session.changeLog;
     const relinked = await writeRelated(this.writes, resource, rows, options, false);
-    for (const row of untouched)
-      if (relinked.has(row)) await this.blaming(row, () => this.send(row, [], runner));
+    // A change of links or children is a change of their parent, which so takes its next version.
+    for (const row of rows)
+      if (relinked.has(row) && !written.get(row)) await this.blaming(row, () => this.send(row, [], runner));
 
     const mayHaveStrayed = foreignCode || !forced.sufficient;
     const results = await readBack(session, resource, rows, resultSelection(resource, options), {
       scope: mayHaveStrayed ? scope : undefined,
       lock: session.readLock,
     });
+    const made = this.logic.watchesChanges
+      ? rows.flatMap(
+          (row, index) => this.changeOf(row, results[index], written.get(row), relinked.get(row)) ?? [],
+        )
+      : [];
+    await session.changeLog.record(position, made, runner.manager, options.isNested);
     if (foreignCode) for (const [index, row] of rows.entries()) await this.after(row, results[index], runner);
     return results;
+  }
+
+  /** By what the database holds now: it may have rounded a value back to the old one. */
+  private changeOf(
+    { entity, previous: before }: ChangedRow,
+    result: Entity,
+    written: readonly ColumnField[] = [],
+    relinkings: readonly Relinking[] = [],
+  ): RowChange | undefined {
+    const { resource } = this;
+    const after = withLinks(resource, result, entity);
+    const fields = written.filter(
+      (field) => field.get(after) === undefined || !isSame(field, field.get(after), field.get(before)),
+    );
+    // Children tell of themselves. Their parent has changed with them only if it has a version or a date.
+    const isRelinked = relinkings.some((each) => each.after ?? stamps(resource).length > 0);
+    return fields.length > 0 || isRelinked
+      ? { resource, action: 'update', before, after, fields, relinkings }
+      : undefined;
   }
 
   private async blaming<T>({ path }: Change, work: () => Promise<T>): Promise<T> {
@@ -142,15 +170,15 @@ class Update {
     noteExtras(this.resource, result);
   }
 
-  /** Gives whether the row was written. */
-  private async store(row: ChangedRow, runner: QueryRunner): Promise<boolean> {
+  /** Gives the fields that were written, or nothing if the row was left alone. */
+  private async store(row: ChangedRow, runner: QueryRunner): Promise<ColumnField[] | undefined> {
     if (this.foreignCode) await this.before(row, runner);
     const changed = this.changedFields(row);
     // A conditional request always takes the next version, so that only one of two rivals can win.
-    if (changed.length === 0 && !row.versions) return false;
+    if (changed.length === 0 && !row.versions) return undefined;
     await this.send(row, changed, runner);
     await this.announce('AfterUpdate', row, changed, runner);
-    return true;
+    return changed;
   }
 
   private async send(

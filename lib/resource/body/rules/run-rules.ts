@@ -1,4 +1,5 @@
 import { excerpt, type Fault, joinPath } from '../../../core/errors/fault';
+import { nestjsI18nSentence } from '../../../core/errors/nestjs-i18n';
 import type { Entity } from '../../typeorm';
 import { CONDITIONAL, constraintsOf, NESTED, type Rule, type RuleArguments, rulesOf } from './rule-storage';
 
@@ -31,10 +32,13 @@ function brokenRule(
     ),
   ]);
   if (['string', 'number', 'boolean'].includes(typeof value)) words.set('value', excerpt(String(value)));
-  const message = ((typeof wording === 'function' ? wording(args) : wording) ?? '').replace(
-    /\$(property|target|value|constraint\d+)/g,
-    (token, word: string) => words.get(word) ?? token,
-  );
+  const written = (typeof wording === 'function' ? wording(args) : wording) ?? '';
+  const message =
+    nestjsI18nSentence(written, args.property, value) ??
+    written.replace(
+      /\$(property|target|value|constraint\d+)/g,
+      (token, word: string) => words.get(word) ?? token,
+    );
   return { path, code: name, message, rule: { name, constraints, each: rule.each ?? false } };
 }
 
