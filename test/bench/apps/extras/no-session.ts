@@ -1,0 +1,3 @@
+import { metadataWith } from './session';
+
+export const metadata = metadataWith(false);
