@@ -1,6 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
+import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
 import { type CallHandler, type ExecutionContext, UseInterceptors } from '@nestjs/common';
-import { map, of, tap } from 'rxjs';
+import { map } from 'rxjs';
 import {
   AfterLoad,
   Column,
@@ -72,16 +73,6 @@ class Greeting {
   }
 }
 
-/** Answers as Nest's CacheInterceptor does: on a hit the handler doesn't run. */
-class Cache {
-  private readonly answers = new Map<string, string>();
-  intercept(context: ExecutionContext, next: CallHandler) {
-    const { url } = context.switchToHttp().getRequest();
-    if (this.answers.has(url)) return of(JSON.parse(this.answers.get(url)));
-    return next.handle().pipe(tap((answer) => this.answers.set(url, JSON.stringify(answer))));
-  }
-}
-
 const orders = {
   entity: Order,
   routes: 'all',
@@ -93,7 +84,14 @@ const orders = {
 const api = useApp({
   entities: [Customer, Label, Order, Line, Upload],
   imports: [
+    CacheModule.register({ isGlobal: true }),
     CrudModule.forFeature([
+      {
+        ...orders,
+        name: 'cached',
+        path: 'cached-orders',
+        decorators: { read: [UseInterceptors(CacheInterceptor)] },
+      },
       orders,
       { ...orders, name: 'atomic', path: 'atomic', decorators: [Transactional()] },
       { entity: Customer },
@@ -102,7 +100,7 @@ const api = useApp({
         entity: Customer,
         name: 'cached',
         path: 'cached',
-        decorators: { read: [UseInterceptors(new Cache())] },
+        decorators: { read: [UseInterceptors(CacheInterceptor)] },
       },
       { entity: Label, routes: 'all', hidden: ['pin'], allowWithDeletedInQuery: true },
       { entity: Line },
@@ -327,16 +325,29 @@ it('judges by the version alone where a listener changes a column on each load',
   expect(await statusOf(api.patch(path, {}, ifMatch(tag)))).toBe(412);
 });
 
-(platform === 'express' ? it : it.skip)(
-  'takes the tag of an answer from a cache until the row changes',
-  async () => {
-    const path = await create('/cached', { name: 'a' });
+// Fastify gives such an answer no tag.
+(platform === 'express' ? describe : describe.skip)('the tag of an answer from a cache', () => {
+  it.each([
+    ['/cached', '', 'name'],
+    ['/cached-orders', '', 'note'],
+    ['/cached-orders', '?select=note&include=lines', 'note'],
+  ])('holds on %s%s until the row changes', async (base, query, field) => {
+    const path = await create(base, { [field]: 'a' });
+    await api.get(path + query);
+    const { headers } = await api.get(path + query);
+    expect(headers.get('x-cache')).toBe('HIT');
+    expect(await statusOf(api.patch(path, { [field]: 'b' }, ifMatch(headers.get('etag'))))).toBe(200);
+    expect(await statusOf(api.patch(path, { [field]: 'c' }, ifMatch(headers.get('etag'))))).toBe(412);
+  });
+
+  it('holds where another instance has filled the cache', async () => {
+    const path = await create('/cached', { name: 'shared' });
     await api.get(path);
-    const hit = ifMatch(await tagOf(path));
-    expect(await statusOf(api.patch(path, { name: 'b' }, hit))).toBe(200);
-    expect(await statusOf(api.patch(path, { name: 'c' }, hit))).toBe(412);
-  },
-);
+    const [hit, elsewhere] = [ifMatch(await tagOf(path)), path.replace('cached', 'customers')];
+    expect(await statusOf(api.patch(elsewhere, { name: 'b' }, hit))).toBe(200);
+    expect(await statusOf(api.patch(elsewhere, { name: 'c' }, hit))).toBe(412);
+  });
+});
 
 it('documents the headers and their answers', () => {
   const { get, put } = api.document.paths['/customers/{id}'];

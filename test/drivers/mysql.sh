@@ -20,14 +20,14 @@ trap 'exit 130' INT TERM HUP
 
 port=$(node -e "const s = net.createServer().listen(0, '127.0.0.1', () => { console.log(String(s.address().port)); s.close(); })")
 mysqld=("$home/mysqld" --no-defaults --user="$(id -un)" --basedir="$home" --lc-messages-dir="$home/share/mysql"
-  --datadir="$directory/data" --log-error="$directory/log" --secure-file-priv=NULL --skip-ssl --sort-buffer-size=8M
+  --datadir="$directory/data" --log-error="$directory/error.log" --secure-file-priv=NULL --skip-ssl --sort-buffer-size=8M
   --innodb-flush-log-at-trx-commit=0 --innodb-doublewrite=0 --innodb-file-per-table=0 --sync-frm=0)
-"${mysqld[@]}" --initialize-insecure || { cat "$directory/log" >&2 && exit 1; }
+"${mysqld[@]}" --initialize-insecure || { cat "$directory/error.log" >&2; exit 1; }
 "${mysqld[@]}" --bind-address=127.0.0.1 --port="$port" --socket="$directory/socket" &
 server=$!
 for attempt in {1..300}; do
-  if grep -q 'ready for connections' "$directory/log"; then break; fi
-  if [ "$attempt" = 300 ] || ! kill -0 "$server" 2>/dev/null; then cat "$directory/log" >&2 && exit 1; fi
+  if grep -qs 'ready for connections' "$directory/error.log"; then break; fi
+  if [ "$attempt" = 300 ] || ! kill -0 "$server" 2>/dev/null; then cat "$directory/error.log" >&2; exit 1; fi
   sleep 0.2
 done
 

@@ -16,6 +16,8 @@ import type { ColumnField, ListRules, Resource, Selection } from '../../resource
 import { copyUnmapped } from '../../resource/row-shape';
 import type { Entity } from '../../resource/typeorm';
 import { whereOf } from '../../resource/where';
+import { callerRules } from '../../store/field-access/closure';
+import { rememberVerdicts } from '../../store/field-access/verdicts';
 import { checkList, permissionsFor } from '../../store/list';
 import type { CrudService } from '../crud.service';
 import type { ChangeOptions } from '../service.options';
@@ -24,6 +26,7 @@ import { jsonOf, type Reading } from './conditional/entity-tag';
 import { acceptedVersions } from './conditional/preconditions';
 import { stateDigestOf, tagAnswer, versionOf } from './conditional/tag-answer';
 import type { Endpoint } from './endpoint';
+import { redactingService } from './redacting-service';
 import { reachesToJson } from './undoable';
 
 const ORIGIN_WITH_PATH = /^(?:(?:https?:)?\/\/[^/]+)?\/[^/]/i;
@@ -33,7 +36,6 @@ export class Call implements Exchange {
   readonly request: HttpRequest;
   readonly parameters: QueryString;
   readonly query: Query;
-  readonly rules: ListRules;
   readonly service: CrudService;
   private within?: Entity;
 
@@ -41,27 +43,28 @@ export class Call implements Exchange {
     readonly endpoint: Endpoint,
     readonly context: RequestContext,
     readonly resource: Resource,
+    /** The resource's, less what is closed to this caller. */
+    readonly rules: ListRules,
     query?: Query,
   ) {
     this.request = context.request;
-    this.service = endpoint.service;
-    this.rules = resource.rules;
+    this.service = redactingService(endpoint.service, resource);
     this.parameters = parseQueryString(urlOf(this.request));
     this.query = query ?? endpoint.protocol.parse(this.parameters, this.rules);
   }
 
   static open(endpoint: Endpoint, context: RequestContext): Awaitable<Call> {
     return after(endpoint.resource(), (resource) => {
-      const call = new Call(endpoint, context, resource);
-      if (call.query.select && call.needsWholeRows) throw invalidQuery(fault('select', 'not_permitted'));
-      const checking = endpoint.hasOwnStore && checkList(call.rules, call.query);
-      return after(checking, () => call.findParents());
+      if (resource.catalog.hasFieldRules) rememberVerdicts(context);
+      return after(callerRules(resource.rules), (rules) =>
+        new Call(endpoint, context, resource, rules).check(),
+      );
     });
   }
 
   /** The same request, as if its URL asked for these fields and relations. */
   asking(reading: Reading): Call {
-    const call = new Call(this.endpoint, this.context, this.resource, reading);
+    const call = new Call(this.endpoint, this.context, this.resource, this.rules, reading);
     call.within = this.within;
     return call;
   }
@@ -113,7 +116,8 @@ export class Call implements Exchange {
     return after(this.selection(), (selection) => {
       const [answer] = this.present(this.narrow([row], selection));
       return after(stateDigestOf(this.endpoint, this.resource, selection, answer), (state) => {
-        tagAnswer(this.context, { version: versionOf(this.resource, row), state, reading: this.query });
+        const reading = { select: this.query.select, include: this.query.include };
+        tagAnswer(this, { version: versionOf(this.resource, row), state, reading });
         return answer;
       });
     });
@@ -161,6 +165,12 @@ export class Call implements Exchange {
       within: within && whereOf(resource, within, 'A nested path'),
       present: (rows) => this.present(rows),
     };
+  }
+
+  private check(): Awaitable<Call> {
+    if (this.query.select && this.needsWholeRows) throw invalidQuery(fault('select', 'not_permitted'));
+    const checking = this.endpoint.hasOwnStore && checkList(this.rules, this.query);
+    return after(checking, () => this.findParents());
   }
 
   private findParents(): Awaitable<Call> {

@@ -72,7 +72,7 @@ async function checked<Rows extends Entity | Entity[]>(
     if (ofNewRows.length > 0) throw invalidBody(ofNewRows);
   }
 
-  if (!canBeUndone(call.service) || !(await mayRewriteKeys(resource))) {
+  if (!canBeUndone(endpoint.service) || !(await mayRewriteKeys(resource))) {
     refuse(early);
     return create();
   }

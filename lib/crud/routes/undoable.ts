@@ -40,7 +40,7 @@ const answersThroughOwnCode = memo(
 );
 
 /** Runs a write and makes its answer. If the application's code can't make that, nothing is stored. */
-export function undoable<Answer>({ resource, service }: Call, work: () => Promise<Answer>): Promise<Answer> {
-  if (!answersThroughOwnCode(resource) || !canBeUndone(service)) return work();
+export function undoable<Answer>({ resource, endpoint }: Call, work: () => Promise<Answer>): Promise<Answer> {
+  if (!answersThroughOwnCode(resource) || !canBeUndone(endpoint.service)) return work();
   return Database.of(resource.dataSource).transact(work, { foreignCode: true });
 }

@@ -72,7 +72,7 @@ export async function changeConditionally(call: Call, action: Action, write: Wri
   }
 
   // A service of the application's may find its rows by something else than their key.
-  const findsByKey = service.getOne === CrudService.prototype.getOne;
+  const findsByKey = call.endpoint.service.getOne === CrudService.prototype.getOne;
   const key = findsByKey ? readKey(resource.key, id) : keyOf(resource.key, await read());
   const target = await Target.of(call, action);
   const done = key && (await underLock(call, conditions, { target, key, id }, write));

@@ -33,17 +33,21 @@ export function jsonOf(value: unknown): string {
   }
 }
 
+/** @param body An answer's text, or the value that it will be made of. */
+function textOf(body: unknown): string {
+  return typeof body === 'string' ? body : jsonOf(body);
+}
+
 export function stateDigest(state: unknown): string {
   return hash('sha256', jsonOf(state)).slice(0, STATE_DIGITS);
 }
 
 export function expressDigest(body: unknown): string {
-  return hash('sha1', jsonOf(body), 'base64').slice(0, 27);
+  return hash('sha1', textOf(body), 'base64').slice(0, 27);
 }
 
-/** @param body The answer's text, or the value that it will be made of. */
 export function writeTag({ version, state, reading }: TagClaims, body: unknown): string {
-  const digest = hash('sha256', typeof body === 'string' ? body : jsonOf(body)).slice(0, BODY_DIGITS);
+  const digest = hash('sha256', textOf(body)).slice(0, BODY_DIGITS);
   const isShaped = state !== undefined && (reading?.select ?? reading?.include) !== undefined;
   const shape = isShaped
     ? `.${Buffer.from(jsonOf([reading?.select, reading?.include])).toString('base64url')}`

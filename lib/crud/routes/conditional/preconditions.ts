@@ -5,6 +5,7 @@ import type { Id } from '../../../resource/keys';
 import type { Resource } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
 import type { Call } from '../call';
+import { cachedTagsOf } from './cached-tags';
 import { expressDigest, type Reading, readTag, type TagClaims, tagsIn } from './entity-tag';
 import { stateDigestOf, versionOf } from './tag-answer';
 
@@ -20,10 +21,13 @@ export interface Current {
   readonly isDeleted: boolean;
 }
 
-function conditionIn(header: string | undefined): Condition {
+function conditionIn(header: string | undefined, cached?: ReadonlyMap<string, TagClaims>): Condition {
   if (header === undefined) return undefined;
   const tags = tagsIn(header);
-  return tags === '*' ? tags : tags.flatMap((tag) => readTag(tag) ?? []);
+  if (tags === '*') return tags;
+  return tags
+    .flatMap((tag) => readTag(tag) ?? [])
+    .map((claims) => ({ ...claims, ...cached?.get(claims.expressDigest ?? '') }));
 }
 
 function listed(condition: Condition): readonly TagClaims[] {
@@ -57,9 +61,10 @@ export class Preconditions {
   /** For a read, `If-None-Match` is left out: it is compared with the finished answer's tag. */
   static of(call: Call, { reading = false } = {}): Preconditions | undefined {
     const { headers } = call.request;
-    const match = conditionIn(headers['if-match']);
-    const noneMatch = reading ? undefined : conditionIn(headers['if-none-match']);
-    return (match ?? noneMatch) && new Preconditions(call, match, noneMatch);
+    const [match, noneMatch] = [headers['if-match'], reading ? undefined : headers['if-none-match']];
+    if ((match ?? noneMatch) === undefined) return undefined;
+    const cached = cachedTagsOf(call.endpoint);
+    return new Preconditions(call, conditionIn(match, cached), conditionIn(noneMatch, cached));
   }
 
   /** Whether the service's own `version` option can decide. */
@@ -94,7 +99,7 @@ export class Preconditions {
 
   private async isAsTagged(current: Current, tag: TagClaims): Promise<boolean> {
     if (tag.version !== undefined && tag.version !== current.version) return false;
-    if (!needsRead(tag)) return true;
+    if (tag.version !== undefined && tag.state === undefined) return true;
     if (++this.reads > MOST_READS) return false;
     try {
       return await (tag.state ? this.hasState(current, tag) : this.hasBody(current, tag));
@@ -115,7 +120,7 @@ export class Preconditions {
     return state === (await stateDigestOf(endpoint, resource, await call.selection(), answer));
   }
 
-  /** Such a tag doesn't say how the row was read: plainly, or else as this request asks. */
+  /** A tag of Express's from another instance doesn't say how the row was read: plainly, or else as this request asks. */
   private async hasBody(current: Current, tag: TagClaims): Promise<boolean> {
     const { select, include } = this.call.query;
     for (const reading of select || include ? [{}, { select, include }] : [{}]) {

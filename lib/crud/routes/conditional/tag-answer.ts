@@ -1,12 +1,13 @@
 import { after, type Awaitable } from '../../../core/awaitable';
 import type { RequestContext } from '../../../core/context';
-import { setHeader } from '../../../core/response-headers';
+import { getHeader, setHeader } from '../../../core/response-headers';
 import type { Resource, Selection } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
 import { Logic } from '../../../store/hooks';
 import { CrudService } from '../../crud.service';
 import type { Endpoint } from '../endpoint';
-import { stateDigest, type TagClaims, tagsIn, writeTag } from './entity-tag';
+import { rememberCachedTag } from './cached-tags';
+import { expressDigest, stateDigest, type TagClaims, tagsIn, writeTag } from './entity-tag';
 import { planState, stateOf, type StatePlan } from './row-state';
 
 /** What Express's response and Fastify's reply have in common. */
@@ -60,7 +61,10 @@ function isNotModified({ request }: RequestContext, tag: string): boolean {
  * Gives the response its `ETag`, or makes it a 304, at the moment when it is sent. Only then is the body
  * known: translation and the application's interceptors come after the handler.
  */
-export function tagAnswer(context: RequestContext, claims: TagClaims): void {
+export function tagAnswer(
+  { context, endpoint }: { context: RequestContext; endpoint: Endpoint },
+  claims: TagClaims,
+): void {
   const reply = context.response as Reply;
   const { send } = reply;
   reply.send = function (body) {
@@ -68,6 +72,8 @@ export function tagAnswer(context: RequestContext, claims: TagClaims): void {
     if (reply.statusCode >= 300) return send.call(this, body);
     const tag = writeTag(claims, body);
     setHeader(context, 'ETag', tag);
+    if (typeof body === 'string' && getHeader(context, 'X-Cache') === 'MISS')
+      rememberCachedTag(endpoint, expressDigest(body), claims);
     if (!isNotModified(context, tag)) return send.call(this, body);
     reply.statusCode = 304;
     return send.call(this);
