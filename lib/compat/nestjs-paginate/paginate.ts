@@ -4,6 +4,7 @@ import { entitySourceOf } from '../../paginate/sources/list';
 import { and } from '../../query/predicate';
 import { isTypeOrm } from '../../resource/typeorm';
 import { whereOf } from '../../resource/where';
+import { callerRules } from '../../store/field-access/closure';
 import { whereOfColumns } from './column-filters';
 import { customCount } from './count';
 import { whereOfExpression } from './expression';
@@ -27,7 +28,7 @@ export async function paginate<T extends ObjectLiteral>(
   const config = options as unknown as Config;
   const rows = entitySourceOf(source, ORIGIN);
   const { resource } = rows;
-  const rules = rulesOf(rows, config);
+  const rules = await callerRules(rulesOf(rows, config));
   const request = requestOf(query, config, rules);
   const where = and(
     config.where && whereOf(resource, config.where, ORIGIN),

@@ -1,6 +1,6 @@
 import { followRelations, normalizePath } from '../../query/path';
 import type { Direction, Query } from '../../query/query';
-import type { ListRules, Resource } from '../../resource/model';
+import type { ListRules } from '../../resource/model';
 import { isShown } from './rules';
 import { type Config, type PaginateQuery, PaginationLimit, PaginationType } from './types';
 
@@ -18,30 +18,29 @@ function limitOf({ limit }: PaginateQuery, { options }: ListRules): number | und
   return limit !== undefined && limit >= 0 ? Math.trunc(limit) : undefined;
 }
 
-function searchByOf({ searchBy }: PaginateQuery, config: Config, resource: Resource): string[] {
-  const all = (config.searchableColumns ?? []).filter((name) => isShown(resource, name));
+function searchByOf({ searchBy }: PaginateQuery, config: Config, rules: ListRules): string[] {
+  const all = (rules.options.searchableColumns ?? []).filter((name) => isShown(rules, name));
   return searchBy && !config.ignoreSearchByInQueryParam ? searchBy.filter((name) => all.includes(name)) : all;
 }
 
-/** The names with their wildcards spelt out, less those that are hidden. */
-function expanded(names: readonly string[], resource: Resource): string[] {
-  return names.flatMap((name) => {
-    const { model, rest } = followRelations(resource, normalizePath(name));
-    if (rest !== '*') return isShown(resource, name) ? name : [];
-    const fields = [...model.fields.values()].filter((field) => field.readable);
-    return fields.map((field) => name.slice(0, -1) + field.name);
+/** The names with their wildcards spelt out, less those that the caller can't see. */
+function expanded(names: readonly string[], rules: ListRules): string[] {
+  const spelt = names.flatMap((name) => {
+    const { model, rest } = followRelations(rules.model, normalizePath(name));
+    return rest === '*' ? [...model.fields.keys()].map((field) => name.slice(0, -1) + field) : name;
   });
+  return spelt.filter((name) => isShown(rules, name));
 }
 
 /** A client can narrow only a configured `select`. */
 function selectionOf(
   query: PaginateQuery,
   config: Config,
-  resource: Resource,
+  rules: ListRules,
 ): { asked?: string[]; shown?: string[] } {
   if (!config.select) return {};
-  const offered = expanded(config.select, resource);
-  const wanted = new Set(config.ignoreSelectInQueryParam ? [] : expanded(query.select ?? [], resource));
+  const offered = expanded(config.select, rules);
+  const wanted = new Set(config.ignoreSelectInQueryParam ? [] : expanded(query.select ?? [], rules));
   const asked = offered.filter((name) => wanted.has(name));
   if (asked.length > 0 && asked.length < offered.length) return { asked, shown: asked };
   return { shown: offered.length > config.select.length ? offered : undefined };
@@ -49,10 +48,9 @@ function selectionOf(
 
 /** Keeps what is valid of a query, but for its filters. */
 export function requestOf(given: PaginateQuery, config: Config, rules: ListRules): Request {
-  const resource = rules.model as Resource;
   const byCursor = config.paginationType === PaginationType.CURSOR;
-  const searchBy = searchByOf(given, config, resource);
-  const { asked, shown } = selectionOf(given, config, resource);
+  const searchBy = searchByOf(given, config, rules);
+  const { asked, shown } = selectionOf(given, config, rules);
   const query: Query = {
     page: byCursor ? undefined : Math.min(Math.max(Math.trunc(given.page ?? 1) || 1, 1), LAST_PAGE),
     limit: limitOf(given, rules),

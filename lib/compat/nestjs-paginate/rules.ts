@@ -3,7 +3,7 @@ import { ConfigCache } from '../../paginate/config-cache';
 import type { EntitySource } from '../../paginate/sources/entity-source';
 import { type RelationList, relationPaths } from '../../query/check/list-options';
 import { QueryRules } from '../../query/check/query-rules';
-import { isReadable, resolvePath } from '../../query/path';
+import { resolvePath } from '../../query/path';
 import { eagerPaths } from '../../resource/list-rules';
 import type { ListRules, Resource } from '../../resource/model';
 import type { ListSettings } from '../../resource/options/settings';
@@ -13,10 +13,10 @@ import { type Config, type FilterConfig, PaginationType } from './types';
 
 export const ORIGIN = 'paginate()';
 
-export function isShown(resource: Resource, name: string): boolean {
+export function isShown({ model, allowList }: ListRules, name: string): boolean {
   return name.split('~').every((part) => {
-    const path = resolvePath(resource, part);
-    return path !== undefined && isReadable(path);
+    const path = resolvePath(model, part);
+    return path !== undefined && [...path.hops, path.field].every((each) => allowList.shows(each));
   });
 }
 
@@ -61,7 +61,7 @@ function settingsOf({ resource, relations: joined }: EntitySource, config: Confi
     defaultSortBy: order
       .map(([columns, direction]) => [[columns].flat().join('~'), direction] as const)
       // A cursor spells out its row's sort values.
-      .filter(([name]) => config.paginationType !== PaginationType.CURSOR || isShown(resource, name)),
+      .filter(([name]) => config.paginationType !== PaginationType.CURSOR || isShown(resource.rules, name)),
     select: config.select,
     nullSort: config.nullSort,
     withDeleted: config.withDeleted,

@@ -10,11 +10,12 @@ import type { Step } from '../../core/routes/step';
 import type { Protocol } from '../../protocols/protocol';
 import { protocolOf } from '../../protocols/protocol-of';
 import { parseQueryString } from '../../protocols/query-string';
-import type { Resource } from '../../resource/model';
+import type { ListRules, Resource } from '../../resource/model';
 import { defaultsToken, originOf } from '../../resource/options/declaration';
 import type { EntityType } from '../../resource/options/paths';
 import type { ListSettings } from '../../resource/options/settings';
 import { checkListSettings } from '../../resource/resource.check';
+import { callerRules } from '../../store/field-access/closure';
 import { ResourceRegistry } from '../../store/resource.registry';
 import { APP_OPTIONS, type AppOptions, type RouteSettings } from '../app-options';
 import { MODULE_OPTIONS, ROUTE_OPTIONS } from '../paginate.options';
@@ -117,7 +118,8 @@ export class PaginatedRoutes implements AppOptions {
     const isSerialized = hasSerializer(route, this.application);
     return {
       after: async (source, { request }) => {
-        const { rules, resource, page } = listOf(source, config, origin, plan.resource);
+        const { rules: common, resource, page } = listOf(source, config, origin, plan.resource);
+        const rules = resource ? await callerRules(common as ListRules) : common;
         const parameters = parseQueryString(urlOf(request));
         const query = protocol.parse(parameters, rules);
         const found = await page(query);

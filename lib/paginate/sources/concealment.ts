@@ -1,12 +1,25 @@
+import { after, type Awaitable } from '../../core/awaitable';
 import type { Page } from '../../query/checked-query';
 import type { Resource } from '../../resource/model';
 import { Concealer } from '../../resource/output/concealer';
+import type { Entity } from '../../resource/typeorm';
+import { redactRows } from '../../store/field-access/redact';
 
 const concealers = new WeakMap<Resource, Concealer>();
 
-/** At once rather than in the answer: a handler that copies rows into other objects would carry hidden fields along. */
-export function concealed<T>(page: Page<T>, resource: Resource): Page<T> {
+function conceal(rows: Entity[], resource: Resource): Entity[] {
   let concealer = concealers.get(resource);
   if (!concealer) concealers.set(resource, (concealer = new Concealer([resource])));
-  return concealer.needed ? { ...page, data: concealer.conceal(page.data, resource) as T[] } : page;
+  return concealer.needed ? (concealer.conceal(rows, resource) as Entity[]) : rows;
+}
+
+/**
+ * A page without what is hidden, or closed to the caller. At once rather than in the answer: a handler that
+ * copies rows into other objects would carry those fields along.
+ */
+export function concealed<T>(page: Page<T>, resource: Resource): Awaitable<Page<T>> {
+  return after(redactRows(resource, page.data as Entity[]), (rows) => ({
+    ...page,
+    data: conceal(rows, resource) as T[],
+  }));
 }

@@ -40,6 +40,6 @@ export function repositorySource(repository: Repository<ObjectLiteral>): EntityS
     relations: [],
     within,
     check: ({ rules, where }, query) => checkList(rules, query, where),
-    page: async (query) => concealed(await within(async () => new Reader(resource).page(query)), resource),
+    page: (query) => within(async () => concealed(await new Reader(resource).page(query), resource)),
   };
 }

@@ -1,3 +1,4 @@
+import type { AllowList } from '../../../query/check/allow-list';
 import { outlinesOf } from '../../../resource/body/dto/dto';
 import type { Outline } from '../../../resource/body/dto/outline';
 import { serializationOf } from '../../../resource/fields/serialization';
@@ -24,12 +25,18 @@ function keysOf(
 }
 
 /** From the selection rather than from a row, whose to-one relations may be null. */
-function columnsOf(resource: Resource, { fields = resource.loadedFields, includes }: Selection): Column[] {
-  const own = fields.filter((field) => field.readable).map((field) => keysOf(resource, field.column));
+function columnsOf(
+  resource: Resource,
+  { fields = resource.loadedFields, includes }: Selection,
+  allowList: AllowList,
+): Column[] {
+  const own = fields.filter((field) => allowList.shows(field)).map((field) => keysOf(resource, field.column));
   const related = includes.flatMap(({ relation, selection }) => {
     const keys = keysOf(resource, relation.metadata);
     const isOneCell = relation.many || serializationOf(resource.metadata.target, relation.name).transformed;
-    return isOneCell ? [keys] : columnsOf(relation.target, selection).map((below) => [...keys, ...below]);
+    return isOneCell
+      ? [keys]
+      : columnsOf(relation.target, selection, allowList).map((below) => [...keys, ...below]);
   });
   return [...own, ...related];
 }
@@ -42,8 +49,8 @@ function within(outline: Outline, columns: readonly Column[]): Column[] {
   });
 }
 
-function answeredColumns(resource: Resource, selection: Selection): Column[] {
-  const columns = columnsOf(resource, selection);
+function answeredColumns(resource: Resource, selection: Selection, allowList: AllowList): Column[] {
+  const columns = columnsOf(resource, selection, allowList);
   const result = resource.settings.dto?.result;
   if (!result) return columns;
   const isSelected = ([key]: Column): boolean =>
@@ -72,13 +79,15 @@ export class CsvWriter {
   constructor(
     private readonly resource: Resource,
     private readonly selection: Selection,
+    /** The caller's. */
+    private readonly allowList: AllowList,
     private readonly delimiter: string,
   ) {}
 
   write(rows: readonly Entity[]): string {
     let text = '';
     if (!this.columns) {
-      this.columns = this.withComputed(answeredColumns(this.resource, this.selection), rows);
+      this.columns = this.withComputed(answeredColumns(this.resource, this.selection, this.allowList), rows);
       text = BYTE_ORDER_MARK + this.line(this.columns.map((keys) => keys.join('.')));
     }
     for (const row of rows) {

@@ -64,11 +64,9 @@ export const exportRows: RouteDefinition = {
     const batches = call.service.batches(call.options);
     // Before any header leaves, so that a bad query or a missing scope gets its usual answer.
     const first = await batches.next();
-    const csv = new CsvWriter(
-      resource,
-      rules.checkOne(query, await permissionsFor(rules, query)).selection,
-      delimiter,
-    );
+    const permissions = await permissionsFor(rules, query);
+    const { selection } = rules.checkOne(query, permissions);
+    const csv = new CsvWriter(resource, selection, rules.closing(permissions.closure).allowList, delimiter);
     const write = (rows: Entity[]): string =>
       format === 'csv' ? csv.write(call.present(rows)) : ndjson(call.present(rows));
     // The stream calls back from the socket's events, where the request's context would be lost.
