@@ -9,6 +9,7 @@ import {
   Column,
   DataSource,
   Entity,
+  IsNull,
   JoinTable,
   ManyToMany,
   ManyToOne,
@@ -82,6 +83,7 @@ const rule = ({ request }) => request.user.isAdmin;
 const byShop = ({ request }) => ({ shopId: request.user.shopId });
 const ifShop = ({ request, has }) => (has('shopId') ? { shopId: request.user.shopId } : {});
 const throughPost = ({ request }) => ({ post: { shopId: request.user.shopId } });
+const Status = { Live: 'live' };
 const READS = ['list', 'read'];
 
 const api = useApp({ entities: [User, Role, Category, Tag, Post, Comment, Invoice, Receipt] });
@@ -283,6 +285,16 @@ describe('an entity without its scope', () => {
       [
         posts({
           scope: ({ request, name }) => ({ status: 'live', authorId: request.user.name ?? name }),
+          relations: ['category'],
+        }),
+      ],
+      [],
+    ],
+    [
+      'not for a member of an enum',
+      [
+        posts({
+          scope: (context) => ({ shopId: context.request.shop, status: Status.Live, name: IsNull() }),
           relations: ['category'],
         }),
       ],

@@ -81,7 +81,7 @@ describe('names that collide', () => {
     imports: [
       CrudModule.forFeature([Post, { entity: ShopItem, path: 'shop' }]),
       CrudModule.forFeature([
-        { entity: PostEntity, routes: ['list', 'create', 'createMany'] },
+        { entity: PostEntity, routes: ['list', 'create', 'createMany', 'export'] },
         { entity: MenuItem, path: 'menu' },
         { entity: Order, routes: 'all' },
         OrderBulk,
@@ -99,7 +99,7 @@ describe('names that collide', () => {
   it('warns once of two resources on one path, naming both', () => {
     expect(api.logs.warn).toEqual([
       expect.stringMatching(
-        /^Post \(.*\) and PostEntity \(.*\) both want GET \/posts, POST \/posts\. .*"path"/,
+        /^Post \(.*\) and PostEntity \(.*\) both want GET \/posts, POST \/posts, GET \/posts\/export\. .*"path"/,
       ),
     ]);
     expect(api.logs.error).toEqual([]);
@@ -121,6 +121,7 @@ describe('names that collide', () => {
 
   it("keeps the second resource's routes that the first doesn't have", async () => {
     expect((await api.post('/posts/bulk', [{ headline: 'h' }])).body).toEqual([{ id: 1, headline: 'h' }]);
+    expect(api.document.paths).not.toHaveProperty(['/posts/export']);
   });
 
   it('tells `Order` + `BulkUpdate` from `OrderBulk` + `Update`', () => {

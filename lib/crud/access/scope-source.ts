@@ -5,8 +5,14 @@ import type { Resource } from '../../resource/model';
 /** The columns that a scope is taken to use when its source names none, as one made by a helper. */
 const OWNER = /^(tenant|org|organi[sz]ation|workspace|account|company|team|owner|user)(_?id)?$/i;
 
-/** `{ tenantId: …`, `{ tenantId }` or `'tenantId'`, but no key with a constant, such as `status: 'live'`. */
-const KEY = /[{,]\s*([\w$]+)\s*(?=[,}]|:(?!\s*(?:['"\d]|(?:true|false|null)\b)))|['"`]([\w$]+)['"`]/g;
+/** A value that is the same for every caller: `'live'`, `true`, `Status.Live` or `IsNull()`, also as compiled. */
+const CONSTANT = /['"\d]|(?:true|false|null)\b|(?:\w+\.)?[A-Z]\w*\.[A-Z]\w*\s*[,}]|(?:\(0, \w+\.)?IsNull/;
+
+/** `{ tenantId: …`, `{ tenantId }` or `'tenantId'`, but no key with a constant. */
+const KEY = new RegExp(
+  `[{,]\\s*([\\w$]+)\\s*(?=[,}]|:(?!\\s*(?:${CONSTANT.source})))|['"]([\\w$]+)['"]`,
+  'g',
+);
 
 /** A scope's own parameter, destructured. */
 const PARAMETERS = /^[^(=]*\(\s*\{[^)]*\)/;

@@ -34,6 +34,16 @@ function describe({ endpoint: { described } }: Served): string {
   return name === undefined ? `${label} (table ${metadata.tableName})` : `${label} "${name}"`;
 }
 
+function lookUp<Value>(bySignature: ReadonlyMap<string, Value>, route: Route): Value | undefined {
+  return signaturesOf(route)
+    .map((each) => bySignature.get(each))
+    .find(Boolean);
+}
+
+function withLastAsParameter(route: Route): Route {
+  return { ...route, paths: route.paths.map((path) => path.replace(/[^/]+$/, ':id')) };
+}
+
 /** Gives the controllers of one application their routes and names, so that no two share either. */
 export class Layout {
   private readonly ownRoutes: ReadonlyMap<string, Route>;
@@ -68,21 +78,26 @@ export class Layout {
     clearRoutes(controller);
     for (const definition of definitions) addRoute(controller, definition, endpoint, this.defaults);
 
+    const routes = routesUnder(mount, controller);
+    const rivals = new Set(routes.map((route) => lookUp(this.owners, route)));
     const placed: PlacedRoute[] = [];
     const lost = new Map<Served, Route[]>();
-    routesUnder(mount, controller).forEach((route, index) => {
-      const signatures = signaturesOf(route);
-      const own = signatures.map((each) => this.ownRoutes.get(each)).find(Boolean);
-      const rival = signatures.map((each) => this.owners.get(each)).find(Boolean);
+    routes.forEach((route, index) => {
+      const own = lookUp(this.ownRoutes, route);
+      // On Express a rival's `/posts/:id` takes `/posts/export` too.
+      const swallower = lookUp(this.owners, withLastAsParameter(route));
+      const rival = own
+        ? undefined
+        : (lookUp(this.owners, route) ?? (rivals.has(swallower) ? swallower : undefined));
       if (own ?? rival) removeRoute(route);
-      else for (const signature of signatures) this.owners.set(signature, served);
+      else for (const signature of signaturesOf(route)) this.owners.set(signature, served);
       if (rival) lost.set(rival, [...(lost.get(rival) ?? []), route]);
       else
         placed.push({ definition: definitions[index], route: own ?? route, isReplaced: own !== undefined });
     });
 
-    for (const [rival, routes] of lost) {
-      const requests = routes.map(({ method, paths }) => `${method} ${paths[0]}`).join(', ');
+    for (const [rival, taken] of lost) {
+      const requests = taken.map(({ method, paths }) => `${method} ${paths[0]}`).join(', ');
       endpoint.registry.warn(
         `${describe(rival)} and ${describe(served)} both want ${requests}. The first is served and documented there, and the second isn't. Give one of them another "path".`,
       );
