@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { QueryRunner } from 'typeorm';
 import { after, type Awaitable } from '../../core/awaitable';
 import { blame } from '../../core/errors/refusals';
@@ -6,9 +5,8 @@ import { memo } from '../../core/memo';
 import { Budget } from '../../query/budget';
 import { and } from '../../query/predicate';
 import { backingOf } from '../../resource/fields/backing';
-import { blankEntity, copyOf } from '../../resource/fields/instance';
-import { fitKey, keyOf } from '../../resource/keys';
-import type { ColumnField, Resource, Selection, Where } from '../../resource/model';
+import { copyOf } from '../../resource/fields/instance';
+import type { Resource, Selection, Where } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
@@ -17,7 +15,7 @@ import { Inserter } from '../../sql/write/insert';
 import { announceLoad, hearsLoads } from '../events';
 import { WriteRules } from '../field-access/write-rules';
 import { Logic } from '../hooks';
-import { assign } from './assign';
+import { CreateDrafts } from './create-drafts';
 import { CreateHooks } from './create-hooks';
 import {
   checkReferences,
@@ -27,9 +25,7 @@ import {
   referencesToCheck,
 } from './references';
 import { hasRelated, writeRelated } from './related';
-import { isDefault } from './replace';
 import { readBack, resultSelection, rowSkipped } from './results';
-import { givenValue } from './spellings';
 import { insertNode, isTree } from './tree';
 import { explainViolation } from './violations';
 import type { Input, WriteOptions, Writes } from './write';
@@ -59,6 +55,7 @@ class Creation {
   private readonly database: Database;
   private readonly forced: PlainValues;
   private readonly selection: Selection;
+  private readonly drafts: CreateDrafts;
   private readonly hooks: CreateHooks;
 
   constructor(
@@ -67,22 +64,23 @@ class Creation {
     private readonly options: WriteOptions,
     private readonly scope: Where,
     logic: Logic,
-    private readonly rules?: WriteRules,
+    rules: WriteRules | undefined,
   ) {
     this.database = writes.session.database;
     this.forced = plainValuesOf(scope);
     this.selection = resultSelection(resource, options);
+    this.drafts = new CreateDrafts(writes.session, resource, this.forced.values, rules);
     this.hooks = new CreateHooks(writes.session, resource, logic);
   }
 
   run(inputs: readonly Input[]): Promise<Entity[]> {
     const { database, resource, writes, options } = this;
-    const rows = inputs.map((input) => this.draft(input));
+    const rows = inputs.map((input) => this.drafts.of(input));
     const inPath = options.within && !options.isNested ? plainValuesOf(options.within).values : undefined;
     const references = referencesToCheck(writes.session, resource, rows, inPath);
     const isPlain =
       !this.hooks.exist &&
-      !this.rules?.dependOnRows &&
+      !this.drafts.needStoredRows &&
       references.size === 0 &&
       this.forced.sufficient &&
       !isTree(resource) &&
@@ -96,9 +94,11 @@ class Creation {
   }
 
   private get insertGivesResults(): boolean {
-    const { resource, selection } = this;
+    const { database, resource, selection } = this;
     const { relationIds, metadata } = resource;
     return (
+      // In this process a second look costs little, and sees what a trigger did after the INSERT.
+      !database.driver.sharesConnection &&
       inserterOf(resource).returnsRows &&
       !isTree(resource) &&
       selection.includes.length + relationIds.length + metadata.childEntityMetadatas.length === 0
@@ -126,13 +126,13 @@ class Creation {
   private storePlain(inputs: readonly Input[], rows: readonly Draft[]): Promise<Entity[]> {
     const { database, resource, selection } = this;
     const inserter = inserterOf(resource);
-    const batches = inserter.batchesOf(rows.map(({ entity }) => this.complete(entity)));
+    const batches = inserter.batchesOf(rows.map((row) => this.drafts.complete(row)));
     const together = database.transact(async () => {
       const results = this.fitting(await inserter.insertAndLoad(batches));
       return after(announceLoad(database, resource, selection, results), () => results);
     });
     return orIfRefused(together, () => {
-      const drafts = inputs.map((input) => this.draft(input));
+      const drafts = inputs.map((input) => this.drafts.of(input));
       return this.store(drafts, new Map(), (runner) => this.insertApart(drafts, runner));
     });
   }
@@ -157,7 +157,8 @@ class Creation {
         if (hooks.exist) for (const row of rows) await hooks.before(row, runner);
         await insert(runner);
         if (references.size > 0) await confirmReferences(writes.session, references);
-        const [drafts, { changeLog }] = [await this.ruled(rows), writes.session];
+        const drafts = await this.drafts.stored(rows);
+        const { changeLog } = writes.session;
         const { position } = changeLog;
         const linked = await writeRelated(writes, resource, drafts, options, true);
         if (hooks.heard) await hooks.announceInserted(rows, runner);
@@ -172,66 +173,12 @@ class Creation {
     );
   }
 
-  private draft({ data, path }: Input): Draft {
-    const { resource, forced } = this;
-    const entity = blankEntity(resource.metadata);
-    try {
-      assign(resource, data, entity);
-    } catch (error) {
-      throw blame(path, error);
-    }
-    for (const [field, value] of forced.values) field.set(entity, value);
-    const chose = (field: ColumnField): boolean =>
-      !forced.values.has(field) && field.get(entity) !== undefined;
-    const draft = { entity, data, path, chose, rules: this.rules?.onAnyRow };
-    this.assertAllowed(draft);
-    return draft;
-  }
-
-  /** In a new row, a value that it would have had anyway is no change. */
-  private assertAllowed({ rules, data, path }: Draft): void {
-    const { resource, forced } = this;
-    rules?.assert(
-      data,
-      path,
-      (part) =>
-        'column' in part &&
-        !forced.values.has(part) &&
-        !isDefault(resource, part, givenValue(resource, data, part)),
-    );
-  }
-
-  /** Once the rows are stored, the rules that hold on some rows can be asked about them. */
-  private async ruled(rows: readonly Draft[]): Promise<readonly Draft[]> {
-    const { resource, rules, writes } = this;
-    if (!rules?.dependOnRows) return rows;
-    const onRows = await rules.onRows(
-      writes.session,
-      rows.map(({ entity }) => keyOf(resource.key, entity)),
-    );
-    const drafts = rows.map((row, index) => ({ ...row, rules: onRows[index] }));
-    for (const draft of drafts) this.assertAllowed(draft);
-    return drafts;
-  }
-
-  /** What TypeORM fills in where the table has no default. */
-  private complete(entity: Entity): Entity {
-    const { generatesUuids } = this.database.dialect.syntax;
-    for (const field of this.resource.columns) {
-      const { isVersion, isGenerated, generationStrategy } = field.column;
-      if (isVersion) field.set(entity, field.get(entity) ?? 1);
-      else if (isGenerated && generationStrategy === 'uuid' && !generatesUuids)
-        field.set(entity, field.get(entity) ?? randomUUID());
-    }
-    fitKey(this.resource.key, entity);
-    return entity;
-  }
-
-  private async insertOne({ entity, path }: Draft, runner?: QueryRunner): Promise<void> {
+  private async insertOne(row: Draft, runner?: QueryRunner): Promise<void> {
+    const { entity, path } = row;
     const { database, resource } = this;
     try {
       if (runner && isTree(resource)) await insertNode(this.writes.session, runner.manager, resource, entity);
-      else await inserterOf(resource).insert([this.complete(entity)]);
+      else await inserterOf(resource).insert([this.drafts.complete(row)]);
     } catch (error) {
       if (error instanceof RowSkipped) throw blame(path, rowSkipped(resource));
       throw blame(path, explainViolation(database, resource, error, this.forced.values));
@@ -243,7 +190,7 @@ class Creation {
   }
 
   private insertTogether(rows: readonly Draft[]): Promise<void> {
-    return inserterOf(this.resource).insert(rows.map(({ entity }) => this.complete(entity)));
+    return inserterOf(this.resource).insert(rows.map((row) => this.drafts.complete(row)));
   }
 
   private results(rows: readonly Draft[]): Awaitable<Entity[]> {

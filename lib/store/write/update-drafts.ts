@@ -38,6 +38,20 @@ export interface Drafting {
   readonly foreignCode: boolean;
 }
 
+function isWritable(resource: Resource, field: ColumnField): boolean {
+  const { column } = field;
+  const managed =
+    column.isVersion || column.isDeleteDate || column.isDiscriminator || column.asExpression !== undefined;
+  return column.isUpdate && !managed && !field.virtual && !resource.key.includes(field);
+}
+
+/** The columns that an UPDATE of the row has to set, as its entity stands now. */
+export function changedFields(resource: Resource, { entity, chose, defaults }: ChangedRow): ColumnField[] {
+  const isChanged = (field: ColumnField): boolean =>
+    defaults.includes(field) || (field.get(entity) !== undefined && chose(field));
+  return resource.columns.filter((field) => isWritable(resource, field) && isChanged(field));
+}
+
 /** Refuses data whose key names another row. Whether `mixed` names `MiXed` is for the database to say. */
 async function assertSameKey(
   { session, resource, forced }: Drafting,

@@ -1,69 +1,60 @@
 import type { QueryRunner } from 'typeorm';
-import { currentContext } from '../../core/context';
 import { blame } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
-import { noteExtras } from '../../resource/body/stored';
 import { keyOf, whereKeys } from '../../resource/keys';
 import type { ColumnField, Resource, Where } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { DEFAULT, stamps, updateRows } from '../../sql/write/change';
-import { type Relinking, type RowChange, withLinks } from '../change-log';
-import { broadcast, isHeard } from '../events';
 import { WriteRules } from '../field-access/write-rules';
-import { Logic, type UpdateContext } from '../hooks';
+import { Logic } from '../hooks';
 import type { Session } from '../session';
-import { isSame } from './changes';
 import { checkReferences, confirmReferences, referencesToCheck } from './references';
 import { writeRelated } from './related';
-import { fillGenerated, readBack, resultSelection, rowSkipped } from './results';
-import { followRelations } from './spellings';
+import { readBack, resultSelection, rowSkipped } from './results';
 import { moveNode, parentFields } from './tree';
-import { type ChangedRow, draftChanges } from './update-drafts';
+import { type ChangedRow, changedFields, draftChanges } from './update-drafts';
+import { UpdateHooks } from './update-hooks';
 import { explainViolation } from './violations';
 import type { Change, WriteOptions, Writes } from './write';
-
-function isWritable(resource: Resource, field: ColumnField): boolean {
-  const { column } = field;
-  const managed =
-    column.isVersion || column.isDeleteDate || column.isDiscriminator || column.asExpression !== undefined;
-  return column.isUpdate && !managed && !field.virtual && !resource.key.includes(field);
-}
 
 class Update {
   private readonly session: Session;
   private readonly forced: PlainValues;
-  private readonly heard: boolean;
-  private readonly foreignCode: boolean;
+  private readonly hooks: UpdateHooks;
 
   constructor(
     private readonly writes: Writes,
     private readonly resource: Resource,
     private readonly options: WriteOptions,
     private readonly scope: Where,
-    private readonly logic: Logic,
+    logic: Logic,
     private readonly rules: WriteRules | undefined,
   ) {
     this.session = writes.session;
     this.forced = plainValuesOf(scope);
-    this.heard = isHeard(resource, 'Update');
-    this.foreignCode =
-      this.heard ||
-      logic.watchesChanges ||
-      logic.has(['beforeUpdate', 'afterUpdate'], ['beforeUpdate', 'afterUpdate', 'isValidInUpdate']);
+    this.hooks = new UpdateHooks(writes.session, resource, logic);
   }
 
   run(changes: readonly Change[]): Promise<Entity[]> {
-    const { foreignCode } = this;
+    const foreignCode = this.hooks.exist;
     return this.session.database.transact(({ runner }) => this.apply(changes, runner), { foreignCode });
   }
 
   private async apply(changes: readonly Change[], runner: QueryRunner): Promise<Entity[]> {
-    const { session, resource, options, foreignCode, scope, forced } = this;
+    const { session, resource, options, hooks, scope, forced } = this;
     const where = and(scope, options.where);
     const isReplace = options.replace ?? false;
     const rows = await draftChanges(
-      { session, resource, where, forced: forced.values, rules: this.rules, isReplace, foreignCode },
+      {
+        session,
+        resource,
+        where,
+        forced: forced.values,
+        rules: this.rules,
+        isReplace,
+        foreignCode: hooks.exist,
+      },
       changes,
     );
     const references = referencesToCheck(session, resource, rows);
@@ -78,38 +69,18 @@ class Update {
     for (const row of rows)
       if (relinked.has(row) && !written.get(row)) await this.blaming(row, () => this.send(row, [], runner));
 
-    const mayHaveStrayed = foreignCode || !forced.sufficient;
+    const mayHaveStrayed = hooks.exist || !forced.sufficient;
     const results = await readBack(session, resource, rows, resultSelection(resource, options), {
       scope: mayHaveStrayed ? scope : undefined,
       lock: session.readLock,
     });
-    const made = this.logic.watchesChanges
-      ? rows.flatMap(
-          (row, index) => this.changeOf(row, results[index], written.get(row), relinked.get(row)) ?? [],
-        )
-      : [];
-    await session.changeLog.record(position, made, runner.manager, options.isNested);
-    if (foreignCode) for (const [index, row] of rows.entries()) await this.after(row, results[index], runner);
-    return results;
-  }
-
-  /** By what the database holds now: it may have rounded a value back to the old one. */
-  private changeOf(
-    { entity, previous: before }: ChangedRow,
-    result: Entity,
-    written: readonly ColumnField[] = [],
-    relinkings: readonly Relinking[] = [],
-  ): RowChange | undefined {
-    const { resource } = this;
-    const after = withLinks(resource, result, entity);
-    const fields = written.filter(
-      (field) => field.get(after) === undefined || !isSame(field, field.get(after), field.get(before)),
+    const made = rows.flatMap((row, index) =>
+      hooks.changeOf(row, results[index], written.get(row), relinked.get(row)),
     );
-    // Children tell of themselves. Their parent has changed with them only if it has a version or a date.
-    const isRelinked = relinkings.some((each) => each.after ?? stamps(resource).length > 0);
-    return fields.length > 0 || isRelinked
-      ? { resource, action: 'update', before, after, fields, relinkings }
-      : undefined;
+    await session.changeLog.record(position, made, runner.manager, options.isNested);
+    if (hooks.exist)
+      for (const [index, row] of rows.entries()) await hooks.after(row, results[index], runner);
+    return results;
   }
 
   private async blaming<T>({ path }: Change, work: () => Promise<T>): Promise<T> {
@@ -120,64 +91,14 @@ class Update {
     }
   }
 
-  private context(
-    { previous, data }: ChangedRow,
-    entity: Entity,
-    { manager }: QueryRunner,
-  ): UpdateContext<Entity> {
-    return { request: currentContext()?.request, manager, entity, previous, data };
-  }
-
-  private changedFields({ entity, chose, defaults }: ChangedRow): ColumnField[] {
-    const isChanged = (field: ColumnField): boolean =>
-      defaults.includes(field) || (field.get(entity) !== undefined && chose(field));
-    return this.resource.columns.filter((field) => isWritable(this.resource, field) && isChanged(field));
-  }
-
-  private async announce(
-    event: 'BeforeUpdate' | 'AfterUpdate',
-    row: ChangedRow,
-    changed: readonly ColumnField[],
-    runner: QueryRunner,
-  ): Promise<void> {
-    const { resource } = this;
-    if (!this.heard || changed.length === 0) return;
-    if (event === 'AfterUpdate') await fillGenerated(this.session, resource, [row.entity]);
-    const columns = changed.filter((field) => !field.implicit).map((field) => field.column);
-    const relations = [...resource.relations.values()]
-      .filter(({ owning, ownFields }) => owning && ownFields.some((field) => changed.includes(field)))
-      .map(({ metadata }) => metadata);
-    await broadcast(runner, event, resource, row.entity, row.previous, columns, relations);
-  }
-
-  private async before(row: ChangedRow, runner: QueryRunner): Promise<void> {
-    const { resource, logic } = this;
-    const { entity, previous } = row;
-    const context = this.context(row, entity, runner);
-    await logic.validate(entity, 'isValidInUpdate', context);
-    await logic.call(entity, 'beforeUpdate', context);
-    await logic.run('beforeUpdate', context);
-    followRelations(resource, entity);
-    await this.announce('BeforeUpdate', row, this.changedFields(row), runner);
-    followRelations(resource, entity);
-    for (const field of resource.key) if (row.chose(field)) field.set(entity, field.get(previous));
-  }
-
-  private async after(row: ChangedRow, result: Entity, runner: QueryRunner): Promise<void> {
-    const context = this.context(row, result, runner);
-    await this.logic.call(result, 'afterUpdate', context);
-    await this.logic.run('afterUpdate', context);
-    noteExtras(this.resource, result);
-  }
-
   /** Gives the fields that were written, or nothing if the row was left alone. */
   private async store(row: ChangedRow, runner: QueryRunner): Promise<ColumnField[] | undefined> {
-    if (this.foreignCode) await this.before(row, runner);
-    const changed = this.changedFields(row);
+    if (this.hooks.exist) await this.hooks.before(row, runner);
+    const changed = changedFields(this.resource, row);
     // A conditional request always takes the next version, so that only one of two rivals can win.
     if (changed.length === 0 && !row.versions) return undefined;
     await this.send(row, changed, runner);
-    await this.announce('AfterUpdate', row, changed, runner);
+    await this.hooks.announce('AfterUpdate', row, changed, runner);
     return changed;
   }
 
