@@ -152,13 +152,14 @@ class Conditions {
   /**
    * @param crowded Its subqueries are planned each by itself. All of them: beside a join, PostgreSQL would
    * expect the others to run for a single row.
-   * @param nested It is about a related row, which many of the statement's rows may lead to.
+   * @param repeated A subquery in it would run again for each of the statement's rows: it stands under an OR,
+   * or is about a related row.
    */
   constructor(
     private readonly writer: Writer,
     private readonly alias: string,
     private readonly crowded: boolean,
-    private readonly nested = false,
+    private readonly repeated = false,
   ) {
     if (crowded) writer.weigh(INTRICATE);
   }
@@ -176,11 +177,12 @@ class Conditions {
       case 'exists':
         return this.exists(where, negated);
       default: {
-        const items = where.items.map((item) => this.write(item, negated));
-        if ((where.kind === 'and') !== negated) return joinWith('AND', items);
-        // These can't be joined either, and are then costed as if they ran for each row.
-        if (items.length > 1 && subqueriesOf(where).length > 0) this.writer.weigh(INTRICATE);
-        return joinWith('OR', items);
+        const isOr = (where.kind === 'or') !== negated && where.items.length > 1;
+        // Subqueries under an OR can't be joined either, and are costed as if they ran for each row.
+        if (isOr && subqueriesOf(where).length > 0) this.writer.weigh(INTRICATE);
+        const inner = isOr ? new Conditions(this.writer, this.alias, this.crowded, true) : this;
+        const items = where.items.map((item) => inner.write(item, negated));
+        return joinWith((where.kind === 'and') !== negated ? 'AND' : 'OR', items);
       }
     }
   }
@@ -205,11 +207,11 @@ class Conditions {
   }
 
   private exists(exists: Exists<ColumnField, EntityRelation>, negated: boolean): string {
-    const { writer, alias, crowded, nested } = this;
+    const { writer, alias, crowded, repeated } = this;
     const { relation, where, unscoped } = exists;
     const leaf: Leaf = (at) => new Conditions(writer, at, areMany(subqueriesOf(where)), true).write(where);
     if (!unscoped) writer.weigh(SUBQUERY);
-    if (relation.many && (crowded || nested) && !unscoped && !writer.syntax.hashesExists)
+    if (relation.many && (crowded || repeated) && !unscoped && !writer.syntax.hashesExists)
       return apart(amongLinks(writer, relation, alias, leaf), negated);
     const sql = existsByKey(writer, exists, alias) ?? existsRow(writer, relation, alias, leaf, unscoped);
     return crowded ? apart(sql, negated) : negate(sql, negated);
