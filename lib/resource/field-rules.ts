@@ -55,22 +55,45 @@ export function ownColumnsOf(resource: Resource, member: Member): readonly Colum
   return columnsOf(member).filter((field) => isOwn(field) && !(link && resource.key.includes(field)));
 }
 
+function sharesValue(resource: Resource, member: Member, other: Member): boolean {
+  const link = linkOf(member);
+  return (
+    (link !== undefined && link === linkOf(other)) ||
+    ownColumnsOf(resource, member).some((field) => columnsOf(other).includes(field))
+  );
+}
+
 /** @param ruled The names that have a rule of their own on this side. */
 function spellingsOf(resource: Resource, named: readonly Member[], ruled: readonly string[]): Member[] {
-  const sharesValue = (member: Member, other: Member): boolean => {
+  const covers = (member: Member, other: Member): boolean =>
     // A foreign key with a rule of its own may stay open beside a closed relation: it shows less.
-    if (member.kind === 'relation' && other.kind !== 'relation' && lists(ruled, other.path)) return false;
-    const link = linkOf(member);
-    return (
-      (link !== undefined && link === linkOf(other)) ||
-      ownColumnsOf(resource, member).some((field) => columnsOf(other).includes(field))
-    );
-  };
+    !(member.kind === 'relation' && other.kind !== 'relation' && lists(ruled, other.path)) &&
+    sharesValue(resource, member, other);
   return allMembers(rowShapeOf(resource)).filter(
     (other) =>
       named.includes(other) ||
-      (!identifies(resource, other) && named.some((member) => sharesValue(member, other))),
+      (!identifies(resource, other) && named.some((member) => covers(member, other))),
   );
+}
+
+const sharersOf = memo((resource: Resource): ReadonlyMap<string, readonly Member[]> => {
+  const all = allMembers(rowShapeOf(resource));
+  return new Map(
+    all.map((member) => [
+      member.path,
+      [member, ...all.filter((other) => other !== member && sharesValue(resource, other, member))],
+    ]),
+  );
+});
+
+/**
+ * The names by which a list of allowed properties allows this one: its own, and the other spellings of its
+ * value. To read a foreign key isn't to read the related row.
+ */
+export function namesOpening(resource: Resource, path: string, side: Side): string[] {
+  const members = sharersOf(resource).get(path);
+  const isAlone = !members || (side === 'read' && members[0].kind === 'relation');
+  return isAlone ? [path] : members.map((member) => member.path);
 }
 
 function rulesFor(resource: Resource, side: Side): FieldRule[] {

@@ -10,6 +10,8 @@ export interface Closure {
   readonly unreadable: ReadonlySet<Field | Relation>;
   /** Not on every row, so that no filter, sort or search may look at them. Includes `unreadable`. */
   readonly unqueryable: ReadonlySet<Field | Relation>;
+  /** The caller may not read the entity at all, which says more than that its fields are unknown. */
+  readonly isForbidden?: boolean;
 }
 
 export const NOTHING_CLOSED: Closure = { key: '', unreadable: new Set(), unqueryable: new Set() };

@@ -1,5 +1,5 @@
 import { fault } from '../../core/errors/fault';
-import { invalidQuery } from '../../core/errors/refusals';
+import { invalidQuery, refusal } from '../../core/errors/refusals';
 import { memo } from '../../core/memo';
 import type { CheckedQuery, Selection, SortTerm } from '../checked-query';
 import { type Limits, limitsOf } from '../limits';
@@ -143,7 +143,8 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
     return this.options.withDeleted ? 'with' : undefined;
   }
 
-  private settle({ faults }: Checking, { strict }: Permissions): void {
+  private settle({ faults, rules }: Checking, { strict }: Permissions): void {
+    if (faults.length > 0 && rules.allowList.closure.isForbidden) throw refusal(403, 'forbidden');
     if (faults.length > 0 && (strict || this.options.onInvalidQuery !== 'ignore'))
       throw invalidQuery(...faults);
   }

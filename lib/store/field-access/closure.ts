@@ -1,12 +1,14 @@
 import { after, type Awaitable } from '../../core/awaitable';
+import { problemOf } from '../../core/errors/problem';
 import { memo } from '../../core/memo';
 import { type Closure, NOTHING_CLOSED } from '../../query/check/closure';
 import type { Field, Relation } from '../../query/model';
 import { followRelations, normalizePath } from '../../query/path';
-import { fieldRulesOf, ownColumnsOf } from '../../resource/field-rules';
+import { EVERY_PROPERTY, fieldRulesOf, ownColumnsOf } from '../../resource/field-rules';
 import type { ListRules, Resource } from '../../resource/model';
 import { reachableFrom } from '../../resource/output/mask';
 import type { Member } from '../../resource/row-shape';
+import { Session } from '../session';
 import { type Verdict, verdictsOf } from './verdicts';
 
 const hasReadRules = (resource: Resource): boolean => fieldRulesOf(resource).read.length > 0;
@@ -37,13 +39,25 @@ function allClosed(resource: Resource): Verdict[] {
   return fieldRulesOf(resource).read.map((rule) => ({ rule, where: { kind: 'and', items: [] } }));
 }
 
+/** Only a rule for every property makes a forbidden entity's fields look unknown, so only then is its scope asked. */
+async function isForbiddenToRead(resource: Resource): Promise<boolean> {
+  if (!resource.settings.fieldRules?.some(({ name, read }) => read && name === EVERY_PROPERTY)) return false;
+  try {
+    await new Session(resource).scope(resource, 'read');
+    return false;
+  } catch (error) {
+    return problemOf(error)?.code === 'forbidden';
+  }
+}
+
 async function closureIn(root: Resource, resources: readonly Resource[]): Promise<Closure> {
   const [unreadable, unqueryable] = [new Set<Field | Relation>(), new Set<Field | Relation>()];
   let key = '';
   for (const resource of resources) {
     const asking = verdictsOf(resource, 'read');
     const verdicts = await (resource === root ? asking : asking?.catch(() => allClosed(resource)));
-    for (const { rule, where } of verdicts ?? []) {
+    for (const { rule, where, holdsInScope } of verdicts ?? []) {
+      if (holdsInScope) continue;
       key += `${resource.id}.${rule.name}${where ? '?' : '!'}`;
       for (const part of rule.members.flatMap((member) => partsOf(resource, member))) {
         unqueryable.add(part);
@@ -51,7 +65,8 @@ async function closureIn(root: Resource, resources: readonly Resource[]): Promis
       }
     }
   }
-  return { key, unreadable, unqueryable };
+  const isForbidden = unreadable.size > 0 && (await isForbiddenToRead(root));
+  return { key: isForbidden ? `${key}403` : key, unreadable, unqueryable, isForbidden };
 }
 
 /** What `fieldAccess` closes to the running request, of all that a list reaches. */

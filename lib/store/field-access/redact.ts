@@ -24,11 +24,13 @@ const reachesReadRules = memo((resource: Resource) =>
 async function applyVerdicts(
   redaction: Redaction,
   homeOf: (resource: Resource) => Awaitable<Resource>,
+  areInScope = false,
 ): Promise<unknown> {
   const closed = new Map<Resource, Map<Entity, Set<Member>>>();
   for (const [resource, rows] of redaction.rows) {
     const home = await homeOf(resource);
-    const verdicts = (await verdictsOf(home, 'read')) ?? [];
+    const all = (await verdictsOf(home, 'read')) ?? [];
+    const verdicts = areInScope ? all.filter(({ holdsInScope }) => !holdsInScope) : all;
     const keys = rows.map((row) => knownKeyOf(resource, row));
     const members = await closedOn(new Session(home), home, verdicts, keys);
     closed.set(resource, new Map(rows.map((row, index) => [row, members[index]])));
@@ -56,9 +58,18 @@ export function needsRedaction(resource: Resource, mayHoldOthers = false): boole
   );
 }
 
-/** A resource's rows without the fields that `fieldAccess` closes to the running request. */
-export function redactRows(resource: Resource, rows: Entity[], mayHoldOthers = false): Awaitable<Entity[]> {
+/**
+ * A resource's rows without the fields that `fieldAccess` closes to the running request.
+ * @param wereRead Whether they have just been read within the scope, which a write's rows needn't be in.
+ */
+export function redactRows(
+  resource: Resource,
+  rows: Entity[],
+  mayHoldOthers = false,
+  wereRead = false,
+): Awaitable<Entity[]> {
   if (!needsRedaction(resource, mayHoldOthers)) return rows;
   const redaction = new Redaction(rows, recognizerIn(resource.catalog), resource);
-  return redaction.rows.size === 0 ? rows : (applyVerdicts(redaction, (each) => each) as Promise<Entity[]>);
+  if (redaction.rows.size === 0) return rows;
+  return applyVerdicts(redaction, (each) => each, wereRead && !mayHoldOthers) as Promise<Entity[]>;
 }

@@ -1,15 +1,14 @@
 import { ambient, type RequestContext } from '../../core/context';
 import { isAlways } from '../../query/predicate';
 import { type FieldRule, fieldRulesOf } from '../../resource/field-rules';
-import { hashOfKey, type Key } from '../../resource/keys';
+import type { Key } from '../../resource/keys';
 import type { Resource, Where } from '../../resource/model';
 import type { Member } from '../../resource/row-shape';
 import { askApplication } from '../../resource/scope';
 import { whereOf } from '../../resource/where';
-import { Shape } from '../../sql/compile/shape';
-import { Database } from '../../sql/run/database';
 import { rowsByKey } from '../rows';
-import type { Session } from '../session';
+import { Session } from '../session';
+import { fingerprintOf, implies } from './implication';
 
 export type RuleAction = 'read' | 'create' | 'update';
 
@@ -18,6 +17,8 @@ export interface Verdict {
   readonly rule: FieldRule;
   /** The rows on which it holds. Absent if there are none. */
   readonly where?: Where;
+  /** The scope has no other rows, so it matters only for a row that was found some other way. */
+  readonly holdsInScope?: boolean;
 }
 
 const remembered = new WeakMap<RequestContext, Map<string, Promise<Verdict[]>>>();
@@ -27,8 +28,38 @@ export function rememberVerdicts(context: RequestContext): void {
   if (!remembered.has(context)) remembered.set(context, new Map());
 }
 
+/** Gives whether a condition holds on every row that the action can reach. */
+function scopeTest(
+  session: Session,
+  resource: Resource,
+  action: RuleAction,
+): (where: Where) => Promise<boolean> {
+  const actions = action === 'read' ? (['list', 'read'] as const) : [action];
+  const known = new Map<string, boolean>();
+  return async (where) => {
+    if (!resource.settings.scope) return false;
+    const fingerprint = fingerprintOf(where);
+    let holds = known.get(fingerprint);
+    if (holds !== undefined) return holds;
+    for (const each of actions) {
+      // A scope that fails says so where it is needed.
+      const scope = await session.relatedScope(resource, each)?.catch(() => undefined);
+      holds = scope !== undefined && implies(scope, where);
+      if (!holds) break;
+    }
+    known.set(fingerprint, holds === true);
+    return holds === true;
+  };
+}
+
+function isNever(where: Where): boolean {
+  return where.kind === 'or' && where.items.length === 0;
+}
+
 async function ask(resource: Resource, action: RuleAction, rules: readonly FieldRule[]): Promise<Verdict[]> {
-  const { manager } = Database.of(resource.dataSource);
+  const session = new Session(resource);
+  const { manager } = session.database;
+  const holdsInScope = scopeTest(session, resource, action);
   const verdicts: Verdict[] = [];
   for (const rule of rules) {
     const origin = `"fieldAccess.${rule.name}" of ${resource.label}`;
@@ -41,8 +72,8 @@ async function ask(resource: Resource, action: RuleAction, rules: readonly Field
     if (answer === true) continue;
     // `request.user?.isAdmin` may well be undefined.
     const where = answer ? whereOf(resource, answer, origin, { inScope: true }) : undefined;
-    const isNever = where?.kind === 'or' && where.items.length === 0;
-    if (!where || !isAlways(where)) verdicts.push({ rule, where: isNever ? undefined : where });
+    if (!where || isNever(where)) verdicts.push({ rule });
+    else if (!isAlways(where)) verdicts.push({ rule, where, holdsInScope: await holdsInScope(where) });
   }
   return verdicts;
 }
@@ -58,12 +89,6 @@ export function verdictsOf(resource: Resource, action: RuleAction): Promise<Verd
   const verdicts = known?.get(key) ?? ask(resource, action, rules);
   known?.set(key, verdicts);
   return verdicts;
-}
-
-/** The same for conditions that are the same. */
-function fingerprintOf(where: Where): string {
-  const { key, holders } = new Shape('').where(where);
-  return key + JSON.stringify(holders.map(({ values }) => hashOfKey(values)));
 }
 
 /**

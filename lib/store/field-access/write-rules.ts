@@ -70,7 +70,9 @@ export class WriteRules {
       const members = rule.members.filter((member) => !isRuled(resource, member, 'write'));
       return where ? [] : { rule: { ...rule, members } };
     });
-    const write = [...((await verdictsOf(resource, action)) ?? []), ...blind];
+    // No write leaves its scope.
+    const own = (await verdictsOf(resource, action))?.filter(({ holdsInScope }) => !holdsInScope) ?? [];
+    const write = [...own, ...blind];
     return read.length + write.length === 0 ? undefined : new WriteRules(resource, write, read);
   }
 

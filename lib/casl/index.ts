@@ -1,0 +1,1 @@
+export { type AbilityContext, type CaslAccess, caslAccess, type CaslOptions } from './casl-access';
