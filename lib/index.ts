@@ -39,6 +39,8 @@ export type { DatabaseSession, DatabaseSessionContext } from './sql/run/connecti
 export { abortableQuery } from './store/abortable-query';
 export { afterCommit, type AfterCommitOptions } from './store/after-commit';
 export type {
+  ChangeAction,
+  ChangeContext,
   CreateContext,
   DeleteContext,
   HookContext,

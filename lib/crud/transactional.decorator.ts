@@ -1,6 +1,7 @@
-import { SetMetadata, type Type } from '@nestjs/common';
+import { Logger, SetMetadata, type Type } from '@nestjs/common';
 import { defer, from, isObservable, lastValueFrom, mergeAll, Observable, toArray } from 'rxjs';
 import { currentContext } from '../core/context';
+import { placeOf } from '../core/decorators';
 import { type Route, routeMetadata } from '../core/routes/route';
 import type { Step } from '../core/routes/step';
 import { transaction, type TransactionOptions } from '../store/transaction';
@@ -45,6 +46,12 @@ function wrap(
   options: Options,
   applies = () => true,
 ): Method {
+  if (method.constructor.name.endsWith('GeneratorFunction')) {
+    const problem =
+      'it has no effect on a generator, whose code runs only after the call. Use transaction() around the loop.';
+    new Logger('nest-restkit').warn(`@Transactional() on ${placeOf(prototype, name)}: ${problem}`);
+    return method;
+  }
   const isStream = returnTypeOf(prototype, name) === Observable;
   function wrapper(this: object, ...args: unknown[]): unknown {
     const call = (): unknown => method.apply(this, args);

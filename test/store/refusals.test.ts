@@ -2,6 +2,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect, it } from '@jest/glo
 import { CrudModule, type CrudService, getCrudToken, transaction } from 'nest-restkit';
 import { Column, Entity, JoinColumn, ManyToOne, PrimaryGeneratedColumn, Raw } from 'typeorm';
 import { dialectOf } from '../../lib/sql/dialects/dialect-of';
+import { rethrowWithCode } from '../../lib/sql/dialects/sqlite/failure';
 import { type App, startApp } from '../support/app';
 import { dialect } from '../support/database';
 
@@ -118,6 +119,15 @@ describe("a trigger's refusal", () => {
       .catch((thrown) => thrown);
     expect(error.cause.message).toContain(SECRET);
   });
+
+  if (dialect === 'sqlite')
+    it('is told from other errors where the driver gives no code', async () => {
+      const kindOf = (message: string) =>
+        rethrowWithCode(api.dataSource.createQueryRunner(), { driverError: { message } }).catch(
+          ({ driverError }) => dialectOf(api.dataSource).failureOf(driverError)?.kind,
+        );
+      expect([await kindOf(SECRET), await kindOf('no such table: depot')]).toEqual(['refused', undefined]);
+    });
 
   if (dialect === 'postgres')
     it('may have any SQLSTATE', async () => {

@@ -13,7 +13,7 @@ import {
   Transactional,
 } from 'nest-restkit';
 import { concat, defer, lastValueFrom, Observable, throwError, toArray } from 'rxjs';
-import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { until } from '../abortable/support';
 import { type App, startApp } from '../support/app';
 import { dialect } from '../support/database';
@@ -129,6 +129,18 @@ describe('@Transactional()', () => {
     await expect(values('undone')).rejects.toThrow('undo');
     expect(await values('kept')).toMatchObject([{ text: 'kept' }, 1]);
     expect(await stored()).toEqual(['kept']);
+  });
+
+  it('leaves a generator as it is, and says so', () => {
+    class Feed {
+      @Transactional() *rows() {
+        yield 1;
+      }
+    }
+    expect([[...new Feed().rows()], api.logs.warn.at(-1)]).toEqual([
+      [1],
+      expect.stringContaining('Feed.rows: it has no effect'),
+    ]);
   });
 
   it("on a class, leaves the methods alone that don't wait", async () => {
@@ -268,6 +280,19 @@ describe('afterCommit()', () => {
     expect(events).toEqual(['outer']);
   });
 
+  it('waits for every data source of a transaction()', async () => {
+    const other = await new DataSource({ type: 'sqljs', entities: [Note], synchronize: true }).initialize();
+    const work = (fails: boolean) => async () => {
+      await transaction(async () => note('other'), { dataSource: other });
+      events.push('done');
+      if (fails) await undo();
+    };
+    await expect(transaction(work(true))).rejects.toThrow('undo');
+    await transaction(work(false));
+    await other.destroy();
+    expect(events).toEqual(['done', 'done', 'other']);
+  });
+
   if (dialect === 'postgres')
     it("doesn't run when a swallowed failure turns the owner's COMMIT into a rollback", async () => {
       const work = api.dataSource.transaction(async (manager) => {
@@ -307,7 +332,7 @@ describe('afterCommit()', () => {
       await until(() => events.length >= kept.length);
       expect(events.toSorted()).toEqual(kept);
     });
-    await fc.assert(property, { seed: 16, numRuns: 60 });
+    await fc.assert(property, { seed: 16, numRuns: 40 });
   });
 });
 

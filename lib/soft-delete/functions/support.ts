@@ -2,6 +2,7 @@ import type { EntityMetadata, ObjectLiteral, Repository } from 'typeorm';
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import type { Resource } from '../../resource/model';
 import type { ColumnMetadata } from '../../resource/typeorm';
+import { Database } from '../../sql/run/database';
 import { resourceOf } from '../../store/catalogs';
 import { Session } from '../../store/session';
 import { givenConfig } from '../soft-deletable.decorator';
@@ -45,6 +46,7 @@ export async function onRepository<T extends ObjectLiteral, Result>(
 ): Promise<Result> {
   validateSoftDeleteSupport(repository);
   const resource = resourceOf(repository);
-  const session = new Session(resource);
-  return session.database.using(repository.manager, () => work(session, resource));
+  return Database.of(resource.dataSource).using(repository.manager, () =>
+    work(new Session(resource), resource),
+  );
 }

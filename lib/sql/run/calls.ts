@@ -1,3 +1,5 @@
+import { setImmediate } from 'node:timers/promises';
+
 /**
  * The calls of the library that have begun in a transaction. Nobody may be awaiting them, as with an event
  * listener that a hook has set off, so the transaction waits for them itself, and takes no more meanwhile.
@@ -21,9 +23,10 @@ export class Calls {
     while (this.areRunning) await Promise.allSettled(this.running);
   }
 
-  /** Resolves when the transaction that is closing has ended. */
-  ended(): Promise<void> {
-    return new Promise((resolve) => this.waiting.push(resolve));
+  /** Resolves when the transaction that is closing has ended, and its owner has had a tick to release the runner. */
+  async ended(): Promise<void> {
+    await new Promise<void>((resolve) => this.waiting.push(resolve));
+    await setImmediate();
   }
 
   close(): void {

@@ -1,3 +1,4 @@
+import { clearImmediate, setImmediate } from 'node:timers';
 import type { QueryRunner } from 'typeorm';
 import type { WantedSession } from './sessions';
 
