@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import { Controller, Get } from '@nestjs/common';
-import { CrudModule, paginate, PaginatedRoute, PaginateModule } from 'nest-restkit';
+import { CrudModule, paginate, PaginatedRoute, PaginateModule, unscoped } from 'nest-restkit';
 import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 import * as compat from '../../lib/compat/nestjs-paginate';
 import { type App, startApp } from '../support/app';
@@ -95,4 +95,15 @@ it("nestjs-paginate's function neither uses nor names a closed field", async () 
 it('a CSV export has no column for an unreadable field', async () => {
   expect((await api.get('/members/export')).text).toBe('id,name,email\r\n1,a,one\r\n2,b,\r\n');
   expect((await asAdmin('/members/export')).text).toContain('id,name,email,salary\r\n');
+});
+
+it("nestjs-paginate's synchronous helpers refuse to filter on a field with a read rule", async () => {
+  const filtered = (column: string, value: string) => {
+    const builder = api.dataSource.getRepository(Member).createQueryBuilder('member');
+    compat.addFilter(builder, { path: '/', filter: { [column]: value } }, { [column]: true });
+    return builder.getMany();
+  };
+  expect(() => filtered('salary', '20')).toThrow('"fieldAccess" keeps "salary" from some callers');
+  expect(await unscoped(() => filtered('salary', '20'))).toEqual([STORED[1]]);
+  expect(await filtered('name', 'a')).toEqual([STORED[0]]);
 });

@@ -1,12 +1,16 @@
 import { type FindOperator, Not, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm';
+import { ambient } from '../../core/context';
+import { ConfigurationError } from '../../core/errors/configuration.error';
 import { FilterQuantifier } from '../../paginate/filter.enums';
 import type { Builder } from '../../paginate/sources/builder/builder';
 import { entitySourceOf } from '../../paginate/sources/list';
 import type { Filter } from '../../protocols/default/filter';
 import type { JoinMethod } from '../../query/check/list-options';
 import { type Codec, Invalid } from '../../query/codecs/codec';
+import { resolvePath } from '../../query/path';
 import { isAlways } from '../../query/predicate';
 import type { Comparison } from '../../query/query';
+import { fieldRulesOf } from '../../resource/field-rules';
 import type { ListRules, Resource, Where } from '../../resource/model';
 import { ALL_LIVE_ROWS } from '../../sql/compile/shape';
 import { addWhere } from './add-where';
@@ -30,8 +34,24 @@ export interface AddFilterOptions {
   scope?: string | number;
 }
 
+function hasReadRule(root: Resource, name: string): boolean {
+  return name.split('~').some((part) => {
+    const { hops = [], field } = resolvePath(root, part) ?? {};
+    const owners = [root, ...hops.map(({ target }) => target as Resource)];
+    return [...hops, ...(field ? [field] : [])].some((step, at) =>
+      fieldRulesOf(owners[at]).read.some(({ members }) => members.some(({ path }) => path === step.name)),
+    );
+  });
+}
+
 function rulesFor(builder: Builder, config: FilterConfig, origin: string): ListRules {
-  return filterRulesOf(entitySourceOf(builder, origin).resource, config);
+  const { resource } = entitySourceOf(builder, origin);
+  const ruled = Object.keys(config.filterableColumns ?? {}).find((name) => hasReadRule(resource, name));
+  if (ruled === undefined || ambient()?.unscoped) return filterRulesOf(resource, config);
+  throw new ConfigurationError(
+    origin,
+    `"fieldAccess" keeps "${ruled}" from some callers, and this function can't wait for its rule. Filter with paginate(), or check the caller yourself and wrap the call in unscoped().`,
+  );
 }
 
 function add(builder: Builder, { model }: ListRules, where: Where | undefined): void {

@@ -6,7 +6,7 @@ import type { Schema } from '../../core/openapi/schema';
 import { type ErrorStep, TRANSLATE_ERROR } from '../../core/routes/step';
 import { Budget, isOverBudget } from '../../query/budget';
 import { nestedBelow } from '../../resource/body/body-shape';
-import { isObject } from '../../resource/body/read-body';
+import { isObject } from '../../resource/body/read-reference';
 import type { Resource, Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
