@@ -67,7 +67,7 @@ class Tick {
   }
 }
 
-const routes: any = ['list', 'get', 'create', 'replace', 'deleteMany'];
+const routes: any = ['list', 'read', 'create', 'replace', 'deleteMany'];
 
 useZone(ZONE);
 const api = useApp({

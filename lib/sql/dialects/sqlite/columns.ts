@@ -48,7 +48,10 @@ export function conversionOf(stored: StoredColumn, usual: Conversion): Conversio
     case 'integer':
       return {
         ...usual,
-        codec: isKey && codec.schema.maximum === 2 ** 31 - 1 ? takingAnyInteger(codec) : codec,
+        codec:
+          isKey && !column.isGenerated && codec.schema.maximum === 2 ** 31 - 1
+            ? takingAnyInteger(codec)
+            : codec,
         selectAs,
       };
     case 'bigint':
