@@ -209,17 +209,21 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     return this.catalog(dataSource).resource(entity, name);
   }
 
-  /** A hand-written handler's result, without what its caller may not see. */
-  private conceal(result: unknown, context: RequestContext): Awaitable<unknown> {
+  /** Any value without the fields that `fieldAccess` closes to the running request. */
+  redact(value: unknown): Awaitable<unknown> {
     const { concealer } = this;
     const homeOf = (resource: Resource): Awaitable<Resource> =>
       typeof this.dataSourceChoiceOf(resource.entity) === 'function'
         ? this.resolve(resource.entity)
         : resource;
+    return concealer.hasReadRules ? redactAny(value, concealer.recognize, homeOf) : value;
+  }
+
+  /** A hand-written handler's result, without what its caller may not see. */
+  private conceal(result: unknown, context: RequestContext): Awaitable<unknown> {
+    const { concealer } = this;
     // A stream's value arrives in the context of whoever emitted it, which may be another caller's request.
-    const shown = concealer.hasReadRules
-      ? enterContext(context, () => redactAny(result, concealer.recognize, homeOf))
-      : result;
+    const shown = concealer.hasReadRules ? enterContext(context, () => this.redact(result)) : result;
     return concealer.needed ? after(shown, (value) => concealer.conceal(value)) : shown;
   }
 }
