@@ -103,6 +103,12 @@ const api = useApp({
         decorators: { read: [UseInterceptors(CacheInterceptor)] },
       },
       { entity: Label, routes: 'all', hidden: ['pin'], allowWithDeletedInQuery: true },
+      {
+        entity: Label,
+        name: 'guarded',
+        path: 'guarded',
+        fieldAccess: { pin: { read: ({ request }) => request.headers['x-role'] === 'admin' } },
+      },
       { entity: Line },
       { entity: Upload },
     ]),
@@ -164,6 +170,17 @@ describe('a read', () => {
     await api.dataSource.manager.update(Label, 'secret', { pin: 1234 });
     expect(await tagOf(path)).toBe(tag);
   });
+});
+
+it('gives each caller a tag of what that caller may read', async () => {
+  const path = await create('/guarded', { name: 'guarded' });
+  const admin = api.as({ 'x-role': 'admin' });
+  const [ours, theirs] = [await tagOf(path), (await admin.get(path)).headers.get('etag')];
+  expect(await statusOf(admin.get(path, ifNoneMatch(ours)))).toBe(200);
+  await api.dataSource.manager.update(Label, 'guarded', { pin: 1234 });
+  expect(await tagOf(path)).toBe(ours);
+  expect(await statusOf(admin.patch(path, { colour: 'red' }, ifMatch(theirs)))).toBe(412);
+  expect(await statusOf(api.patch(path, { colour: 'red' }, ifMatch(ours)))).toBe(200);
 });
 
 describe.each([

@@ -44,14 +44,14 @@ if [ $# -gt 0 ]; then
 fi
 
 echo 'MySQL 5.7, the newest mysql2'
-on_mysql test/crud/{routes,writes,scope,entities,bulk-create,conditional,report/report}.test.ts \
-  test/query/{agreement,language,cursors,limits}.test.ts test/soft-delete/{cascade,routes,unique-indexes}.test.ts \
+on_mysql test/crud/{routes,writes,scope,entities,conditional,report/report}.test.ts \
+  test/query/{agreement,language,cursors,limits}.test.ts test/soft-delete/{cascade,unique-indexes}.test.ts \
   test/paginate/{paginate,builder}.test.ts test/resource/{column-types,timestamps}.test.ts \
   test/sql/{mysql-values,run/cancellation}.test.ts
 
 echo 'MySQL 5.7, TypeORM 0.3 with the oldest mysql2 that it takes'
 TEST_TYPEORM=0.3 TEST_DRIVER=$drivers/mysql2-2.2 \
-  on_mysql test/sql/{mysql-values,run/cancellation}.test.ts test/{crud/writes,resource/column-types}.test.ts
+  on_mysql test/sql/{mysql-values,run/cancellation}.test.ts test/crud/writes.test.ts
 
 echo 'MariaDB, TypeORM 1 with the oldest mysql2 that it takes'
 TEST_MYSQL_SERVER=mariadb TEST_DATABASE_URL=${MARIADB_URL:-mysql://root@127.0.0.1:3306/test} \

@@ -13,5 +13,5 @@ if [ ! -f "$drivers/libpq/build/Release/addon.node" ]; then
   npm rebuild --prefix test/drivers libpq
 fi
 
-[ $# -gt 0 ] || set -- test/sql/run/{abort,cancellation}.test.ts test/resource/timestamps.test.ts test/crud/writes.test.ts
+[ $# -gt 0 ] || set -- test/sql/run/{abort,cancellation}.test.ts test/{conformance/values,crud/writes}.test.ts
 TEST_DRIVER=$drivers/pg TEST_DATABASE_URL=${POSTGRES_URL:-postgres://root@127.0.0.1:5432/test} jest "$@"

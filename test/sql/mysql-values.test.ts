@@ -80,7 +80,7 @@ onMysql.each([
       database: { ...options, poolSize: 1 },
       imports: [
         CrudModule.forFeature([
-          { entity: Note, filterableColumns: { text: true }, scope: () => ({ tenant: 'ours' }) },
+          { entity: Note, filterableColumns: { text: ['$eq', '$regex'] }, scope: () => ({ tenant: 'ours' }) },
         ]),
       ],
     });
@@ -99,6 +99,13 @@ onMysql.each([
       const found = await api.get(`/notes?filter.text=$eq:${encodeURIComponent(text)}`);
       expect(found.body.data.map((row) => row.id)).toEqual([id]);
     }
+  });
+
+  it('is matched by a pattern, or refused where the server is too old for that', async () => {
+    const { id } = (await api.post('/notes', { text: 'pattern 42' })).body;
+    const { status, body } = await api.get(`/notes?filter.text=$regex:${encodeURIComponent('^pat.*\\d$')}`);
+    const isOld = api.dataSource.driver.version.startsWith('5.');
+    expect([status, body.data?.map((row) => row.id)]).toEqual(isOld ? [400, undefined] : [200, [id]]);
   });
 
   it("stays text in a query builder's own parameters", async () => {

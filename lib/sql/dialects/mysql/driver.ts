@@ -3,6 +3,7 @@ import { ConfigurationError } from '../../../core/errors/configuration.error';
 import type { BoundStatement, Driver, Result } from '../dialect';
 import { type Connection, query } from './connection';
 import { piecesOf, spellingText, withLiterals } from './literals';
+import { assertCanRun, explained } from './old-server';
 import { PreparedStatements } from './prepared';
 import { withSortLength } from './sort-length';
 import { escapingWarnings } from './warnings';
@@ -31,7 +32,6 @@ const CREDENTIALS = [
   'enableCleartextPlugin',
 ];
 const CANCEL_TIMEOUT_MS = 5000;
-const SYNTAX_ERROR = 1064;
 
 /** mysql2 would spread an array or an object into the statement as several values or as assignments. */
 function scalar(value: unknown): unknown {
@@ -39,14 +39,6 @@ function scalar(value: unknown): unknown {
   return ArrayBuffer.isView(value)
     ? Buffer.from(value.buffer, value.byteOffset, value.byteLength)
     : JSON.stringify(value);
-}
-
-/** MySQL 5.7 would only speak of a syntax error. */
-function explained(error: Error & { errno?: number }, text: string): Error {
-  if (error.errno === SYNTAX_ERROR && text.includes('ROW_NUMBER() OVER'))
-    error.message +=
-      ' (A "limit" in "relationOptions", and a query builder\'s order by a joined table, need MySQL 8.)';
-  return error;
 }
 
 /** Tells one server from another behind the same address. */
@@ -76,7 +68,7 @@ export class MysqlDriver implements Driver {
   private prepares = true;
   private readonly servers = new WeakMap<Connection, Promise<string | undefined>>();
 
-  constructor(dataSource: DataSource) {
+  constructor(private readonly dataSource: DataSource) {
     this.connector = connectorOf(dataSource);
     const options = dataSource.options as { enableQueryTimeout?: boolean; maxQueryExecutionTime?: number };
     this.timeout = options.enableQueryTimeout ? options.maxQueryExecutionTime : undefined;
@@ -86,6 +78,7 @@ export class MysqlDriver implements Driver {
   /** mysql2's own escaping is never used for text: it is right only where it guesses the server's mode. */
   async execute(_: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result> {
     const pooled = connection as Connection;
+    assertCanRun(this.dataSource, statement.text);
     const values = statement.values.map(scalar);
     const pieces = piecesOf(withSortLength(statement.text), values.length);
     if (statement.prepare === false) this.prepares = false;

@@ -24,10 +24,16 @@ export function isNative(client: object): client is NativeClient {
   return 'native' in client;
 }
 
+/** libpq is given every value as text, which would end at a zero byte and garble the others. */
+function asText(value: unknown): unknown {
+  if (!ArrayBuffer.isView(value)) return value;
+  return `\\x${Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('hex')}`;
+}
+
 /** `client.query`, but with the statement's own `types`, which `pg-native` would ignore. */
 export function queryNative<Result>(
   client: NativeClient,
-  config: { readonly types: TypeParsers },
+  config: { readonly types: TypeParsers; readonly values: readonly unknown[] },
   callback: Callback<Result>,
 ): void {
   const { native } = client;
@@ -35,7 +41,7 @@ export function queryNative<Result>(
     Query: new (config: object, callback: Callback<Result>) => NativeQuery;
   };
   let usual: TypeParsers | undefined;
-  const query = new Query(config, (error, result) => {
+  const query = new Query({ ...config, values: config.values.map(asText) }, (error, result) => {
     if (usual) native._types = usual;
     callback(error, result);
   });
