@@ -151,7 +151,7 @@ export class Operation {
   }
 
   /** Rows look the same whether they answer a read or a write, so both go through `afterRead`. */
-  async answering(entities: Entity[], known?: Logic): Promise<Entity[]> {
+  async answering(entities: Entity[], known?: Logic, wereRead = false): Promise<Entity[]> {
     const logic = known ?? (await Logic.of(this.resource));
     if (entities.length === 0) return entities;
     if (logic.shapesAnswers) {
@@ -160,7 +160,7 @@ export class Operation {
       await logic.run('afterRead', { ...context, entities });
     }
     // In place, as the array may be a page's.
-    const shown = await redactRows(this.resource, entities, logic.shapesAnswers);
+    const shown = await redactRows(this.resource, entities, logic.shapesAnswers, wereRead);
     shown.forEach((row, at) => (entities[at] = row));
     this.hidden?.concealIn(entities);
     return entities;
@@ -195,7 +195,7 @@ export class Operation {
       await logic.run('beforeRead', this.context());
     }
     const result = await read();
-    await this.answering(rowsOf(result), logic);
+    await this.answering(rowsOf(result), logic, true);
     return result;
   }
 

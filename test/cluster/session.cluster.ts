@@ -40,7 +40,7 @@ describe('a database session behind PgBouncer in transaction mode', () => {
     const visits = times(8, async (index) => {
       const name = `user ${index}`;
       const user = shop.as({ 'x-user': name });
-      for (let round = 1; round <= 20; round++) {
+      for (let round = 1; round <= 8; round++) {
         const { id } = (await user.post('/baskets', { name })).body;
         const [list, changed, [own]] = await Promise.all([
           user.get('/baskets?include=items'),

@@ -253,6 +253,15 @@ if (dialect === 'postgres') {
   });
 }
 
+if (dialect === 'mysql')
+  it('takes an AUTO_INCREMENT that has run out for a fault of the server, and logs it', async () => {
+    await sql("INSERT INTO depot (id, code) VALUES (2147483647, 'last')");
+    const answer = await api.post('/depots', { code: 'a' });
+    await sql('DELETE FROM depot');
+    await sql('ALTER TABLE depot AUTO_INCREMENT = 1');
+    expect([answer.status, api.logs.error.length]).toEqual([500, 1]);
+  });
+
 if (dialect !== 'mysql')
   it('takes too many parameters for a fault of the code', async () => {
     const ids = Array.from({ length: 66_000 }, (_, index) => index);
