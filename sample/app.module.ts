@@ -22,7 +22,9 @@ import { TripsModule } from './trips/trips.module.js';
       synchronize: true,
     }),
     // UserGuard lowers the case of every name, so it does no harm that MySQL ignores it.
-    CrudModule.forRoot({ accessReview: { level: 'error', accept: ['collation:Trip.owner'] } }),
+    CrudModule.forRoot({
+      accessReview: { level: 'error', accept: ['collation:Trip.owner', 'collation:TripChange.owner'] },
+    }),
     PaginateModule.forRoot({ defaultLimit: 20, maxLimit: 100 }),
     SoftDeleteModule.forRoot(),
     RouteBindingModule.forRoot(),

@@ -1,7 +1,7 @@
 import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 
-const ABOUT = `The nest-restkit sample: these routes and this page come from four TypeORM entities.
+const ABOUT = `The nest-restkit sample: these routes and this page come from five TypeORM entities.
 
 To begin, open **GET /cities**, add \`$gte:5000000\` under \`filter.population\`, and press **Execute**.
 
@@ -17,6 +17,7 @@ export function serveDocs(app: INestApplication): void {
     .addTag('Country', 'Named in your language')
     .addTag('Language', 'An entity with no options at all')
     .addTag('Trip', 'Your own, which can be deleted and restored. Press Authorize first')
+    .addTag('TripChange', 'The audit trail of your trips')
     .addTag('Hand-written', 'Ordinary controllers, with binding, pagination and abort')
     .addApiKey(
       { type: 'apiKey', in: 'header', name: 'X-User', description: 'Any name, such as `me`.' },

@@ -19,9 +19,10 @@ console.log(`The atlas is at ${url}/docs. Try:
   curl '${url}/countries/CN/cities/1'
   curl '${url}/slow'    # interrupt it, and watch this terminal
 
-A trip of your own, deleted and restored:
+A trip of your own, deleted and restored, and its audit trail:
 
   curl '${url}/trips' -H 'X-User: me' -H 'Content-Type: application/json' -d '{"title":"Big cities","cities":[1,2]}'
   curl '${url}/trips/1' -H 'X-User: me' -X DELETE
   curl '${url}/trips/1/restore' -H 'X-User: me' -X POST
+  curl '${url}/trip-changes?filter.tripId=1' -H 'X-User: me'
 `);

@@ -1,13 +1,13 @@
 import { Module } from '@nestjs/common';
 import { ApiSecurity } from '@nestjs/swagger';
-import { TypeOrmModule } from '@nestjs/typeorm';
 import { CrudModule, SoftDeleteModule } from 'nest-restkit';
+import { recordChange } from './record-change.js';
+import { TripChange } from './trip-change.entity.js';
 import { Trip } from './trip.entity.js';
 import { UserGuard } from './user.guard.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([Trip]),
     CrudModule.forFeature([
       {
         entity: Trip,
@@ -19,6 +19,15 @@ import { UserGuard } from './user.guard.js';
         scope: ({ request }) => ({ owner: request.user.name }),
         readOnly: ['owner'],
         allowWithDeletedInQuery: true,
+        hooks: { onChange: recordChange },
+      },
+      // The audit trail is an ordinary resource that has no route to write with.
+      {
+        entity: TripChange,
+        routes: ['list', 'read'],
+        guards: [UserGuard],
+        decorators: [ApiSecurity('user')],
+        scope: ({ request }) => ({ owner: request.user.name }),
       },
     ]),
     SoftDeleteModule.forFeature([{ entity: Trip, retention: '30d' }]),

@@ -13,12 +13,14 @@ const pages = [
     .map((name) => join(docs, name)),
 ];
 
-/** Each example becomes a module beside `docs/entities.ts`. */
+/** Each example becomes a module beside `docs/entities.ts`. Its page can import one that starts with `// name.ts`. */
 function examplesOf(page, index) {
   const text = readFileSync(page, 'utf8');
   return [...text.matchAll(/^```ts\n(.*?)^```/gms)].map((match) => {
     const line = text.slice(0, match.index).split('\n').length;
-    return [join(docs, `example-${index}-${line}.ts`), { page, line, source: `${match[1]}\nexport {};` }];
+    const name = /^\/\/ (\S+)\.ts\n/.exec(match[1])?.[1] ?? line;
+    const source = match[1].replace(/from '\.\/(?!entities')/g, `$&example-${index}-`);
+    return [join(docs, `example-${index}-${name}.ts`), { page, line, source: `${source}\nexport {};` }];
   });
 }
 
@@ -27,7 +29,8 @@ function compileErrors(examples) {
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
   Object.assign(options, { noUnusedLocals: false, noUnusedParameters: false, noImplicitOverride: false });
   const host = ts.createCompilerHost(options);
-  const readFile = host.readFile;
+  const { fileExists, readFile } = host;
+  host.fileExists = (file) => examples.has(file) || fileExists(file);
   host.readFile = (file) => examples.get(file)?.source ?? readFile(file);
 
   return ts

@@ -52,6 +52,33 @@ async function trips({ call }) {
   assert.equal(await count(ann, '?withDeleted=true'), 0);
 }
 
+async function auditTrail({ call }) {
+  const [owner, other] = ['audited', 'other'].map((name) => ({ headers: { 'x-user': name } }));
+  const { id } = await call('POST /trips', 201, { ...owner, body: { title: 'Old', cities: [1] } });
+  const body = { title: 'New', cities: [2] };
+  await call(`PATCH /trips/${id}`, 200, { ...owner, body });
+  // Neither a write that changes nothing nor a refused one leaves an entry.
+  await call(`PATCH /trips/${id}`, 200, { ...owner, body });
+  await call(`PATCH /trips/${id}`, 400, { ...owner, body: { title: 'Nowhere', cities: [0] } });
+  await call(`DELETE /trips/${id}`, 204, owner);
+  await call(`DELETE /trips/${id}/purge`, 204, owner);
+
+  const { data } = await call('GET /trip-changes', 200, owner);
+  assert.deepEqual(
+    data.map(({ tripId, action, before, after }) => [tripId, action, before?.title, after?.title]),
+    [
+      [id, 'create', undefined, 'Old'],
+      [id, 'update', 'Old', 'New'],
+      [id, 'delete', 'New', undefined],
+      [id, 'purge', 'New', undefined],
+    ],
+  );
+  const { changed, before, after } = data[1];
+  assert.deepEqual([changed, before.cities, after.cities], [['title', 'cities'], [{ id: 1 }], [{ id: 2 }]]);
+  await call(`GET /trip-changes/${data[0].id}`, 404, other);
+  await call('GET /trip-changes', 401);
+}
+
 async function boundRoutes({ call }) {
   const [largest] = (await call('GET /countries/NL/cities', 200)).data;
   assert.equal(largest.name, 'Amsterdam');
@@ -87,6 +114,7 @@ export const FEATURES = {
   'lists the real cities': realCities,
   'creates, changes and deletes a city': writes,
   "deletes and restores a trip, and only its owner's": trips,
+  "keeps a trip's audit trail, for its owner only": auditTrail,
   'binds a city to its country': boundRoutes,
   "names countries and errors in the caller's language": languages,
   'stops the slow route when its client leaves': slowRoute,

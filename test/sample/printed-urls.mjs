@@ -28,6 +28,7 @@ const ANSWERS = [
   [201, ({ id, cities }) => [id, cities.length], [1, 2]],
   [204, (text) => text, ''],
   [200, ({ title, deletedAt }) => [title, deletedAt], ['Big cities', null]],
+  [200, ({ data }) => data.map(({ action }) => action), ['create', 'delete', 'restore']],
 ];
 
 /** Needs a sample without trips. `/slow` has a check of its own. */
