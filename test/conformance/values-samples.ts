@@ -298,6 +298,9 @@ const shape = (type: string, text: string): Sample => ({
 });
 const ring = '(0 0,1 0,1 1,0 0)';
 
+// MySQL's default mode refuses them, and MariaDB's doesn't.
+const zeroDates = (...all: string[]) => (isMysql ? [] : words(...all));
+
 const mysql: Sample[] = [
   {
     types: ['bit'],
@@ -343,7 +346,7 @@ const mysql: Sample[] = [
   },
   {
     types: ['date'],
-    values: [...days, ...words('0000-00-00', '2024-06-00', '2024-00-00')],
+    values: [...days, ...zeroDates('0000-00-00', '2024-06-00', '2024-00-00')],
     bad: [...badDays, 'infinity'],
   },
   {
@@ -351,7 +354,7 @@ const mysql: Sample[] = [
     options: { precision: 6 },
     values: [
       ...wallClocks,
-      ...words('0000-00-00 00:00:00.000000', '2024-06-00 10:00:00.000000'),
+      ...zeroDates('0000-00-00 00:00:00.000000', '2024-06-00 10:00:00.000000'),
       ["'9999-12-31 23:59:59'", '9999-12-31T10:59:59.000Z'],
     ],
     bad: [...badInstants, '9999-12-31T23:00:00Z'],
@@ -359,7 +362,7 @@ const mysql: Sample[] = [
   {
     types: ['timestamp'],
     options: { precision: 6 },
-    values: [...wallClocks, ...words('0000-00-00 00:00:00.000000')],
+    values: [...wallClocks, ...zeroDates('0000-00-00 00:00:00.000000')],
     bad: [...badInstants, '1960-01-01T00:00:00Z'],
   },
   {
