@@ -2,11 +2,14 @@ import type { EntityManager } from 'typeorm';
 import { currentContext } from '../core/context';
 import { memo } from '../core/memo';
 import { nameInBody } from '../resource/body/body-access';
+import { backingOf } from '../resource/fields/backing';
 import { copyOf } from '../resource/fields/instance';
 import { idOf } from '../resource/fields/relation-ids';
+import { detachValue } from '../resource/fields/values';
 import type { Id, Key } from '../resource/keys';
 import type { ColumnField, EntityRelation, Resource } from '../resource/model';
 import type { EntityType } from '../resource/options/paths';
+import { rowShapeOf } from '../resource/row-shape';
 import { type Entity, metadataOfRow } from '../resource/typeorm';
 import { type ChangeAction, Logic } from './hooks';
 
@@ -31,6 +34,27 @@ const shownFields = memo(({ loadedFields, columns }: Resource) =>
   [...loadedFields, ...columns.filter((field) => field.implicit)].filter((field) => field.readable),
 );
 
+/** Whether an accessor keeps its value in one object with a closed property's. */
+function sharesStorage(
+  resource: Resource,
+  { column: { embeddedMetadata, propertyName } }: ColumnField,
+): boolean {
+  const { owners, storage } = rowShapeOf(resource);
+  const stores = embeddedMetadata
+    ? []
+    : owners.flatMap((owner) => backingOf(owner, propertyName)?.stores ?? []);
+  return stores.some((key) => storage.get(key)?.readable === false);
+}
+
+function shownCopyOf(resource: Resource, row: Entity): Entity {
+  const shared = shownFields(resource).filter((field) => sharesStorage(resource, field));
+  const others = shownFields(resource).filter((field) => !shared.includes(field));
+  const copy = copyOf(resource, row, others, { deep: true });
+  for (const { column, get } of shared)
+    Object.defineProperty(copy, column.propertyName, { value: detachValue(get(row)), enumerable: true });
+  return copy;
+}
+
 function rowOf({ targetFields }: EntityRelation, key: Key): Entity {
   const row: Entity = {};
   targetFields.forEach((field, part) => field.set(row, key[part]));
@@ -40,7 +64,7 @@ function rowOf({ targetFields }: EntityRelation, key: Key): Entity {
 /** A copy that later hooks can't reach, without hidden and write-only values. */
 function stateOf(change: RowChange, side: 'before' | 'after'): Entity | undefined {
   const { resource, [side]: row, relinkings = [] } = change;
-  const state = row && copyOf(resource, row, shownFields(resource), { deep: true });
+  const state = row && shownCopyOf(resource, row);
   for (const { relation, [side]: keys } of relinkings)
     if (state && keys && relation.readable)
       relation.set(

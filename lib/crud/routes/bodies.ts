@@ -6,7 +6,7 @@ import type { Dto } from '../../resource/body/dto/dto';
 import { dtoFor, parseBody } from '../../resource/body/dto/parse';
 import { BodyReader } from '../../resource/body/read-body';
 import { isObject, sentValue } from '../../resource/body/read-reference';
-import type { Stored } from '../../resource/body/stored';
+import { isEcho, type Stored } from '../../resource/body/stored';
 import type { Key } from '../../resource/keys';
 import { Invalid } from '../../query/codecs/codec';
 import type { Resource } from '../../resource/model';
@@ -51,7 +51,14 @@ async function readThroughDto(
 ): Promise<Entity> {
   if (!isObject(body)) return reader.read(resource, body, options, path);
   const { value, faults } = await parseBody(resource, dto, body, options, path, stored);
-  const entries = Object.entries(value ?? {});
+  // What the DTO makes of a mask is no mask any more, and would be stored.
+  const cameBack = (key: string): boolean =>
+    options.mode !== 'create' &&
+    bodyShapeOf(resource).get(key)?.kind === 'field' &&
+    isEcho(stored, key, body[key]);
+  const entries = Object.entries(value ?? {}).map(
+    ([key, item]) => [key, cameBack(key) ? body[key] : item] as const,
+  );
   const part = (forHooks: boolean): Entity =>
     Object.fromEntries(entries.filter(([key]) => isForHooks(resource, key) === forHooks));
   const start = reader.faults.length;
@@ -81,7 +88,7 @@ async function attempt(
   bodies: readonly Body[],
   options: BodyOptions,
   stored: readonly (Stored | undefined)[],
-): Promise<{ rows: Entity[]; faults: readonly Fault[] }> {
+): Promise<{ rows: Entity[]; faults: readonly Fault[]; isAmbiguous: boolean }> {
   const reader = new BodyReader(
     resource.rules.limits,
     resource.catalog.hasFieldRules ? await unreadableMembers(resource) : undefined,
@@ -97,6 +104,7 @@ async function attempt(
   if (reader.ruled.length > 0) await reader.checkRules();
   return {
     rows,
+    isAmbiguous: reader.isAmbiguous,
     faults: reader.faults.length === 0 ? reader.faults : await unfilled(resource, reader, options),
   };
 }
@@ -123,9 +131,19 @@ async function lookUp(
 ): Promise<(Stored | undefined)[]> {
   if (options.mode !== 'create') {
     const keys = bodies.map((body) => subjects.key ?? keyInBody(body, options));
-    return storedRows(resource, options.identity ?? [], keys, subjects);
+    return storedRows(
+      resource,
+      options.identity ?? [],
+      keys,
+      subjects,
+      bodies.map(({ value }) => value),
+    );
   }
-  const sample = await sampleRow(resource, subjects);
+  const sample = await sampleRow(
+    resource,
+    subjects,
+    bodies.map(({ value }) => value),
+  );
   return bodies.map(() => sample);
 }
 
@@ -137,7 +155,7 @@ function mayHaveExtras({ metadata, dataSource }: Resource, logic: Logic): boolea
 /**
  * Checks bodies and gives their values as the entity holds them, or throws all their faults at once.
  * What comes back as it was answered is no fault and no change. That takes a look at the stored rows,
- * so it waits for a fault, unless answers may show a valid value that isn't the stored one.
+ * so it waits for a fault or for a link whose spellings differ, unless answers may show a valid value that isn't the stored one.
  */
 export async function readBodies(
   resource: Resource,
@@ -151,7 +169,7 @@ export async function readBodies(
     mode !== 'create' &&
     (hasMasks(resource) || (mode !== 'update' && (await Logic.of(resource)).shapesAnswers));
   let read = isMasked ? undefined : await attempt(resource, bodies, options, []);
-  if (read?.faults.length === 0) return read.rows;
+  if (read?.faults.length === 0 && !read.isAmbiguous) return read.rows;
 
   const mayBeEcho =
     mode !== 'create' ||

@@ -1,15 +1,18 @@
+import { HttpException } from '@nestjs/common';
 import { currentContext } from '../../core/context';
 import { memo } from '../../core/memo';
 import { and } from '../../query/predicate';
-import { writtenWith } from '../../resource/body/body-shape';
+import { nestedBelow, writtenWith } from '../../resource/body/body-shape';
 import { isStandardSchema } from '../../resource/body/dto/standard-schema';
+import { isObject } from '../../resource/body/read-reference';
 import type { Stored } from '../../resource/body/stored';
 import { transformedProperties } from '../../resource/fields/access';
 import { copyOf } from '../../resource/fields/instance';
 import { isComplete, type Key } from '../../resource/keys';
 import type { ColumnField, Resource, Selection, Where } from '../../resource/model';
+import { rowShapeOf } from '../../resource/row-shape';
 import { plainValuesOf } from '../../resource/scope';
-import type { Entity } from '../../resource/typeorm';
+import { childrenOf, type Entity } from '../../resource/typeorm';
 import { announceLoad } from '../../store/events';
 import { redactRows } from '../../store/field-access/redact';
 import { Logic } from '../../store/hooks';
@@ -23,25 +26,43 @@ export interface Answering {
 }
 
 function masksValues({ metadata, settings }: Resource): boolean {
-  const { target } = metadata;
+  const classes: unknown[] = [
+    ...[metadata, ...childrenOf(metadata)].map(({ target }) => target),
+    ...metadata.allEmbeddeds.map(({ type }) => type),
+  ];
   return (
     transformedProperties(metadata).length + (settings.unqueryable?.length ?? 0) > 0 ||
     isStandardSchema(settings.dto?.result) ||
-    (typeof target === 'function' && 'toJSON' in (target.prototype as object))
+    classes.some((type) => typeof type === 'function' && 'toJSON' in (type.prototype as object))
   );
 }
 
-/** Whether answers may show a value, the row's or a nested child's, as another than the stored one. */
-export const hasMasks = memo((resource: Resource) => writtenWith(resource).some(masksValues));
+/** Whether a plain GET shows only some columns of a child that bodies can write. */
+function narrowsChildren({ includes }: Selection, nestedWrites: readonly string[] | undefined): boolean {
+  return includes.some(({ relation, selection }) => {
+    const below = nestedBelow(nestedWrites, relation);
+    return below !== undefined && (selection.fields !== undefined || narrowsChildren(selection, below));
+  });
+}
 
-/** The relations that a body may hold whole: those of a plain GET, and the children that it can write. */
-const editedSelection = memo((resource: Resource): Selection => {
+/** Whether answers may show a value, the row's or a nested child's, as another than the stored one, or not at all. */
+export const hasMasks = memo(
+  (resource: Resource) =>
+    writtenWith(resource).some(masksValues) ||
+    narrowsChildren(resource.rules.standardSelection, resource.settings.nestedWrites),
+);
+
+/** The relations of a plain GET, and the children that these bodies write. Other children may be too many to load. */
+function editedSelection(resource: Resource, bodies: readonly unknown[]): Selection {
   const { rules, settings } = resource;
+  const isSent = (path: string): boolean => {
+    const name = rowShapeOf(resource).members.get(path.split('.')[0])?.name ?? path;
+    return bodies.some((body) => isObject(body) && body[name] !== undefined);
+  };
   const offered = rules.selector.relationNames();
-  const include = (settings.nestedWrites ?? []).filter((path) => offered.includes(path));
-  const { includes } = rules.checkOne({ include }).selection;
-  return { includes };
-});
+  const include = (settings.nestedWrites ?? []).filter((path) => offered.includes(path) && isSent(path));
+  return { includes: rules.checkOne({ include }).selection.includes };
+}
 
 /** A row with its relations, out of the reach of the hooks that shape its answer. */
 function snapshot(resource: Resource, row: Entity, { includes }: Selection): Entity {
@@ -58,10 +79,10 @@ function snapshot(resource: Resource, row: Entity, { includes }: Selection): Ent
 async function answered(
   session: Session,
   resource: Resource,
+  selection: Selection,
   found: readonly (Entity | undefined)[],
   answering: Answering,
 ): Promise<(Stored | undefined)[]> {
-  const selection = editedSelection(resource);
   const entities = [...new Set(found)].filter((row) => row !== undefined);
   if (entities.length === 0) return [];
   await announceLoad(session.database, resource, selection, entities);
@@ -84,6 +105,7 @@ export async function storedRows(
   fields: readonly ColumnField[],
   given: readonly Key[],
   answering: Answering,
+  bodies: readonly unknown[],
 ): Promise<(Stored | undefined)[]> {
   const session = new Session(resource);
   const where = and(await session.scope(resource, 'update'), answering.within, liveness(resource));
@@ -91,29 +113,42 @@ export async function storedRows(
   const keys = given.map((key) => fields.map((field, part) => forced.get(field) ?? key[part]));
   const named = keys.filter(isComplete);
   if (named.length === 0) return [];
+  const selection = editedSelection(resource, bodies);
   const rows = await rowsByKey(session, resource, fields, named, {
     where,
-    selection: editedSelection(resource),
+    selection,
     limits: resource.rules.limits,
   });
   const byKey = new Map(named.map((key, index) => [key, rows[index]]));
   return answered(
     session,
     resource,
+    selection,
     keys.map((key) => byKey.get(key)),
     answering,
   );
 }
 
 /** Any one row that the caller may read, to show which properties answers have. */
-export async function sampleRow(resource: Resource, answering: Answering): Promise<Stored | undefined> {
+export async function sampleRow(
+  resource: Resource,
+  answering: Answering,
+  bodies: readonly unknown[],
+): Promise<Stored | undefined> {
   const session = new Session(resource);
   const where = and(await session.relatedScope(resource), answering.within, liveness(resource));
+  const selection = editedSelection(resource, bodies);
   const found = await findRows(session, resource, {
     where,
-    selection: editedSelection(resource),
+    selection,
     limit: 1,
     limits: resource.rules.limits,
   });
-  return (await answered(session, resource, found, answering))[0];
+  try {
+    return (await answered(session, resource, selection, found, answering))[0];
+  } catch (error) {
+    // A hook that refuses this row to the caller says nothing about the body.
+    if (error instanceof HttpException && error.getStatus() < 500) return undefined;
+    throw error;
+  }
 }

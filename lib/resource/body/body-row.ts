@@ -7,8 +7,11 @@ import { isComplete, keyOf } from '../keys';
 import type { ColumnField, EntityRelation, RelationIds, Resource } from '../model';
 import type { Member } from '../row-shape';
 import type { Entity } from '../typeorm';
-import { type BodyMode, type BodyOptions, permits, writeAccess } from './body-access';
+import { type BodyMode, type BodyOptions, isReset, permits, writeAccess } from './body-access';
+import { keysOf } from './body-shape';
 import { isObject, readReference } from './read-reference';
+import { type Stored, storedInside } from './stored';
+import { withholdField } from './withheld';
 
 export interface RowSetting {
   readonly resource: Resource;
@@ -36,8 +39,10 @@ export class BodyRow {
   readonly data: Entity = {};
   /** Columns that were sent in any spelling, even if with a bad value. */
   readonly sent = new Set<ColumnField>();
-  /** Members that hold the stored row's value, to which no rule applies. */
+  /** Members that came back as they were answered. */
   kept?: Set<Member>;
+  /** The row that those were answered of. */
+  stored?: Entity;
 
   constructor(
     { resource, options, path, nestedWrites, depth }: RowSetting,
@@ -59,15 +64,27 @@ export class BodyRow {
   /** Takes a member's value from the stored row. */
   keep(member: Member, stored: Entity): void {
     (this.kept ??= new Set()).add(member);
+    this.stored = stored;
     if (member.kind === 'embedded')
       for (const inner of member.shape.members.values()) this.keep(inner, stored);
     else if (member.kind === 'field') this.keepField(member.field, stored);
     else if (member.kind === 'relation') {
       const { relation } = member;
-      relation.set(this.data, undefined);
-      for (const field of relation.owning ? relation.ownFields : [])
-        if (field.get(this.data) === undefined) this.keepField(field, stored);
+      if (relation.get(this.data) !== undefined) relation.set(this.data, undefined);
+      if (relation.owning) for (const field of relation.ownFields) this.withhold(field);
     }
+  }
+
+  /** For a member that the body leaves out: keeps a PUT from resetting what of it the answer lacks too. */
+  spareUnanswered(member: Member, stored: Stored): void {
+    if (member.kind === 'embedded') {
+      const inside = storedInside(stored, member.name) ?? { row: stored.row, answer: {} };
+      for (const inner of keysOf(member.shape).values()) this.spareUnanswered(inner, inside);
+    }
+    if (Object.hasOwn(stored.answer, member.name)) return;
+    if (member.kind === 'field' && !member.field.aliasOf) this.withhold(member.field);
+    if (member.kind === 'relation' && member.relation.owning && member.relation.get(stored.row) !== undefined)
+      for (const field of member.relation.ownFields) if (field.implicit) this.withhold(field);
   }
 
   /** @param path Of the object that holds it. */
@@ -124,6 +141,12 @@ export class BodyRow {
 
   private isOpen(field: ColumnField): boolean {
     return permits(writeAccess(this.resource, field), this.mode);
+  }
+
+  private withhold(field: ColumnField): void {
+    if (!isReset(this.resource, field)) return;
+    this.sent.add(field);
+    withholdField(this.data, field);
   }
 
   private keepField(field: ColumnField, stored: Entity): void {

@@ -9,14 +9,14 @@ import { hashOfKey, isComplete, keyOf } from '../keys';
 import type { ColumnField, EntityRelation, Resource } from '../model';
 import type { Member } from '../row-shape';
 import type { Entity } from '../typeorm';
-import { type BodyOptions, isRequired, isReset, markUndecided, nameInBody, permits } from './body-access';
+import { type BodyOptions, isRequired, markUndecided, nameInBody, permits } from './body-access';
 import { type BodyShape, bodyShapeOf, isLinkable, keysOf, nestedBelow } from './body-shape';
 import { BodyRow, type RowSetting } from './body-row';
 import { isObject, sentValue } from './read-reference';
 import { checkRules, hasRules } from './rules/row-rules';
-import { extrasOf, isEcho, type Stored, storedChildren, storedInside } from './stored';
-
-export { isObject };
+import { settleLinks } from './settle-links';
+import { extrasOf, isEcho, type Stored, storedChildren, storedInside, unansweredRows } from './stored';
+import { identityOf, withholdRelated } from './withheld';
 
 const MOST_FAULTS = 1000;
 
@@ -29,6 +29,8 @@ export class BodyReader {
   readonly ruled: BodyRow[] = [];
   /** How many rows have been read, nested ones included. */
   rows = 0;
+  /** Whether spellings of a link differ. Only the stored row tells which one changed. */
+  isAmbiguous = false;
 
   /** @param unreadable The members that `fieldAccess` keeps from this caller on every row. */
   constructor(
@@ -62,6 +64,7 @@ export class BodyReader {
     if (depth > maxNesting) throw invalidBody([fault(path, 'limit_exceeded.nesting', { max: maxNesting })]);
     const row = new BodyRow(setting, this.faults);
     if (!this.readObject(bodyShapeOf(resource), body, path, row, stored)) return row.data;
+    if (settleLinks(resource, row.data, row.mode === 'create' ? undefined : stored)) this.isAmbiguous = true;
     this.checkRequired(row);
     if (hasRules(resource)) this.ruled.push(row);
     return row.data;
@@ -86,17 +89,8 @@ export class BodyReader {
     // After the columns, as a link may only repeat what its foreign key says; a relation before its ids.
     for (const member of links?.sort((a, b) => b.kind.localeCompare(a.kind)) ?? [])
       this.readRelated(member, body[member.name], joinPath(path, member.name), row, own);
-    // What a hook has kept out of the answer, a client can't have meant to leave out.
     if (own && row.mode !== 'update')
-      for (const [key, member] of shape)
-        if (
-          member.kind === 'field' &&
-          isReset(row.resource, member.field) &&
-          !isRuled(row.resource, member) &&
-          body[key] === undefined &&
-          !Object.hasOwn(own.answer, key)
-        )
-          row.keep(member, own.row);
+      for (const [key, member] of shape) if (body[key] === undefined) row.spareUnanswered(member, own);
     return true;
   }
 
@@ -129,7 +123,12 @@ export class BodyReader {
     const ids = member.kind === 'ids' ? member.ids : undefined;
     const relation = ids?.link ?? (member as Member & { relation: EntityRelation }).relation;
     const nestedWrites = nestedBelow(row.nestedWrites, relation);
-    const start = this.faults.length;
+    const isReplaced = stored && !ids && row.mode !== 'update';
+    if (isReplaced && value === null && isEcho(stored, member.name, value) && relation.get(stored.row))
+      return row.keep(member, stored.row);
+    if (isReplaced) withholdRelated(row.data, relation, unansweredRows(stored, member.name, relation));
+
+    const [start, ruled, given] = [this.faults.length, this.ruled.length, relation.get(row.data)];
     if (nestedWrites) this.readChildren(member, relation, value, path, row, stored);
     else if (relation.owning) row.readLink(relation, value, path, ids);
     else if (isLinkable(relation)) row.readLinks(relation, value, path, this.limits.maxListValues, ids);
@@ -139,6 +138,8 @@ export class BodyReader {
     // An answer may show related rows without their keys, or in any form that a `@Transform()` gives them.
     if (this.faults.length > start && isEcho(stored, member.name, value)) {
       this.faults.length = start;
+      this.ruled.length = ruled;
+      if (relation.get(row.data) !== given) relation.set(row.data, given);
       row.keep(member, stored.row);
     }
   }
@@ -153,8 +154,8 @@ export class BodyReader {
   ): void {
     const { target: resource, targetFields } = relation;
     const nestedWrites = nestedBelow(parent.nestedWrites, relation);
-    const identity = resource.key.filter((field) => !targetFields.includes(field));
-    const storedChild = storedChildren(stored, name, relation, identity);
+    const identity = identityOf(relation);
+    const storedChild = storedChildren(stored, name, relation);
     const seen = new Set<string>();
     const readChild = (body: unknown, at: string): Entity => {
       const named =
@@ -164,8 +165,10 @@ export class BodyReader {
       const isKnown = parent.mode === 'update' && identity.some((field) => field.column.isGenerated);
       // Whether a child with a key of the client's choosing is new shows only in the database.
       const lenient = named && parent.mode === 'update';
+      // A parent's only child needs no key to be the stored one.
+      const mayBeStored = named || (!relation.many && parent.mode !== 'create');
       const options: BodyOptions = {
-        mode: !named ? 'create' : isKnown ? 'update' : 'upsert',
+        mode: !mayBeStored ? 'create' : named && isKnown ? 'update' : 'upsert',
         identity: named ? identity : [],
         provided: (field) => lenient || targetFields.includes(field),
       };

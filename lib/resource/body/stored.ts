@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { memo } from '../../core/memo';
 import { serializationOf } from '../fields/serialization';
-import { hashOfKey, keyOf } from '../keys';
+import { hashOfKey, isComplete, keyOf } from '../keys';
 import type { ColumnField, EntityRelation, Resource } from '../model';
 import { rowShapeOf } from '../row-shape';
 import type { Entity } from '../typeorm';
 import { isObject, sentValue } from './read-reference';
+import { identityOf } from './withheld';
 
 /**
  * The row that a body is about, and what a GET answers of it. A value that comes back as it was
@@ -34,16 +35,30 @@ export function storedInside(stored: Stored | undefined, key: string): Stored | 
   return stored && isObject(answer) ? { row: stored.row, answer } : undefined;
 }
 
+function hashOfSent(identity: readonly ColumnField[], json: Entity): string {
+  return hashOfKey(identity.map((field) => field.codec.fromJson(sentValue(field, json) ?? '')));
+}
+
+/** The rows of a to-many relation that the application's code has taken out of its answer. */
+export function unansweredRows({ row, answer }: Stored, key: string, relation: EntityRelation): string[] {
+  const [rows, answers, identity] = [relation.get(row), answer[key], identityOf(relation)];
+  const isNamed = (json: unknown): json is Entity =>
+    isObject(json) && isComplete(identity.map((field) => sentValue(field, json)));
+  if (!Array.isArray(rows) || !Array.isArray(answers)) return [];
+  if (answers.length >= rows.length || !answers.every(isNamed)) return [];
+  const answered = new Set(answers.map((json) => hashOfSent(identity, json)));
+  return rows.map((each: Entity) => hashOfKey(keyOf(identity, each))).filter((hash) => !answered.has(hash));
+}
+
 /** Finds the stored child that a child's body is about. */
 export function storedChildren(
   stored: Stored | undefined,
   key: string,
   relation: EntityRelation,
-  identity: readonly ColumnField[],
 ): (body: unknown) => Stored | undefined {
   if (!stored) return () => undefined;
-  const sentKey = (json: Entity): string =>
-    hashOfKey(identity.map((field) => field.codec.fromJson(sentValue(field, json) ?? '')));
+  const identity = identityOf(relation);
+  const sentKey = (json: Entity): string => hashOfSent(identity, json);
   const rows = [relation.get(stored.row) ?? []].flat() as Entity[];
   const answers = [stored.answer[key]].flat().filter(isObject);
   const rowByKey = new Map(rows.map((row) => [hashOfKey(keyOf(identity, row)), row]));

@@ -83,6 +83,8 @@ function buildMask(resource: Resource, shape: RowShape): Mask {
     if (encoder) mask.encoders.set(property, encoder);
   }
   for (const [property, member] of storage) {
+    // An application's own handler answers the storage, so what is closed inside must hold there too.
+    if (member.kind === 'embedded') embedded.set(property, embedded.get(member.property) as Mask);
     if (member.readable) mask.internal.add(property);
     else mask.concealed.set(property, mustBeGone(resource, shape, { ...member, property }));
   }

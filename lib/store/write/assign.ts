@@ -2,14 +2,14 @@ import { ConfigurationError } from '../../core/errors/configuration.error';
 import { fault } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
 import { ensureHolder, holderOf } from '../../resource/fields/accessor';
-import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
+import type { EntityRelation, Resource } from '../../resource/model';
 import { copyUnmapped } from '../../resource/row-shape';
 import { childrenOf, type Entity, isDeclaredIn, metadataOfRow } from '../../resource/typeorm';
 import { cameBack } from './changes';
-import { assignSpellings, givenValue } from './spellings';
+import { assignSpellings } from './spellings';
 
 export { copyOf } from '../../resource/fields/instance';
-export { copyUnmapped, isMapped } from '../../resource/row-shape';
+export { copyUnmapped } from '../../resource/row-shape';
 
 /** With single-table inheritance, a value for another class's property would be stored and never seen. */
 function assertOwnClass({ metadata, fields, relations }: Resource, data: Entity, entity: Entity): void {
@@ -72,17 +72,4 @@ export function assign(
   for (const ids of resource.relationIds)
     if (ids.link.junction && ids.get(data) !== undefined) ids.set(entity, ids.get(data));
   copyUnmapped(resource, data, entity);
-}
-
-/** Lets `author: { id }` set an exposed `authorId`, unless `settled` says that the column has its value. */
-export function linkColumns(
-  resource: Resource,
-  from: Entity,
-  to: Entity,
-  settled: (field: ColumnField) => boolean,
-): void {
-  for (const field of resource.key) {
-    const value = settled(field) ? undefined : givenValue(resource, from, field);
-    if (value !== undefined) field.set(to, value);
-  }
 }

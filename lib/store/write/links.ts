@@ -1,6 +1,7 @@
 import { fault, joinPath } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
 import { isLinkable } from '../../resource/body/body-shape';
+import { withheldRelated } from '../../resource/body/withheld';
 import { isRow } from '../../resource/fields/accessor';
 import { hashOfKey, type Key, keyOf } from '../../resource/keys';
 import type { EntityRelation } from '../../resource/model';
@@ -111,8 +112,12 @@ export async function setLinks(
     const related = areNew ? [] : await shownRelated(session, relation, entities, targetFields, { narrowed });
     return related.map((rows) => byHash(rows.map((row) => keyOf(targetFields, row))));
   };
-  const shown = await linked(true);
-  const present = (settings.where ?? settings.sql) === undefined ? shown : await linked(false);
+  const loaded = await linked(true);
+  const present = (settings.where ?? settings.sql) === undefined ? loaded : await linked(false);
+  const shown = loaded.map((keys, parent): Keys => {
+    const withheld = withheldRelated(parents[parent].data, relation);
+    return new Map([...keys].filter(([hash]) => !withheld.has(hash)));
+  });
 
   const wanted = parents.flatMap(({ entity, path }, parent): Wanted[] => {
     const { name, keys } = chosenList(listsOf(relation, entity), shown[parent], path);

@@ -1,5 +1,7 @@
 import { writeAccess } from '../../resource/body/body-access';
-import type { Access, ColumnField, Resource } from '../../resource/model';
+import { isRow } from '../../resource/fields/accessor';
+import { readProperty } from '../../resource/fields/backing';
+import type { Access, ColumnField, EntityRelation, Resource } from '../../resource/model';
 import { type Member, type RowShape, rowShapeOf } from '../../resource/row-shape';
 import type { Entity } from '../../resource/typeorm';
 
@@ -9,7 +11,13 @@ function isOnlyForOther(access: Pick<Access, Use>, use: Use): boolean {
   return !access[use] && access.creatable !== access.updatable;
 }
 
-function without(shape: RowShape, data: Entity, isClosed: (member: Member) => boolean): Entity {
+/** @param open Gives what stays of a member's value. */
+function without(
+  shape: RowShape,
+  data: Entity,
+  open: (member: Member, value: unknown) => unknown,
+  root = data,
+): Entity {
   let kept = data;
   const replace = (property: string, value: unknown): void => {
     if (kept === data)
@@ -26,11 +34,33 @@ function without(shape: RowShape, data: Entity, isClosed: (member: Member) => bo
   };
   for (const member of shape.members.values()) {
     const { property } = member;
-    if (member.kind === 'embedded' && data[property])
-      replace(property, without(member.shape, data[property] as Entity, isClosed));
-    else if (isClosed(member) && property in data) replace(property, undefined);
+    // A lazy relation's getter would start a query.
+    const value = member.kind === 'relation' ? member.relation.get(root) : readProperty(data, property);
+    if (value === undefined) continue;
+    const left =
+      member.kind === 'embedded' && value
+        ? without(member.shape, value as Entity, open, root)
+        : open(member, value);
+    if (left !== value) replace(property, left);
   }
   return kept;
+}
+
+/** A link over a closed column and an open one, such as a tenant's and its own, still sets the open one. */
+function openPartsOf(
+  { ownFields, targetFields }: EntityRelation,
+  value: unknown,
+  closes: (field: ColumnField) => boolean,
+): unknown {
+  const closed = ownFields.filter(closes);
+  if (closed.length === 0) return value;
+  if (closed.length === ownFields.length) return undefined;
+  if (!isRow(value)) return closed.some((field) => field.nullable) ? undefined : value;
+  const row: Entity = {};
+  targetFields.forEach((field, part) => {
+    if (!closed.includes(ownFields[part])) field.set(row, field.get(value));
+  });
+  return row;
 }
 
 /**
@@ -46,13 +76,11 @@ export function forOutcome(
 ): Entity {
   const closes = (field: ColumnField): boolean =>
     isOnlyForOther(writeAccess(resource, field), use) && !identity.includes(field.aliasOf ?? field);
-  return without(rowShapeOf(resource), data, (member) => {
-    if (member.kind === 'field') return closes(member.field);
+  return without(rowShapeOf(resource), data, (member, value) => {
+    if (member.kind === 'field') return closes(member.field) ? undefined : value;
     const link =
       member.kind === 'relation' ? member.relation : member.kind === 'ids' ? member.ids.link : undefined;
-    if (!link?.owning) return isOnlyForOther(member, use);
-    // A key's part is the same in both outcomes, so it can't keep the link open or close it.
-    const parts = link.ownFields.filter((field) => !identity.includes(field) && !field.column.isPrimary);
-    return parts.some(closes);
+    if (link?.owning) return openPartsOf(link, value, closes);
+    return isOnlyForOther(member, use) ? undefined : value;
   });
 }

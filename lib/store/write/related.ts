@@ -3,6 +3,7 @@ import { invalidBody } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
 import { isUndecided } from '../../resource/body/body-access';
 import { nestedBelow } from '../../resource/body/body-shape';
+import { identityOf, withheldRelated } from '../../resource/body/withheld';
 import { hashOfKey, isComplete, keyOf, whereKeys } from '../../resource/keys';
 import type { EntityRelation, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
@@ -45,7 +46,7 @@ async function setChildren(
 ): Promise<void> {
   const { target, ownFields, targetFields } = relation;
   const within = whereKeys(targetFields, [keyOf(ownFields, parent.entity)]);
-  const identity = target.key.filter((field) => !targetFields.includes(field));
+  const identity = identityOf(relation);
   const hashOf = (child: Entity): string => hashOfKey(keyOf(identity, child));
   const left = new Map(existing.map((child) => [hashOf(child), child]));
   const folded = new Set([...left.keys()].map(foldKey));
@@ -75,6 +76,7 @@ async function setChildren(
   }
 
   const childOptions = { ...options, within, where: undefined, selection: NO_RELATIONS, isNested: true };
+  for (const hash of withheldRelated(parent.data, relation)) left.delete(hash);
   const dropped = [...left.values()].map((child) => keyOf(target.key, child));
   // Within the parent, as a child may have moved to another since it was read.
   if (dropped.length > 0) await writes.remove(target, and(whereKeys(target.key, dropped), within));

@@ -1,6 +1,7 @@
 import { fault } from '../../core/errors/fault';
 import { blame, invalidBody, notFound } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
+import { isWithheld } from '../../resource/body/withheld';
 import { copyOf } from '../../resource/fields/instance';
 import { describeId, hashOfKey, keyOf } from '../../resource/keys';
 import type { ColumnField, Resource, Where } from '../../resource/model';
@@ -95,6 +96,7 @@ async function draftOf(
   await assertSameKey(drafting, change, entity, previous);
   const isKept = (field: ColumnField): boolean =>
     forced.has(field) ||
+    isWithheld(data, field) ||
     rules?.keeps(field) === true ||
     [...unchanged].some(({ ownFields }) => field.implicit && ownFields.includes(field));
   const defaults = isReplace ? resetOmitted(resource, data, entity, isKept) : [];

@@ -1,6 +1,8 @@
 import { type Fault, fault, joinPath } from '../../../core/errors/fault';
 import { memo } from '../../../core/memo';
 import { ruledColumnsOf } from '../../field-rules';
+import { holderOf } from '../../fields/accessor';
+import { isSameValue } from '../../fields/values';
 import type { ColumnField, Resource } from '../../model';
 import type { Member } from '../../row-shape';
 import type { Entity } from '../../typeorm';
@@ -74,6 +76,20 @@ async function checkField(field: ColumnField, rules: readonly Rule[], subject: S
   );
 }
 
+/** The rules that the stored row breaks already. A change to another field may make an old value break more. */
+async function brokenBefore(
+  field: ColumnField,
+  rules: readonly Rule[],
+  subject: Subject,
+  { stored = {} }: BodyRow,
+): Promise<string[]> {
+  // Another spelling of a link may have changed it after all.
+  if (!isSameValue(subject.value, field.get(stored))) return [];
+  const object = holderOf(stored, field.column.embeddedMetadata) ?? {};
+  const faults = await checkField(field, rules, { ...subject, object, value: field.get(stored) });
+  return faults.map(({ code }) => code);
+}
+
 async function checkObject(
   shape: BodyShape,
   object: Entity,
@@ -83,7 +99,8 @@ async function checkObject(
   report: Report,
 ): Promise<void> {
   for (const [key, entry] of shape) {
-    if (row.kept?.has(entry)) continue;
+    const isKept = row.kept?.has(entry);
+    if (isKept && entry.kind !== 'field') continue;
     // A link's rules hold however it is spelt.
     const property = entry.kind === 'ids' ? entry.ids.link.metadata.propertyName : entry.property;
     // No column stands behind an input, so all its rules count.
@@ -98,7 +115,9 @@ async function checkObject(
     const subject = { object, property, value, path: joinPath(path, key) };
     if (entry.kind === 'field') {
       const absent = value === undefined ? entry.field : undefined;
-      for (const found of await checkField(entry.field, rules, subject)) report(found, absent);
+      const faults = await checkField(entry.field, rules, subject);
+      const old = isKept && faults.length > 0 ? await brokenBefore(entry.field, rules, subject, row) : [];
+      for (const found of faults) if (!old.includes(found.code)) report(found, absent);
       continue;
     }
     // An embedded object's columns and a child's row are checked as such, with or without `@ValidateNested()`.
