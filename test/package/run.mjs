@@ -4,6 +4,8 @@ import { copyFileSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, before, describe, it } from 'node:test';
+import { servesForeignEntities } from './foreign/suite.mjs';
+import { installsAsPrinted } from './readme.mjs';
 import { servesSixModules } from './six-modules.mjs';
 import {
   bin,
@@ -47,9 +49,9 @@ describe('the tarball', () => {
   });
 });
 
-for (const [app, title] of [
-  ['commonjs', 'Nest 11, TypeORM 0.3 and CommonJS'],
-  ['esm', 'Nest 12, TypeORM 1 and ESM'],
+for (const [app, title, databases] of [
+  ['commonjs', 'Nest 11, TypeORM 0.3 and CommonJS', ['sqlite', 'mariadb']],
+  ['esm', 'Nest 12, TypeORM 1 and ESM', ['postgres']],
 ]) {
   describe(title, () => {
     const folder = join(scratch, app);
@@ -68,8 +70,12 @@ for (const [app, title] of [
     });
 
     if (app === 'commonjs') it("passes the application's own jest", () => bin(folder, 'jest'));
+
+    describe("other people's entities", () => servesForeignEntities(folder, databases));
   });
 }
+
+describe("the README's install line", () => installsAsPrinted(scratch, tarball.path));
 
 describe('without the optional peers', () => {
   const folder = join(scratch, 'bare');

@@ -1,6 +1,6 @@
 // Applications outside the checkout, which have the library from its tarball only.
 import { execFile, fork } from 'node:child_process';
-import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
 export const root = resolve(import.meta.dirname, '../..');
@@ -32,6 +32,16 @@ export async function pack(folder) {
     await run(root, 'npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', folder),
   );
   return { path: join(folder, filename), files: files.map(({ path }) => path) };
+}
+
+/** Puts a package's own files into an application, without the hundreds of packages that it depends on. */
+export async function unpack(cwd, name, version) {
+  const [{ filename }] = JSON.parse(
+    await run(cwd, 'npm', 'pack', '--json', '--prefer-offline', `${name}@${version}`),
+  );
+  const folder = join(cwd, 'node_modules', name);
+  mkdirSync(folder, { recursive: true });
+  await run(cwd, 'tar', '-xzf', filename, '-C', folder, '--strip-components=1');
 }
 
 /** An application without sources of its own gets the one with all six modules. */

@@ -14,9 +14,19 @@ interface Pick {
   readonly fields?: Field[];
 }
 
+/** One property may be both a foreign key and its relation. It is the key unless the relation is listed. */
+function follow(allowList: AllowList, name: string): ReturnType<typeof followRelations> {
+  const way = followRelations(allowList.model, normalizePath(name));
+  const last = way.hops.at(-1);
+  if (!last || way.rest !== '' || allowList.relations.has(nameOfHops(way.hops))) return way;
+  const hops = way.hops.slice(0, -1);
+  const model = hops.at(-1)?.target ?? allowList.model;
+  return model.fields.has(last.name) ? { hops, model, rest: last.name } : way;
+}
+
 /** `title`, `address` (an embedded object), `*`, `author`, `author.*` or `author.name`. */
 function pickOf(allowList: AllowList, name: string): Pick | undefined {
-  const { hops, model, rest } = followRelations(allowList.model, normalizePath(name));
+  const { hops, model, rest } = follow(allowList, name);
   const at = nameOfHops(hops);
   if (at !== '' && !allowList.relations.has(at)) return undefined;
   if (rest === '' || rest === '*') return { at };

@@ -24,13 +24,16 @@ class ResultSchema {
   /** @param prefix The relations that lead to the row, each with its dot. */
   object(resource: Resource, prefix: string, shape: RowShape = rowShapeOf(resource)): Schema {
     const schema: Schema = { type: 'object', properties: {} };
+    // A class's own `toJSON` may leave any property out.
+    const isWhole = !shape.owners.some((owner) => typeof owner === 'function' && 'toJSON' in owner.prototype);
     for (const member of shape.members.values()) {
       const [own, isAlwaysThere] = (member.readable && this.member(resource, prefix, member)) || [];
       if (!own) continue;
       const { owner, property, name } = member;
       const isMasked = member.kind !== 'computed' && serializationOf(owner, property).transformed;
       const shown = isMasked ? declaredSchema(owner, property, { reflected: false }) : own;
-      addProperty(schema, [], name, shown, isAlwaysThere === true && !isRuled(resource, member, 'read'));
+      const isRequired = isWhole && isAlwaysThere === true && !isRuled(resource, member, 'read');
+      addProperty(schema, [], name, shown, isRequired);
     }
     return schema;
   }
