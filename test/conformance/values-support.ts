@@ -5,12 +5,13 @@ import addFormats from 'ajv-formats';
 import { DataSource } from 'typeorm';
 import { dialect } from '../support/database';
 
-/** Runs the enclosing block in a time zone. Jest's own `process.env` is a copy, which Node doesn't watch. */
+/** Runs the enclosing block in a time zone. Node watches the real `process.env`, and mysql2 jest's copy of it. */
 export function useZone(zone: string) {
-  const { env } = runInThisContext('process');
-  const before = env.TZ;
-  beforeAll(() => void (env.TZ = zone));
-  afterAll(() => void (before === undefined ? delete env.TZ : (env.TZ = before)));
+  for (const env of [runInThisContext('process').env, process.env]) {
+    const before = env.TZ;
+    beforeAll(() => void (env.TZ = zone));
+    afterAll(() => void (before === undefined ? delete env.TZ : (env.TZ = before)));
+  }
 }
 
 /** The types that this database's driver says it has. */
