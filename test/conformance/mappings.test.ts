@@ -45,7 +45,10 @@ function combinations(count: number) {
   });
 }
 
-const chosen = process.env.TEST_TRAITS?.split(';').map((each) => each.split('+')) ?? [...combinations(10)];
+const chosen = process.env.TEST_TRAITS?.split(';').map((each) => each.split('+')) ?? [
+  ...combinations(10),
+  ...Object.keys(TREES).map((name) => ['a version and dates', 'initialisers', name]),
+];
 const mappings = chosen.map((names, index) =>
   compose(
     `m${index}`,

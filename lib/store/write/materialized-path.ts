@@ -5,7 +5,7 @@ import type { ColumnMetadata, Entity } from '../../resource/typeorm';
 import { LIKE_ESCAPE, likePattern } from '../../sql/dialects/standard';
 import { ANY_TEXT } from '../../sql/dialects/syntax';
 import { throughTypeOrm } from '../../sql/run/through-typeorm';
-import { updateRows } from '../../sql/write/change';
+import { stamps, updateRows } from '../../sql/write/change';
 import { findRows } from '../rows';
 import type { Session } from '../session';
 
@@ -33,7 +33,14 @@ export async function moveAlongPath(
   const before = await pathOf(resource.key, key);
   const above = isComplete(parentKey) ? await pathOf(parent.targetFields, parentKey) : '';
   const link = new Map(parent.ownFields.map((field, index) => [field, parentKey[index] ?? null]));
-  await updateRows(session.database, resource, link, whereKeys(resource.key, [key]));
+  // A row that has a path is stamped when that changes.
+  const stamped = before === '' ? stamps(resource) : [];
+  await updateRows(
+    session.database,
+    resource,
+    new Map([...stamped, ...link]),
+    whereKeys(resource.key, [key]),
+  );
   // A row that was inserted without TypeORM has no path, and every path starts with none.
   if (before === '') return;
 

@@ -83,8 +83,9 @@ export function referencesToCheck(
   for (const relation of resource.relations.values()) {
     if (!relation.owning) continue;
     const { target, ownFields, targetFields } = relation;
-    if (session.database.dialect.namesForeignKeys && hasPromptConstraint(relation) && !isRestricted(relation))
-      continue;
+    // TypeORM takes a node of a nested set whose parent is missing for a second root.
+    const isVouchedFor = hasPromptConstraint(relation) && !relation.metadata.isTreeParent;
+    if (session.database.dialect.namesForeignKeys && isVouchedFor && !isRestricted(relation)) continue;
 
     const isParent = target.deletedAt !== undefined && ownFields.some((field) => inPath?.has(field));
     const earlier = new Set<string>();

@@ -116,7 +116,8 @@ class Update {
     const values = changed
       .filter((field) => !moved.includes(field))
       .map((field) => [field, valueOf(field)] as const);
-    const assignments = new Map([...stamps(resource), ...values]);
+    // TypeORM stamps a node that it moves.
+    const assignments = new Map([...(moved.length > 0 ? [] : stamps(resource)), ...values]);
     const where = whereKeys(resource.key, [keyOf(resource.key, previous)]);
     try {
       // The row is locked, so only a trigger or a row policy can keep it from being counted.
