@@ -9,7 +9,8 @@ import { matcher } from '../query/memory';
 import type { AnyEntity } from '../resource/options/resource-config';
 import type { ListSettings } from '../resource/options/settings';
 import type { PaginateConfig } from './paginate.options';
-import { arrayRules, checkArrayConfig, checkArrayQuery } from './sources/array';
+import { type ArrayRules, arrayRules, checkArrayConfig, checkArrayQuery } from './sources/array';
+import { secretProperties } from './sources/secrets';
 
 const ORIGIN = '@ArrayFilter()';
 
@@ -22,8 +23,11 @@ function predicateOf(
 ): ArrayPredicate<unknown> {
   const parameters = parseQueryString(urlOf(execution.switchToHttp().getRequest<HttpRequest>()));
   const { where, search, searchBy, faults } = parseQuery(parameters, arrayRules([], config));
+  // A predicate can't wait for a rule of `fieldAccess`, so a field that has one is closed to all.
+  const rulesFor = (items: readonly unknown[]): ArrayRules =>
+    arrayRules(items, config, undefined, secretProperties({ ruledToo: true }));
   const matcherFor = (items: readonly unknown[]): ((item: unknown) => boolean) =>
-    matcher(checkArrayQuery(arrayRules(items, config), { where, search, searchBy, faults }, ORIGIN).where);
+    matcher(checkArrayQuery(rulesFor(items), { where, search, searchBy, faults }, ORIGIN).where);
   // What is wrong for any items is refused before the handler runs.
   matcherFor([]);
 

@@ -33,9 +33,10 @@ export function arrayRules(
   items: readonly unknown[],
   config: ListSettings,
   defaults = appOptionsIn(currentContext()?.services)?.defaults,
+  secrets = secretProperties(),
 ): ArrayRules {
   const options = overlay(defaults, config);
-  return new QueryRules(modelOfArray(items, options, secretProperties()), options);
+  return new QueryRules(modelOfArray(items, options, secrets), options);
 }
 
 export function checkArrayQuery(rules: ArrayRules, query: Query, origin: string): CheckedQuery {

@@ -2,11 +2,13 @@ import type { ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import type { ProtocolRules } from '../../protocols/protocol';
 import type { Page } from '../../query/checked-query';
-import { pageOfArray } from '../../query/memory';
+import { matcher, pageOfArray, whereOfArray } from '../../query/memory';
+import { ALWAYS } from '../../query/predicate';
 import type { Query } from '../../query/query';
 import type { ListRules, Resource } from '../../resource/model';
 import type { ListSettings } from '../../resource/options/settings';
 import { isTypeOrm } from '../../resource/typeorm';
+import { redactItems } from '../../store/field-access/items';
 import { checkList } from '../../store/list';
 import { Reader } from '../../store/read';
 import { arrayRules, checkArrayConfig, checkArrayQuery } from './array';
@@ -87,5 +89,14 @@ export function listOf(source: unknown, config: ListSettings, origin: string, de
   if (described) return listOfEntities(items, described, entityRules(described, config, origin));
   checkArrayConfig(config, origin);
   const rules = arrayRules(items, config);
-  return { rules, page: (query) => pageOfArray(items, checkArrayQuery(rules, query, origin)) };
+  async function page(query: Query): Promise<Page> {
+    const shown = await redactItems(items);
+    if (shown === items) return pageOfArray(items, checkArrayQuery(rules, query, origin));
+    // The application's own condition goes by the whole items, and the client's query by what it may see.
+    const { where } = rules.options;
+    const matches = matcher(where ? whereOfArray(rules.model, where, origin) : ALWAYS);
+    const kept = shown.filter((_, index) => matches(items[index]));
+    return pageOfArray(kept, arrayRules(shown, config).check(query));
+  }
+  return { rules, page };
 }

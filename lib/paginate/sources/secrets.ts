@@ -1,6 +1,7 @@
 import { serializationOf } from '../../resource/fields/serialization';
 import { type Mask, maskOf } from '../../resource/output/mask';
 import { catalogOf, runningApplications } from '../../store/catalogs';
+import { ruledPropertiesOf } from '../../store/field-access/items';
 
 /** The masks of the entities that are of this class, and of the embedded objects that are. */
 function masksOf(type: unknown): Mask[] {
@@ -18,12 +19,15 @@ function masksOf(type: unknown): Mask[] {
 }
 
 /** Tells which properties of an array's items are kept from clients: by `@Exclude()`, or as hidden fields. */
-export function secretProperties(): (holder: object, key: string) => boolean {
+export function secretProperties({ ruledToo = false } = {}): (holder: object, key: string) => boolean {
   const byClass = new Map<unknown, { masks: Mask[]; answers: Map<string, boolean> }>();
   return ({ constructor: type }, key) => {
     if (typeof type !== 'function' || type === Object) return false;
     let known = byClass.get(type);
-    if (!known) byClass.set(type, (known = { masks: masksOf(type), answers: new Map() }));
+    if (!known) {
+      const ruled = (ruledToo ? ruledPropertiesOf(type) : []).map((name) => [name, true] as const);
+      byClass.set(type, (known = { masks: masksOf(type), answers: new Map(ruled) }));
+    }
     const { masks, answers } = known;
     if (!answers.has(key))
       answers.set(key, masks.some((mask) => mask.concealed.has(key)) || !serializationOf(type, key).shown);
