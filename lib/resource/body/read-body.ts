@@ -7,7 +7,7 @@ import type { Limits } from '../../query/limits';
 import { allMembers, isRuled } from '../field-rules';
 import { hashOfKey, isComplete, keyOf } from '../keys';
 import type { ColumnField, EntityRelation, Resource } from '../model';
-import type { Member } from '../row-shape';
+import { type Member, rowShapeOf } from '../row-shape';
 import type { Entity } from '../typeorm';
 import { type BodyOptions, isRequired, markUndecided, nameInBody, permits } from './body-access';
 import { type BodyShape, bodyShapeOf, isLinkable, keysOf, nestedBelow } from './body-shape';
@@ -123,10 +123,13 @@ export class BodyReader {
     const ids = member.kind === 'ids' ? member.ids : undefined;
     const relation = ids?.link ?? (member as Member & { relation: EntityRelation }).relation;
     const nestedWrites = nestedBelow(row.nestedWrites, relation);
-    const isReplaced = stored && !ids && row.mode !== 'update';
-    if (isReplaced && value === null && isEcho(stored, member.name, value) && relation.get(stored.row))
-      return row.keep(member, stored.row);
-    if (isReplaced) withholdRelated(row.data, relation, unansweredRows(stored, member.name, relation));
+    if (stored && row.mode !== 'update') {
+      // A related row that a hook has answered as null.
+      if (!ids && value === null && isEcho(stored, member.name, value) && relation.get(stored.row))
+        return row.keep(member, stored.row);
+      const { name } = rowShapeOf(row.resource).members.get(relation.name) ?? member;
+      withholdRelated(row.data, relation, unansweredRows(stored, name, relation));
+    }
 
     const [start, ruled, given] = [this.faults.length, this.ruled.length, relation.get(row.data)];
     if (nestedWrites) this.readChildren(member, relation, value, path, row, stored);
