@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 const typeorm = process.env.TEST_TYPEORM === '0.3' ? { '^typeorm(/.*)?$': 'typeorm-0.3$1' } : {};
 
 export default {
@@ -17,6 +19,8 @@ export default {
   collectCoverageFrom: ['lib/**/*.ts'],
   coverageProvider: 'v8',
   testTimeout: 120_000,
+  // Jest would leave one core idle, which is half of a small machine.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
   // Jest keeps every ES module it has loaded; recycling workers keeps the run's memory flat.
   workerIdleMemoryLimit: '1500MB',
 };

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import { beforeEach, expect, it } from '@jest/globals';
+import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { CrudModule } from 'nest-restkit';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { faults, useApp } from '../crud/support';
@@ -20,6 +21,8 @@ class Card {
   @column((name) => ({ gold: 'G' })[name], (letter) => ({ G: 'gold' })[letter] ?? null) tier: unknown;
   @column((yes) => (yes ? 'Y' : 'N'), (letter) => letter === 'Y') active: unknown;
   @column((euros) => String(euros * 100), (cents) => Number(cents) / 100) credit: unknown;
+  @Column({ type: 'int', nullable: true, transformer: { to: (id) => id, from: (id) => id ?? undefined } })
+  issuer: unknown;
 }
 
 const api = useApp({ entities: [Card], imports: [CrudModule.forRoot(), CrudModule.forFeature([Card])] });
@@ -45,4 +48,11 @@ it("also takes the stored form, where it can't be the property's", async () => {
 
 it("refuses a text whose stored form doesn't fit", async () => {
   expect(faults(await api.post('/cards', { holder: 'twelve chars' }))).toEqual(['holder too_long']);
+});
+
+it('documents as required just what the answer of an empty row has', async () => {
+  const { body } = await api.post('/cards', {});
+  const { components } = SwaggerModule.createDocument(api.app, new DocumentBuilder().build());
+  expect(body).not.toHaveProperty('issuer');
+  expect(components.schemas.CardResult.required).toEqual(Object.keys(body));
 });

@@ -3,6 +3,7 @@ import type { QueryRules } from '../../query/check/query-rules';
 import { isRuled } from '../field-rules';
 import { idFieldsOf } from '../fields/relation-ids';
 import { serializationOf } from '../fields/serialization';
+import { dropsNull } from '../fields/transformer/samples';
 import type { EntityRelation, Resource } from '../model';
 import { type Member, type RowShape, rowShapeOf } from '../row-shape';
 import { childrenOf, isDeclaredIn } from '../typeorm';
@@ -42,8 +43,9 @@ class ResultSchema {
     switch (member.kind) {
       case 'field': {
         const { field, relation } = member;
-        const isInEveryRow =
+        const isInEveryClass =
           childrenOf(resource.metadata).length === 0 || isDeclaredIn(resource.metadata, field.column);
+        const isInEveryRow = isInEveryClass && !dropsNull(field.column);
         const key = this.offered.has(prefix + field.name) ? fieldSchema(resource, field) : undefined;
         const row = relation && this.relation(prefix, relation);
         if (!key || !row) return row ?? (key && [key, isInEveryRow]);

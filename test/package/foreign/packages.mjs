@@ -77,8 +77,6 @@ export const PACKAGES = {
   '@n8n/db': {
     unpack: { '@n8n/db': '1.41.2' },
     entities: 62,
-    // A known gap: its transformer makes `undefined` of an empty link, and the document calls that property required.
-    known: /Annotation.* must have required property 'executionId'/,
     // A credential's `data` is a text column under `@IsObject()`, so no body fits. The others need a credential.
     refused: [
       'CredentialDependency',

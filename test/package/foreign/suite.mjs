@@ -16,7 +16,7 @@ export function servesForeignEntities(folder, databases) {
       await unpack(folder, name, version);
   });
 
-  for (const [name, { entities, refused: expected, known, databases: supported }] of Object.entries(PACKAGES))
+  for (const [name, { entities, refused: expected, databases: supported }] of Object.entries(PACKAGES))
     for (const database of databases.filter((each) => supported.includes(each)))
       it(`${name} on ${database}: rows are created, listed, resaved and deleted`, async (test) => {
         const { url, drop } = await DATABASES[database]();
@@ -25,10 +25,7 @@ export function servesForeignEntities(folder, databases) {
         const { served, refused, faults } = JSON.parse(
           await run(folder, process.execPath, main, folder, name, database, url),
         );
-        assert.deepEqual(
-          faults.filter((fault) => !known?.test(fault)),
-          [],
-        );
+        assert.deepEqual(faults, []);
         assert.equal(served, entities);
         assert.deepEqual(Object.keys(refused).sort(), expected, JSON.stringify(refused, null, 2));
       });

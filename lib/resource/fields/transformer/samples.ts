@@ -1,7 +1,8 @@
+import type { ColumnMetadata } from '../../typeorm';
 import type { Schema } from '../../../core/openapi/schema';
 import { type Codec, Invalid, type Kind } from '../../../query/codecs/codec';
 import { answerOf } from './answer';
-import { attempt, type Transform } from './transform';
+import { attempt, type Transform, transformOf } from './transform';
 
 // Nothing declares what a transformer makes, so it is shown a few values that its column could hold.
 
@@ -47,6 +48,12 @@ export function samplesOf(codec: Codec, transform: Transform): Sample[] {
     const json = value instanceof Invalid ? value : jsonOf(value, codec, transform);
     return json instanceof Invalid || json === null ? [] : { stored, value, json };
   });
+}
+
+/** Whether the transformer makes nothing of NULL, so that an answer lacks the property. */
+export function dropsNull({ isNullable, transformer }: ColumnMetadata): boolean {
+  if (!isNullable || !transformer) return false;
+  return attempt(() => transformOf(transformer).from(null) === undefined) === true;
 }
 
 /** The schema that all these values fit. A sample can't show that a part is never null. */
