@@ -2,11 +2,11 @@ import type { AnyAbility, SubjectType } from '@casl/ability';
 import { currentContext, type RequestContext } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { refusal } from '../core/errors/refusals';
+import { isNever } from '../query/predicate';
 import type { Resource, Where } from '../resource/model';
 import type { Action, FieldRuleContext, ScopeContext } from '../resource/options/resource-config';
 import { unscoped } from '../resource/scope';
 import { PREDICATE } from '../resource/where';
-import { isNever } from './logic';
 import { type Question, rowsAllowed } from './rules';
 
 export type AbilityContext = Pick<ScopeContext, 'request' | 'manager'>;

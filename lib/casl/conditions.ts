@@ -1,9 +1,9 @@
 import { ConfigurationError, didYouMean } from '../core/errors/configuration.error';
 import { followRelations } from '../query/path';
-import { ALWAYS, NEVER } from '../query/predicate';
+import { ALWAYS, isNever, NEVER } from '../query/predicate';
 import type { EntityRelation, Resource, Where } from '../resource/model';
 import { compareColumn, holdsOn, Untranslatable } from './comparisons';
-import { allOf, anyOf, isNever, opposite } from './logic';
+import { allOf, anyOf, opposite } from './logic';
 
 /** A rule's conditions as CASL has parsed them. */
 interface Node {

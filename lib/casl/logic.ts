@@ -1,12 +1,8 @@
-import { ALWAYS, and, isAlways, NEVER, or } from '../query/predicate';
+import { ALWAYS, and, isAlways, isNever, NEVER, or } from '../query/predicate';
 import type { Where } from '../resource/model';
 
 // CASL's logic has two values: what isn't true of a null is false, and its opposite is true.
 // Constants are folded, so that "no row" and "every row" can be told without the database.
-
-export function isNever(where: Where): boolean {
-  return where.kind === 'or' && where.items.length === 0;
-}
 
 export function allOf(items: readonly Where[]): Where {
   return items.find(isNever) ?? and(...items);

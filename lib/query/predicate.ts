@@ -93,3 +93,7 @@ export function exists<F extends Field, R extends Relation>(
 export function isAlways(predicate: Predicate): boolean {
   return predicate.kind === 'and' && predicate.items.length === 0;
 }
+
+export function isNever(predicate: Predicate): boolean {
+  return predicate.kind === 'or' && predicate.items.length === 0;
+}

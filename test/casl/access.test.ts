@@ -112,6 +112,7 @@ describe('an action', () => {
     }
     expect(answers).toEqual(routes.map((route) => `${route.join(' ')} 403`));
     expect(routes).toHaveLength(15);
+    expect(api.document.paths['/articles'].get.responses).toHaveProperty('403');
     expect((await api.get('/articles?filter.title=one')).body).toMatchObject({
       statusCode: 403,
       code: 'forbidden',

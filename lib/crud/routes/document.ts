@@ -9,6 +9,7 @@ import {
 import type { Parameter } from '../../core/openapi/schema';
 import { DECORATORS } from '../../core/openapi/swagger-keys';
 import type { Route } from '../../core/routes/route';
+import { EVERY_PROPERTY } from '../../resource/field-rules';
 import type { Resource } from '../../resource/model';
 import type { RouteDefinition, RouteDocs } from './definition';
 import type { Schemas } from './schemas';
@@ -67,7 +68,9 @@ function accessErrors(
 ): ErrorStatus[] {
   if (Reflect.hasMetadata('__guards__', handler)) return [401, 403];
   const cascades = (method === 'DELETE' || name === 'restore') && settings.cascade?.length;
-  return (body && settings.scope) || cascades ? [403] : [];
+  // An ability's rules are under `'*'`, and its scope may refuse any action.
+  const isRuled = settings.fieldRules?.some(({ name, write }) => name === EVERY_PROPERTY || (body && write));
+  return (body && settings.scope) || cascades || isRuled ? [403] : [];
 }
 
 /** Fills in what the application's own decorators have left unsaid. */

@@ -1,5 +1,5 @@
 import { ambient, type RequestContext } from '../../core/context';
-import { isAlways } from '../../query/predicate';
+import { isAlways, isNever } from '../../query/predicate';
 import { type FieldRule, fieldRulesOf } from '../../resource/field-rules';
 import type { Key } from '../../resource/keys';
 import type { Resource, Where } from '../../resource/model';
@@ -50,10 +50,6 @@ function scopeTest(
     known.set(fingerprint, holds === true);
     return holds === true;
   };
-}
-
-function isNever(where: Where): boolean {
-  return where.kind === 'or' && where.items.length === 0;
 }
 
 async function ask(resource: Resource, action: RuleAction, rules: readonly FieldRule[]): Promise<Verdict[]> {
