@@ -73,6 +73,8 @@ export async function serve({ setUp, override, ...metadata }: ServeOptions) {
     await setUp?.(app);
     // Before `init`, as in a real `main.ts`.
     document = SwaggerModule.createDocument(app, new DocumentBuilder().setTitle('Test').build());
+    // Client and server share an event loop, so after a long test both would time a connection out at once.
+    app.getHttpServer().keepAliveTimeout = 600_000;
     await app.listen(0, '127.0.0.1');
   } catch (error) {
     await app.close().catch(() => {});

@@ -49,6 +49,7 @@ export function settleLinks(resource: Resource, data: Entity, stored: Stored | u
   let isOpen = false;
   for (const link of linksOf(resource)) {
     const { column, keys, inRow } = link;
+    if (keys.length === 1 && inRow?.get(data) === undefined) continue;
     const given = [...keys, inRow].map((each) => each?.get(data)).filter((value) => value !== undefined);
     if (given.length === 0) continue;
     const agree = given.every((value) => isSameValue(value, given[0]));

@@ -18,7 +18,9 @@ export function redactItems<T>(items: readonly T[]): Awaitable<readonly T[]> {
 }
 
 function shapesIn(shape: RowShape): RowShape[] {
-  const embedded = [...shape.members.values()].flatMap((each) => (each.kind === 'embedded' ? each.shape : []));
+  const embedded = [...shape.members.values()].flatMap((each) =>
+    each.kind === 'embedded' ? each.shape : [],
+  );
   return [shape, ...embedded.flatMap(shapesIn)];
 }
 
@@ -30,7 +32,9 @@ export function ruledPropertiesOf(type: unknown): string[] {
     .filter(({ hasFieldRules }) => hasFieldRules)
     .flatMap((catalog) =>
       catalog.dataSource.entityMetadatas
-        .filter(({ target, allEmbeddeds }) => target === type || allEmbeddeds.some((each) => each.type === type))
+        .filter(
+          ({ target, allEmbeddeds }) => target === type || allEmbeddeds.some((each) => each.type === type),
+        )
         .map((metadata) => catalog.resource(metadata)),
     );
   return resources.flatMap((resource) =>

@@ -115,7 +115,7 @@ class Creation {
   private fitting(rows: Entity[]): Entity[] {
     const { loadedFields, rules } = this.resource;
     const budget = new Budget(rules.limits);
-    for (const row of rows) budget.addValue(loadedFields.map((field) => field.get(row)));
+    for (const row of rows) for (const field of loadedFields) budget.addValue(field.get(row));
     return rows;
   }
 
