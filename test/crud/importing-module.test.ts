@@ -11,6 +11,7 @@ import {
   Scope,
   UseFilters,
   UseInterceptors,
+  UsePipes,
 } from '@nestjs/common';
 import { NestFactory, REQUEST, RouterModule } from '@nestjs/core';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
@@ -135,7 +136,7 @@ describe('a testing module', () => {
     }
     return Deny;
   };
-  const [AppWide, ByValue, ByClass, ByFactory, ByScoped] = Array.from({ length: 5 }, denying);
+  const [AppWide, ByValue, ByClass, ByFactory, ByScoped, Pipe] = Array.from({ length: 6 }, denying);
   @Injectable()
   class KeyGuard {
     constructor(@Inject('KEY') private readonly key) {}
@@ -181,6 +182,7 @@ describe('a testing module', () => {
         note('scoped', { guards: [ByScoped] }),
         note('kept', { guards: [KeyGuard] }),
         note('wrapped', { decorators: [UseInterceptors(Wrap), UseFilters(Missing)] }),
+        note('piped', { decorators: [UsePipes(Pipe)] }),
         note('mocked', { service: Unbuildable }),
         Project,
       ]),
@@ -203,6 +205,8 @@ describe('a testing module', () => {
       .useClass(ScopedKeyGuard)
       .overrideInterceptor(Wrap)
       .useValue({ intercept: (_context, next) => next.handle().pipe(map(() => ({ by: 'mock' }))) })
+      .overridePipe(Pipe)
+      .useValue({ transform: (value) => value })
       .overrideFilter(Missing)
       .useValue({ catch: (_error, host) => host.switchToHttp().getResponse().status(410).send() })
       .overrideProvider(NoteHooks)
@@ -226,6 +230,10 @@ describe('a testing module', () => {
   it('overrides an interceptor and a filter', async () => {
     expect((await api.get('/wrapped')).body).toEqual({ by: 'mock' });
     expect((await api.get('/wrapped/404')).status).toBe(410);
+  });
+
+  it("overrides a pipe that couldn't be made", async () => {
+    expect((await api.get('/piped')).status).toBe(200);
   });
 
   it("overrides the service's token, with a partial mock or a subclass", async () => {
