@@ -6,7 +6,7 @@ export const BENCH = join(import.meta.dirname, '..');
 const ROOT = join(BENCH, '../..');
 const quietly = { cwd: BENCH, stdio: ['ignore', process.stderr, process.stderr] };
 
-function installPackages() {
+export function installPackages() {
   const wanted = readFileSync(join(BENCH, 'package-lock.json'), 'utf8');
   const stamp = join(BENCH, 'node_modules/.installed-lock');
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
