@@ -24,6 +24,11 @@ export interface SortTerm<F extends Field = Field, R extends Relation = Relation
   readonly field?: F;
   /** What `sql` reads from, in this term and the later ones. */
   readonly join?: JoinedRows;
+  /**
+   * Over a to-many relation: the value of the first of its rows that meet `where`, also if that is null.
+   * `order` is about those rows, and ends in this term.
+   */
+  readonly firstRow?: { readonly where?: Predicate<F, R>; readonly order: readonly SortTerm<F, R>[] };
   readonly direction: Direction;
   /** Default: where the source puts them. */
   readonly nulls?: 'first' | 'last';
@@ -41,6 +46,10 @@ export interface Selection<F extends Field = Field, R extends Relation = Relatio
 export interface Include<F extends Field = Field, R extends Relation = Relation> {
   readonly relation: R;
   readonly selection: Selection<F, R>;
+  /** Only the related rows that meet this are loaded. Default: all. */
+  readonly where?: Predicate<F, R>;
+  /** Comes before the relation's own order. */
+  readonly order?: readonly SortTerm<F, R>[];
 }
 
 export interface OffsetPaging {

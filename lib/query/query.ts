@@ -71,6 +71,8 @@ export interface Query {
   readonly search?: string;
   readonly searchBy?: readonly string[];
   readonly sortBy?: readonly Sort[];
+  /** Set by a protocol in which `toys.name` also orders each row's toys, as over a join. Default: false. */
+  readonly sortsAsJoined?: boolean;
   readonly select?: readonly string[];
   readonly include?: readonly string[];
   /** From 1. */
@@ -91,4 +93,4 @@ export interface Query {
   readonly names?: Readonly<Partial<Record<QueryPart, string>>>;
 }
 
-export type QueryPart = Exclude<keyof Query, 'faults' | 'names'>;
+export type QueryPart = Exclude<keyof Query, 'faults' | 'names' | 'sortsAsJoined'>;

@@ -1,13 +1,13 @@
 import type { Awaitable } from '../core/awaitable';
 import { currentContext } from '../core/context';
 import { ALWAYS, and } from '../query/predicate';
-import type { EntityRelation, Resource, Selection, SortTerm, Where } from '../resource/model';
+import type { EntityRelation, Include, Resource, Selection, SortTerm, Where } from '../resource/model';
 import type { Action } from '../resource/options/resource-config';
 import { noneIfForbidden, resolveScope } from '../resource/scope';
 import { whereOf } from '../resource/where';
 import { ALL_LIVE_ROWS, type Visibility } from '../sql/compile/shape';
 import type { Lock } from '../sql/dialects/syntax';
-import { orderOfRelation } from '../sql/read/loader';
+import { orderOfInclude } from '../sql/read/includes';
 import { Database } from '../sql/run/database';
 import { currentFrame } from '../sql/run/frames';
 import { ChangeLog } from './change-log';
@@ -49,17 +49,27 @@ class Reach {
     for (const { hops } of paths) for (const hop of hops) this.targets.add(hop.target);
   }
 
-  selection(resource: Resource, { fields, includes }: Selection): void {
-    if (!fields) for (const { relation } of resource.relationIds) this.load(relation);
-    for (const { relation, selection } of includes) {
-      this.load(relation);
-      this.selection(relation.target, selection);
+  order(terms: readonly SortTerm[] = []): void {
+    for (const { paths, firstRow } of terms) {
+      this.paths(paths);
+      this.where(firstRow?.where);
+      this.order(firstRow?.order);
     }
   }
 
-  private load(relation: EntityRelation): void {
+  selection(resource: Resource, { fields, includes }: Selection): void {
+    if (!fields) for (const { relation } of resource.relationIds) this.load({ relation });
+    for (const include of includes) {
+      this.load(include);
+      this.selection(include.relation.target, include.selection);
+    }
+  }
+
+  private load(include: Omit<Include, 'selection'>): void {
+    const { relation } = include;
     this.targets.add(relation.target);
-    for (const term of orderOfRelation(relation)) this.paths(term.paths);
+    this.order(orderOfInclude(include));
+    this.where(include.where);
     const narrowing = this.narrowing.has(relation) ? undefined : narrowingOf(relation);
     if (narrowing) this.narrowing.set(relation, narrowing);
     this.where(narrowing);
@@ -123,7 +133,7 @@ export class Session {
 
     const reach = new Reach();
     reach.where(where);
-    for (const term of order ?? []) reach.paths(term.paths);
+    reach.order(order);
     if (selection) reach.selection(resource, selection);
     const visibility = { scopes: new Map<Resource, Where>(), narrowing: reach.narrowing, deletedRelations };
     const targets = [...reach.targets].filter((target) => target.settings.scope);

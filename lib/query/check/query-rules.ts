@@ -11,6 +11,7 @@ import { Checking, type Rules } from './checking';
 import { withoutClosed } from './closed-options';
 import type { Closure } from './closure';
 import { checkCondition } from './conditions';
+import { sortedAsJoined } from './joined-order';
 import type { ListOptions } from './list-options';
 import { checkOrder, configuredOrder, endingInKey } from './order';
 import { checkCursorPaging, checkOffsetPaging, cursorKey, usesCursor } from './paging';
@@ -116,7 +117,7 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
       maxIncludedRows: this.limits.maxIncludedRows,
       maxResponseBytes: this.limits.maxResponseBytes,
     };
-    return checked as CheckedQuery<F, R>;
+    return (query.sortsAsJoined ? sortedAsJoined(checked) : checked) as CheckedQuery<F, R>;
   }
 
   /** Whether a valid query has a condition of its own, as opposed to the configured ones. */

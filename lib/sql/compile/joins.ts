@@ -38,12 +38,17 @@ export class Joins {
     return related.alias;
   }
 
-  /** What a row sorts by, at the end of a path. Of many values, the first in `direction`. */
-  sortValue(hops: readonly EntityRelation[], root: string, leaf: Leaf, direction: Direction): string {
+  /** Joins a path as far as it is to-one, and gives the alias there and what is left. */
+  upToMany(hops: readonly EntityRelation[], root: string): { parent: string; rest: EntityRelation[] } {
     const firstMany = hops.findIndex((hop) => hop.many);
     const joined = firstMany === -1 ? hops : hops.slice(0, firstMany);
     const parent = joined.reduce((alias, relation) => this.to(relation, alias), root);
-    const rest = hops.slice(joined.length);
+    return { parent, rest: hops.slice(joined.length) };
+  }
+
+  /** What a row sorts by, at the end of a path. Of many values, the first in `direction`. */
+  sortValue(hops: readonly EntityRelation[], root: string, leaf: Leaf, direction: Direction): string {
+    const { parent, rest } = this.upToMany(hops, root);
     this.writer.weigh(1 + rest.length * SUBQUERY);
     if (!fansOut(hops)) return valueThrough(this.writer, rest, parent, leaf, direction);
 

@@ -1,8 +1,10 @@
 import { widest } from '../../query/path';
-import type { ColumnField, FieldPath, SortTerm } from '../../resource/model';
+import type { ColumnField, EntityRelation, FieldPath, SortTerm } from '../../resource/model';
 import type { JsonPlace, Syntax } from '../dialects/syntax';
-import type { Joins } from './joins';
-import type { Writer } from './writer';
+import { fansOut } from './crowding';
+import { Joins } from './joins';
+import { linked, reach, visible, whereClause, writeWhere } from './where';
+import { SUBQUERY, type Writer } from './writer';
 
 /** One expression of an ORDER BY. */
 export interface SortKey {
@@ -29,6 +31,29 @@ function rank(writer: Writer, sql: string, members: readonly (string | number)[]
   return `(CASE ${sql} ${cases.join(' ')} END)`;
 }
 
+function keysOfFirstRow(
+  writer: Writer,
+  relation: EntityRelation,
+  parent: string,
+  { where, order }: NonNullable<SortTerm['firstRow']>,
+): SortKey[] {
+  const related = reach(writer, relation);
+  const joins = new Joins(writer);
+  const keys = order.map((term) => keysOfTerm(writer, joins, term, related.alias));
+  const conditions = [
+    ...linked(writer, relation, related, parent),
+    ...visible(writer, relation, related.alias),
+    ...(where ? [writeWhere(writer, where, related.alias)] : []),
+  ];
+  writer.weigh(SUBQUERY);
+  const rows = `${related.from}${joins.sql}${whereClause(conditions)}${orderClause(writer.syntax, keys.flat())}`;
+  return keys[keys.length - 1].map((key) => ({
+    ...key,
+    nullable: true,
+    sql: `(SELECT ${key.sql} FROM ${rows} LIMIT 1)`,
+  }));
+}
+
 function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string): SortKey[] {
   const { syntax } = writer;
   const descending = term.direction === 'DESC';
@@ -36,6 +61,11 @@ function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string):
   const base = { descending, nullsLast, nullable: true };
   if (term.join) joins.rows(term.join, root);
   if (term.sql) return [{ ...base, sql: writer.fragment(term.sql, root), field: term.field }];
+  // Subqueries along a path that fans out would multiply, so it keeps to the least or greatest value.
+  if (term.firstRow && !fansOut(term.paths[0].hops)) {
+    const { parent, rest } = joins.upToMany(term.paths[0].hops, root);
+    return keysOfFirstRow(writer, rest[0], parent, term.firstRow);
+  }
 
   const valueOf = ({ hops, field }: FieldPath, wrap: (column: string) => string): string =>
     joins.sortValue(hops, root, (at) => wrap(writer.column(field, at)), term.direction);

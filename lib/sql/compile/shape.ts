@@ -1,4 +1,4 @@
-import type { Predicate } from '../../query/predicate';
+import { ALWAYS, type Predicate } from '../../query/predicate';
 import type { EntityRelation, FieldPath, Resource, Selection, SortTerm, Where } from '../../resource/model';
 
 /** Anything whose values become parameters. */
@@ -22,7 +22,9 @@ function keyOfSelection(selection: Selection): string {
   let key = selectionKeys.get(selection);
   if (key === undefined) {
     const fields = selection.fields?.map((field) => field.name).join() ?? '*';
-    const includes = selection.includes.map((each) => each.relation.name + keyOfSelection(each.selection));
+    const includes = selection.includes.map(
+      ({ relation, where, selection: inner }) => relation.name + (where ? '?' : '') + keyOfSelection(inner),
+    );
     selectionKeys.set(selection, (key = `{${fields}|${includes.join()}}`));
   }
   return key;
@@ -80,9 +82,14 @@ export class Shape {
   }
 
   order(terms: readonly SortTerm[]): this {
-    for (const { paths, sql, join, direction, nulls = '' } of terms) {
+    for (const { paths, sql, join, firstRow, direction, nulls = '' } of terms) {
       if (join) this.where(join.select).where(join.on);
       if (sql) this.where(sql);
+      if (firstRow)
+        this.add('[')
+          .where(firstRow.where ?? ALWAYS)
+          .order(firstRow.order)
+          .add(']');
       this.paths(paths).add(direction + nulls);
     }
     return this;

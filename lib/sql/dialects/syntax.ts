@@ -96,6 +96,7 @@ export interface Syntax {
   /** For a column with a native array type. */
   arrayContains?(sql: string, placeholder: string): string;
   arrayWithin?(sql: string, placeholder: string): string;
+  arrayLength?(sql: string): string;
   concat(...parts: string[]): string;
 
   /** A scalar as text; NULL for JSON null and for a missing key. */

@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import { idFieldsOf, idOf } from '../../resource/fields/relation-ids';
-import type { ColumnField, EntityRelation, Resource, Selection } from '../../resource/model';
+import type { ColumnField, EntityRelation, Include, Resource, Selection } from '../../resource/model';
 import { childrenOf, type Entity, isDeclaredIn } from '../../resource/typeorm';
 import type { Joins } from '../compile/joins';
 import type { Writer } from '../compile/writer';
@@ -15,6 +15,11 @@ export interface Cell {
 export interface Batch {
   readonly relation: EntityRelation;
   readonly selection: Selection;
+  /**
+   * The relations that lead to its `Include` in the select's selection. A plan serves many requests, and
+   * each has a condition and an order of its own there. Absent for a `@RelationId`.
+   */
+  readonly path?: readonly string[];
   /** The parent's side of the link. */
   readonly key: readonly Cell[];
   assign(parent: Entity, related: Entity[]): void;
@@ -70,9 +75,11 @@ export function assignRelation(relation: EntityRelation): Batch['assign'] {
   };
 }
 
-/** A join can't run a function, and would repeat the parent where a to-one is the first of many rows. */
-function loadsApart({ many, owning, settings }: EntityRelation): boolean {
-  return many || settings.filter !== undefined || (settings.sortBy !== undefined && !owning);
+/** A join can't run a function or take a request's own condition, and would repeat the parent where a to-one is the first of many rows. */
+function loadsApart({ relation: { many, owning, settings }, where }: Include): boolean {
+  return (
+    many || where !== undefined || settings.filter !== undefined || (settings.sortBy !== undefined && !owning)
+  );
 }
 
 function variantsOf({ metadata }: Resource, cells: readonly Cell[]): Variant[] {
@@ -91,24 +98,27 @@ export class LayoutBuilder {
     private readonly joins: Joins,
   ) {}
 
-  build(resource: Resource, selection: Selection, alias: string): Layout {
+  build(resource: Resource, selection: Selection, alias: string, trail: readonly string[] = []): Layout {
     const cell = (field: ColumnField): Cell => this.columns.cell(field, this.writer.column(field, alias));
     const cells = (selection.fields ?? resource.loadedFields).map(cell);
     const joins: Layout['joins'][number][] = [];
     const batches: Batch[] = [];
 
-    for (const { relation, selection: inner } of selection.includes) {
-      if (loadsApart(relation)) {
+    for (const include of selection.includes) {
+      const { relation, selection: inner } = include;
+      const path = [...trail, relation.name];
+      if (loadsApart(include)) {
         batches.push({
           relation,
           selection: inner,
+          path,
           key: relation.ownFields.map(cell),
           assign: assignRelation(relation),
         });
         continue;
       }
       const related = this.joins.to(relation, alias, true);
-      const layout = this.build(relation.target, inner, related);
+      const layout = this.build(relation.target, inner, related, path);
       const [linked] = relation.targetFields;
       joins.push({
         relation,

@@ -1,17 +1,17 @@
 import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
 import { type AnswerLimits, Budget } from '../../query/budget';
-import { configuredOrder, endingInKey } from '../../query/check/order';
 import type { CursorValues } from '../../query/cursor';
-import { ALWAYS } from '../../query/predicate';
+import { and } from '../../query/predicate';
 import { hashOfKey, keyOf } from '../../resource/keys';
-import type { EntityRelation, Include, Resource, SortTerm, Where } from '../../resource/model';
+import type { Include, Resource, Where } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Shape, type Visibility } from '../compile/shape';
 import type { BoundStatement, Result, Row } from '../dialects/dialect';
 import type { Lock } from '../dialects/syntax';
 import type { Database, Intent } from '../run/database';
 import { enlist, type Family, hydrate, keyIn, type Pending } from './hydrate';
+import { includeOf, orderOfInclude } from './includes';
 import { assignRelation, type Batch } from './layout';
 import { copyOfRow, isLargeParent } from './large-parents';
 import { readMetered } from './metered';
@@ -40,20 +40,6 @@ interface LoadOptions extends AnswerLimits {
 
 const COMPOSITE_KEYS_PER_QUERY = 250;
 const SINGLE_KEYS_PER_QUERY = 10_000;
-const relationOrders = new WeakMap<EntityRelation, SortTerm[]>();
-
-export function orderOfRelation(relation: EntityRelation): SortTerm[] {
-  let order = relationOrders.get(relation);
-  if (!order) {
-    const { target, settings } = relation;
-    order = endingInKey(
-      configuredOrder(target, settings.sortBy, target.settings.nullSort),
-      target.key,
-    ) as SortTerm[];
-    relationOrders.set(relation, order);
-  }
-  return order;
-}
 
 export function keysPerQuery(width: number): number {
   return width === 1 ? SINGLE_KEYS_PER_QUERY : COMPOSITE_KEYS_PER_QUERY;
@@ -77,7 +63,7 @@ export class Loader {
     const rows = await result;
     const pending: Pending = new Map();
     const items = rows.map((row) => hydrate(plan.layout, row, pending));
-    if (pending.size > 0) await this.complete(pending, select.visibility);
+    if (pending.size > 0) await this.complete(pending, select.selection.includes, select.visibility);
     return items;
   }
 
@@ -101,7 +87,7 @@ export class Loader {
     }
     const pending: Pending = new Map();
     const items = rows.slice(0, limit).map((row) => hydrate(plan.layout, row, pending));
-    if (pending.size > 0) await this.complete(pending, select.visibility);
+    if (pending.size > 0) await this.complete(pending, select.selection.includes, select.visibility);
     return {
       items,
       more: rows.length > limit,
@@ -111,15 +97,18 @@ export class Loader {
   }
 
   /** Loads a relation into entities that hold their side of its link. */
-  async into(
-    parents: readonly Entity[],
-    { relation, selection }: Include,
-    visibility: Visibility,
-  ): Promise<void> {
-    const batch: Batch = { relation, selection, key: [], assign: assignRelation(relation) };
+  async into(parents: readonly Entity[], include: Include, visibility: Visibility): Promise<void> {
+    const { relation, selection } = include;
+    const batch: Batch = {
+      relation,
+      selection,
+      path: [relation.name],
+      key: [],
+      assign: assignRelation(relation),
+    };
     const pending: Pending = new Map();
     for (const parent of parents) enlist(pending, batch, parent, keyOf(relation.ownFields, parent), 1);
-    await this.complete(pending, visibility);
+    await this.complete(pending, [include], visibility);
   }
 
   async count(resource: Resource, where: Where, visibility: Visibility): Promise<number> {
@@ -154,33 +143,39 @@ export class Loader {
   }
 
   /** One after another: a request that took several connections at once would starve the others. */
-  private async complete(pending: Pending, visibility: Visibility): Promise<void> {
+  private async complete(
+    pending: Pending,
+    includes: readonly Include[],
+    visibility: Visibility,
+  ): Promise<void> {
     for (const [batch, families] of pending) {
+      const include = includeOf(batch, includes);
       const next: Pending = new Map();
       const all = [...families.values()];
       const size = keysPerQuery(batch.relation.ownFields.length);
       for (let start = 0; start < all.length; start += size) {
-        await this.loadBatch(batch, all.slice(start, start + size), families, next, visibility);
+        await this.loadBatch(batch, include, all.slice(start, start + size), families, next, visibility);
       }
-      await this.complete(next, visibility);
+      await this.complete(next, include.selection.includes, visibility);
     }
   }
 
   private async loadBatch(
     batch: Batch,
+    include: Include,
     some: readonly Family[],
     families: ReadonlyMap<string, Family>,
     next: Pending,
     visibility: Visibility,
   ): Promise<void> {
-    const { relation, selection } = batch;
+    const { relation, selection, where } = include;
     const { budget } = this;
     const { plan, result } = this.send({
       resource: relation.target,
-      where: visibility.narrowing.get(relation) ?? ALWAYS,
+      where: and(visibility.narrowing.get(relation), where),
       selection,
       visibility,
-      order: orderOfRelation(relation),
+      order: orderOfInclude(include),
       limit: budget.maxRows === Infinity ? undefined : budget.maxRows + 1,
       fixedLimit: true,
       parents: { relation, keys: some.map((family) => family.key) },

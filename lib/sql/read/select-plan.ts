@@ -98,6 +98,7 @@ function layoutOf(
   const batches = apart.map(({ relation, selection }) => ({
     relation,
     selection,
+    path: [relation.name],
     key: relation.ownFields.map((field) => columns.cell(field, writer.column(field, alias))),
     assign: assignRelation(relation),
   }));

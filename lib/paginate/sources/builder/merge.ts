@@ -31,7 +31,8 @@ export function stubSelection(
     const inner = below(joined, include);
     if (!inner) return include;
     const stubs = stubSelection(include.relation.target, include.selection, inner);
-    return stubs.includes.length > 0 ? { relation: include.relation, selection: stubs } : [];
+    const { relation, order } = include;
+    return stubs.includes.length > 0 || order ? { relation, order, selection: stubs } : [];
   });
   // A relation's filter reads its parent.
   const isRead = includes.some(({ relation }) => relation.settings.filter);
@@ -74,7 +75,13 @@ export function merge(
     }
     const { target } = relation;
     const stubs = new Map(relatedOf(include, stub).map((each) => [hashOf(target, each), each]));
-    const related = relatedOf(include, row).map((each) =>
+    const rows = relatedOf(include, row);
+    if (include.order) {
+      const places = new Map([...stubs.keys()].map((hash, place) => [hash, place]));
+      const placeOf = (each: Entity): number => places.get(hashOf(target, each)) ?? places.size;
+      rows.sort((a, b) => placeOf(a) - placeOf(b));
+    }
+    const related = rows.map((each) =>
       merge(target, each, stubs.get(hashOf(target, each)), selection, inner),
     );
     relation.set(merged, relation.many ? related : (related[0] ?? null));

@@ -75,6 +75,7 @@ export const syntax: Syntax = {
     `${text} ${ignoreCase ? '~*' : '~'} ${pattern((value) => String(value).replace(/\\(.)/gs, (all, letter) => (letter === 'b' ? '\\y' : letter === 'B' ? '\\Y' : all)))}`,
   arrayContains: (sql, placeholder) => `${sql} @> ${placeholder}`,
   arrayWithin: (sql, placeholder) => `${sql} <@ ${placeholder}`,
+  arrayLength: (sql) => `cardinality(${sql})`,
   concat: (...parts) => `(${parts.join(' || ')})`,
 
   jsonText: (place) => json(place, '#>>'),
