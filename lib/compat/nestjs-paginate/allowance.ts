@@ -1,8 +1,9 @@
 import { excerpt, fault, type Fault } from '../../core/errors/fault';
 import { unknownName } from '../../core/errors/nearest';
+import { followRelations, normalizePath, resolvePath } from '../../query/path';
 import type { Comparison } from '../../query/query';
-import type { EntityRelation, ListRules } from '../../resource/model';
-import { isOperator } from './tokens';
+import type { ListRules } from '../../resource/model';
+import { isOperator, isQuantifier } from './tokens';
 import type { FilterConfig } from './types';
 
 function listingOf(
@@ -10,6 +11,30 @@ function listingOf(
   { filterableColumns: listed = {} }: FilterConfig,
 ): true | string[] | undefined {
   return Object.hasOwn(listed, name) ? listed[name] : undefined;
+}
+
+/** Whether a name leads through or to something that this caller may not filter or sort by. */
+export function isClosed(name: string, { model, allowList }: ListRules): boolean {
+  return name.split('~').some((part) => {
+    const path = resolvePath(model, part);
+    const { hops, model: end } = followRelations(model, normalizePath(part));
+    // A relation's name stands for its key.
+    const steps = path ? [...path.hops, path.field] : hops;
+    const { unqueryable } = allowList.closure;
+    return (
+      steps.some((step) => !step.readable || unqueryable.has(step)) ||
+      (!path && hops.length > 0 && end.key.some((field) => unqueryable.has(field)))
+    );
+  });
+}
+
+/** `filter.toys=$none` has a quantifier and no value. On a column the word is a value. */
+export function withBareQuantifier(comparison: Comparison, rules?: ListRules): Comparison {
+  const [word] = comparison.values;
+  if (comparison.operator !== '$eq' || comparison.quantifier || !isQuantifier(word) || !rules)
+    return comparison;
+  const isRelation = followRelations(rules.model, normalizePath(comparison.path)).rest === '';
+  return isRelation ? { ...comparison, quantifier: word, values: [] } : comparison;
 }
 
 /**
@@ -23,7 +48,7 @@ export function refusalOf(
 ): Fault | undefined {
   const { path: name, operator, negated, quantifier = '$any', source = 'filter' } = comparison;
   const allowed = listingOf(name, config);
-  if (!allowed || (rules && !name.split('~').every((part) => rules.allowList.filterable(part, name)))) {
+  if (!allowed || (rules && isClosed(name, rules))) {
     const names = rules?.allowList.filterableNames() ?? Object.keys(config.filterableColumns ?? {});
     return unknownName('field', source, excerpt(name), names);
   }
@@ -37,9 +62,4 @@ export function refusalOf(
   return refused
     ? fault(source, 'operator_not_allowed', { operator: refused, allowed: words.join(', ') })
     : undefined;
-}
-
-/** The relations that a column lies behind. `a~b` has none of its own. */
-export function hopsOf(name: string, { allowList }: ListRules): readonly EntityRelation[] {
-  return (allowList.filterable(name)?.path.hops ?? []) as readonly EntityRelation[];
 }

@@ -1,29 +1,35 @@
 import { excerpt } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
-import { combineFilters, type Filter, valuesOf } from '../../protocols/default/filter';
+import { type Filter, valuesOf } from '../../protocols/default/filter';
 import { Checking } from '../../query/check/checking';
-import { checkCondition } from '../../query/check/conditions';
-import { ALWAYS, and, exists, NEVER } from '../../query/predicate';
-import type { Condition, Quantifier } from '../../query/query';
-import type { EntityRelation, ListRules, Where } from '../../resource/model';
-import { hopsOf, refusalOf } from './allowance';
-import { type FilterToken, parseFilterToken } from './tokens';
+import { sharingRows } from '../../query/check/conditions';
+import { nameOfHops } from '../../query/path';
+import { and, exists, not, or } from '../../query/predicate';
+import type { Quantifier } from '../../query/query';
+import type { ListRules, Where } from '../../resource/model';
+import { refusalOf, withBareQuantifier } from './allowance';
+import { logIgnored } from './log';
+import { forAll, type Term, termOf } from './term';
+import { type FilterToken, isQuantifier, parseFilterToken } from './tokens';
 import type { FilterConfig, PaginateQuery } from './types';
 
-function filterOf(path: string, text: string): Filter {
-  const { comparator, quantifier, suffix, operator, value } = parseFilterToken(text) as FilterToken;
-  return {
-    joiner: comparator,
-    comparison: {
-      kind: 'compare',
-      path,
-      operator,
-      values: valuesOf(operator, value),
-      negated: suffix !== undefined,
-      quantifier: quantifier === '$any' ? undefined : quantifier,
-      source: excerpt(`filter.${path}`),
-    },
-  };
+/** The repeated filters of one column, together. */
+interface Column extends Term {
+  readonly quantifier?: Quantifier;
+}
+
+function filterOf(path: string, text: string, rules?: ListRules): Filter {
+  const { comparator, quantifier, suffix, operator, value = text } = parseFilterToken(text) as FilterToken;
+  const comparison = {
+    kind: 'compare',
+    path,
+    operator,
+    values: valuesOf(operator, value),
+    negated: suffix !== undefined,
+    quantifier: quantifier === '$any' || isQuantifier(text) ? undefined : quantifier,
+    source: excerpt(`filter.${path}`),
+  } as const;
+  return { joiner: comparator, comparison: withBareQuantifier(comparison, rules) };
 }
 
 /** The allowed filters of each column that has any. */
@@ -32,56 +38,61 @@ export function allowedFilters(
   config: FilterConfig,
   rules?: ListRules,
 ): Filter[][] {
-  const isAllowed = ({ comparison }: Filter): boolean => {
-    const refusal = refusalOf(comparison, config, rules);
-    if (refusal && config.throwOnInvalidFilter) throw invalidQuery(refusal);
-    return !refusal;
-  };
+  function allowed(path: string, text: string): Filter | [] {
+    const read = filterOf(path, text, rules);
+    const refusal = refusalOf(read.comparison, config, rules);
+    if (!refusal) return read;
+    if (config.throwOnInvalidFilter) throw invalidQuery(refusal);
+    const part = refusal.code === 'unknown_field' ? 'column' : 'operator';
+    logIgnored(`filter.${path}=${text}`, `its ${part} isn't filterable`);
+    return [];
+  }
   return Object.entries(filter ?? {})
-    .map(([path, texts]) =>
-      [texts ?? []]
-        .flat()
-        .map((text) => filterOf(path, String(text)))
-        .filter(isAllowed),
-    )
+    .map(([path, texts]) => [texts ?? []].flat().flatMap((text) => allowed(path, String(text))))
     .filter((filters) => filters.length > 0);
 }
 
-/** All filters on one to-many relation describe one related row, and a quantifier on any of them covers all. */
-function conditionOf(columns: readonly Filter[][], isMany: boolean): Condition {
-  const shared = isMany
-    ? columns.flat().find(({ comparison }) => comparison.quantifier)?.comparison.quantifier
-    : undefined;
-  const quantifier: Quantifier | undefined = shared === '$all' ? shared : undefined;
-  const conditions = columns.map((filters) =>
-    combineFilters(
-      filters.map(({ joiner, comparison }) => ({ joiner, comparison: { ...comparison, quantifier } })),
-    ),
-  );
-  const condition: Condition = { kind: 'and', conditions, sameRow: true };
-  return shared === '$none' ? { kind: 'not', condition } : condition;
+/** As in SQL, AND binds more tightly than `$or:`. */
+function columnOf(filters: readonly Filter[], checking: Checking): Column {
+  const terms = filters.map(({ comparison }) => termOf(comparison, checking));
+  const depth = Math.min(...terms.map(({ hops }) => hops.length));
+  const runs: Where[][] = [];
+  terms.forEach(({ hops, where }, at) => {
+    if (at === 0 || filters[at].joiner === '$or') runs.push([]);
+    runs[runs.length - 1].push(exists(hops.slice(depth), where));
+  });
+  return {
+    hops: terms[0].hops.slice(0, depth),
+    where: or(...runs.map((run) => and(...run))),
+    quantifier: filters
+      .map(({ comparison }) => comparison.quantifier)
+      .find((word) => word && word !== '$any'),
+  };
 }
 
-/** The `filter.<column>` parameters. One that isn't allowed is ignored; a value that no row can have matches none. */
-export function whereOfColumns(
-  query: PaginateQuery,
-  config: FilterConfig,
-  rules: ListRules,
-): Where | undefined {
-  const byRelation = new Map<EntityRelation | undefined, Filter[][]>();
-  const required: Where[] = [];
-  for (const filters of allowedFilters(query, config, rules)) {
-    const hops = hopsOf(filters[0].comparison.path, rules);
-    const many = hops.find((hop) => hop.many);
-    byRelation.set(many, [...(byRelation.get(many) ?? []), filters]);
-    // There, a column of a missing related row isn't null: it matches nothing.
-    if (!many && hops.length > 0 && filters.some(({ comparison }) => comparison.operator === '$null'))
-      required.push(exists(hops, ALWAYS));
-  }
+/** All filters on one relation describe one related row, and a quantifier on any of them covers all. */
+function whereOfRelation(columns: readonly Column[]): Where {
+  const quantifier = columns.find((column) => column.quantifier)?.quantifier;
+  if (quantifier === '$all') return and(...columns.map(forAll));
+  const some = sharingRows(
+    'and',
+    columns.map(({ hops, where }) => exists(hops, where)),
+  ) as Where;
+  return quantifier === '$none' ? not(some) : some;
+}
+
+/** The `filter.<column>` parameters. One that isn't allowed is ignored. */
+export function whereOfColumns(query: PaginateQuery, config: FilterConfig, rules: ListRules): Where {
   const checking = new Checking(rules, {});
-  const conditions = [...byRelation].map(([many, columns]) => conditionOf(columns, many !== undefined));
-  const where = checkCondition({ kind: 'and', conditions }, checking) as Where | undefined;
-  if (checking.faults.length === 0) return and(where, ...required);
-  if (config.throwOnInvalidFilter) throw invalidQuery(...checking.faults);
-  return NEVER;
+  const own: Where[] = [];
+  const byRelation = new Map<string, Column[]>();
+  for (const filters of allowedFilters(query, config, rules)) {
+    const column = columnOf(filters, checking);
+    // The first to-many relation, or else the first.
+    const name = nameOfHops(column.hops.slice(0, column.hops.findIndex((hop) => hop.many) + 1 || 1));
+    if (name === '') own.push(column.where);
+    else byRelation.set(name, [...(byRelation.get(name) ?? []), column]);
+  }
+  if (checking.faults.length > 0 && config.throwOnInvalidFilter) throw invalidQuery(...checking.faults);
+  return and(...own, ...[...byRelation.values()].map(whereOfRelation));
 }

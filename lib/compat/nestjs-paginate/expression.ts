@@ -2,12 +2,12 @@ import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
 import { parseExpression } from '../../protocols/default/expression';
 import { Checking } from '../../query/check/checking';
-import { checkCondition } from '../../query/check/conditions';
-import { ALWAYS, and, exists, not, or } from '../../query/predicate';
+import { and, exists, not, or } from '../../query/predicate';
 import type { Comparison, Condition } from '../../query/query';
 import type { ListRules, Where } from '../../resource/model';
-import { hopsOf, refusalOf } from './allowance';
+import { refusalOf, withBareQuantifier } from './allowance';
 import { maxComplexityOf } from './rules';
+import { forAll, termOf } from './term';
 import type { FilterConfig } from './types';
 
 const QUOTED_OR_EMBEDDED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\.\(/gs;
@@ -32,24 +32,28 @@ export function whereOfExpression(
   if (nodesOf(expression) + groups > max)
     throw invalidQuery(fault('filter', 'limit_exceeded.conditions', { max }));
 
-  const checking = new Checking(rules, {});
-  function term(comparison: Comparison, isNegated: boolean): Where {
+  const [checking, opposites] = [new Checking(rules, {}), new Checking(rules, {})];
+  function whereOfTerm(given: Comparison, isNegated: boolean): Where {
+    const comparison = withBareQuantifier(given, rules);
     const refusal = refusalOf(comparison, config, rules);
     if (refusal) throw invalidQuery(refusal);
-    const where = checkCondition(comparison, checking) as Where | undefined;
-    if (!where) throw invalidQuery(...checking.faults);
-    const hops = hopsOf(comparison.path, rules);
-    if (hops.length === 0 || hops.some((hop) => hop.many)) return where;
-    // There, a term on a to-one relation asks whether a matching related row exists: yes or no, never unknown.
-    const definite: Where = isNegated ? not({ kind: 'unless', item: where }) : where;
-    return comparison.operator === '$null' ? and(definite, exists(hops, ALWAYS)) : definite;
+    const term = termOf(comparison, checking);
+    if (checking.faults.length > 0) throw invalidQuery(...checking.faults);
+    // Not `not`: the opposite of a term on a JSON key also holds where the key is missing.
+    if (term.hops.length === 0) {
+      const { hops, where } = isNegated
+        ? termOf({ ...comparison, negated: !comparison.negated }, opposites)
+        : term;
+      return exists(hops, where);
+    }
+    const some = comparison.quantifier === '$all' ? forAll(term) : exists(term.hops, term.where);
+    return (comparison.quantifier === '$none') !== isNegated ? not(some) : some;
   }
   function whereOf(condition: Condition, isNegated: boolean): Where {
-    if (condition.kind === 'compare') return term(condition, isNegated);
-    if (condition.kind === 'not') return not(whereOf(condition.condition, true));
-    return (condition.kind === 'and' ? and : or)(
-      ...condition.conditions.map((each) => whereOf(each, isNegated)),
-    );
+    if (condition.kind === 'compare') return whereOfTerm(condition, isNegated);
+    if (condition.kind === 'not') return whereOf(condition.condition, !isNegated);
+    const items = condition.conditions.map((each) => whereOf(each, isNegated));
+    return (condition.kind === 'and') !== isNegated ? and(...items) : or(...items);
   }
   return whereOf(expression, false);
 }

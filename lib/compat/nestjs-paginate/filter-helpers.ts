@@ -7,7 +7,7 @@ import { entitySourceOf } from '../../paginate/sources/list';
 import type { Filter } from '../../protocols/default/filter';
 import type { JoinMethod } from '../../query/check/list-options';
 import { type Codec, Invalid } from '../../query/codecs/codec';
-import { resolvePath } from '../../query/path';
+import { resolvePath, resolveRelations } from '../../query/path';
 import { isAlways } from '../../query/predicate';
 import type { Comparison } from '../../query/query';
 import { fieldRulesOf } from '../../resource/field-rules';
@@ -36,7 +36,11 @@ export interface AddFilterOptions {
 
 function hasReadRule(root: Resource, name: string): boolean {
   return name.split('~').some((part) => {
-    const { hops = [], field } = resolvePath(root, part) ?? {};
+    const related = resolveRelations(root, part);
+    const { hops = [], field } = resolvePath(root, part) ?? {
+      hops: related,
+      field: related?.at(-1)?.target.key[0],
+    };
     const owners = [root, ...hops.map(({ target }) => target as Resource)];
     return [...hops, ...(field ? [field] : [])].some((step, at) =>
       fieldRulesOf(owners[at]).read.some(({ members }) => members.some(({ path }) => path === step.name)),
@@ -62,11 +66,13 @@ function operandsOf({ operator, values }: Comparison, codec: Codec | undefined):
   const texts = values as readonly string[];
   if (operator === '$ilike') return [`%${texts[0]}%`];
   if (operator === '$sw') return [`${texts[0]}%`];
-  const typed = texts.map((text) => {
+  const isList = operator === '$in' || operator === '$contains';
+  const typed = texts.map((given) => {
+    const text = isList ? given.trim() : given;
     const value = (codec?.element ?? codec)?.fromText(text) ?? text;
     return value instanceof Invalid ? text : value;
   });
-  return operator === '$in' || operator === '$contains' ? [typed] : typed;
+  return isList ? [typed] : typed;
 }
 
 function parsed({ comparison, joiner }: Filter, rules?: ListRules): ParsedFilter {

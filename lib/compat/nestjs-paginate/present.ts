@@ -19,11 +19,13 @@ function format(parameters: readonly Parameter[]): string {
 }
 
 /** In the configuration's spelling, which may have brackets. */
-function orderOf({ sortBy }: Page, { sortableColumns }: Config): Answer['meta']['sortBy'] {
+function orderOf(page: Page, { sorts }: Request, { sortableColumns }: Config): Answer['meta']['sortBy'] {
+  const sortBy =
+    sorts.length > 0 ? sorts.map(({ path, direction }) => [path, direction] as const) : page.sortBy;
   return sortBy.map(([name, direction]) => {
     const parts = name
       .split('~')
-      .map((part) => sortableColumns.find((each) => normalizePath(each) === part) ?? part);
+      .map((part) => sortableColumns.find((each) => normalizePath(each) === normalizePath(part)) ?? part);
     return [parts.length > 1 ? parts : parts[0], direction];
   });
 }
@@ -76,7 +78,7 @@ export function present(page: Page, given: PaginateQuery, request: Request, conf
   const search = given.search || undefined;
   const meta = {
     ...(byCursor ? { itemsPerPage: page.data.length } : positionOf(page)),
-    sortBy: orderOf(page, config),
+    sortBy: orderOf(page, request, config),
     search,
     searchBy: search && request.searchBy,
     select: request.select,
@@ -84,7 +86,7 @@ export function present(page: Page, given: PaginateQuery, request: Request, conf
     cursor: request.query.cursor || undefined,
   } as Answer['meta'];
 
-  const origin = config.origin || globalConfig.defaultOrigin;
+  const origin = config.origin ?? globalConfig.defaultOrigin ?? undefined;
   const base = rebase(given.path ?? '', { relativePath: config.relativePath, origin });
   const kept: Parameter[] = [
     ['limit', page.limit === Infinity ? -1 : page.limit],

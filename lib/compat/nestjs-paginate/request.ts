@@ -1,12 +1,14 @@
 import { followRelations, normalizePath } from '../../query/path';
-import type { Direction, Query } from '../../query/query';
+import type { Query, Sort } from '../../query/query';
 import type { ListRules } from '../../resource/model';
 import { isShown } from './rules';
+import { allowedSorts, sortByOf } from './sort';
 import { type Config, type PaginateQuery, PaginationLimit, PaginationType } from './types';
 
 /** The engine's query, and what `meta` and the links say of it. */
 export interface Request {
   readonly query: Query;
+  readonly sorts: readonly Sort[];
   readonly searchBy: string[];
   readonly select?: string[];
 }
@@ -46,26 +48,20 @@ function selectionOf(
   return { shown: offered.length > config.select.length ? offered : undefined };
 }
 
-/** Keeps what is valid of a query, but for its filters. */
+/** Keeps what is valid of a query, but for its filters and search. */
 export function requestOf(given: PaginateQuery, config: Config, rules: ListRules): Request {
   const byCursor = config.paginationType === PaginationType.CURSOR;
   const searchBy = searchByOf(given, config, rules);
   const { asked, shown } = selectionOf(given, config, rules);
+  const sorts = allowedSorts(given, config, rules);
   const query: Query = {
     page: byCursor ? undefined : Math.min(Math.max(Math.trunc(given.page ?? 1) || 1, 1), LAST_PAGE),
     limit: limitOf(given, rules),
     cursor: byCursor ? (given.cursor ?? '') : undefined,
-    sortBy: given.sortBy
-      ?.filter(([, direction]) => direction === 'ASC' || direction === 'DESC')
-      .map(([columns, direction]) => ({
-        path: [columns].flat().join('~'),
-        direction: direction as Direction,
-      })),
-    search: searchBy.length > 0 ? given.search : undefined,
-    searchBy,
+    sortBy: sortByOf(sorts, config, rules),
     select: asked,
     deleted: given.withDeleted && config.allowWithDeletedInQuery ? 'with' : undefined,
     count: byCursor || config.buildCountQuery ? 'none' : 'exact',
   };
-  return { query, searchBy, select: shown };
+  return { query, sorts, searchBy, select: shown };
 }

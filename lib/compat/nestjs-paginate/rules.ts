@@ -3,12 +3,13 @@ import { ConfigCache } from '../../paginate/config-cache';
 import type { EntitySource } from '../../paginate/sources/entity-source';
 import { type RelationList, relationPaths } from '../../query/check/list-options';
 import { QueryRules } from '../../query/check/query-rules';
-import { resolvePath } from '../../query/path';
+import { resolvePath, resolveRelations } from '../../query/path';
 import { eagerPaths } from '../../resource/list-rules';
 import type { ListRules, Resource } from '../../resource/model';
 import type { ListSettings } from '../../resource/options/settings';
 import { assertHasKey } from '../../resource/resource.check';
 import { globalConfig } from './global-config';
+import { logger } from './log';
 import { type Config, type FilterConfig, PaginationType } from './types';
 
 export const ORIGIN = 'paginate()';
@@ -49,15 +50,22 @@ function filterSettingsOf({ rules: { limits } }: Resource, config: FilterConfig)
   };
 }
 
+/** The relations that a configuration loads. `joinMethods` adds those that it names. */
+export function relationsOf(resource: Resource, config: Config): string[] {
+  if (!config.relations) return config.loadEagerRelations ? eagerPaths(resource) : [];
+  const listed = [
+    ...relationPaths(config.relations as RelationList),
+    ...Object.keys(config.joinMethods ?? {}),
+  ];
+  return [...new Set(listed)];
+}
+
 function settingsOf({ resource, relations: joined }: EntitySource, config: Config): ListSettings {
-  const eager = config.loadEagerRelations ? eagerPaths(resource) : [];
-  const relations = relationPaths((config.relations as RelationList | undefined) ?? eager);
-  const optional = joined.filter((path) => !relations.includes(path));
   const order = config.defaultSortBy ?? [[config.sortableColumns[0], 'ASC']];
   return {
     ...filterSettingsOf(resource, config),
     ...listSettingsOf(config),
-    relations: [...relations, ...optional],
+    relations: [...new Set([...relationsOf(resource, config), ...joined])],
     defaultSortBy: order
       .map(([columns, direction]) => [[columns].flat().join('~'), direction] as const)
       // A cursor spells out its row's sort values.
@@ -66,23 +74,39 @@ function settingsOf({ resource, relations: joined }: EntitySource, config: Confi
     nullSort: config.nullSort,
     withDeleted: config.withDeleted,
     multiWordSearch: config.multiWordSearch,
-    defaultJoinMethod: config.defaultJoinMethod,
-    joinMethods: {
-      ...Object.fromEntries(optional.map((path) => [path, 'leftJoinAndSelect'])),
-      ...config.joinMethods,
-    },
     onInvalidQuery: 'ignore',
   };
 }
 
 const cache = new ConfigCache<Resource, ListRules>();
 
-function sharedRules(resource: Resource, settings: ListSettings): ListRules {
-  return cache.get(
-    resource,
-    settings,
-    () => new QueryRules(resource, structuredClone(settings)) as ListRules,
+/** Such a column worked in nestjs-paginate, and a list that ignores its filter shows more rows. */
+function warnOfUnused(rules: ListRules): void {
+  const {
+    filterableColumns = {},
+    sortableColumns = [],
+    searchableColumns = [],
+    defaultSortBy = [],
+  } = rules.options;
+  const names = [
+    ...Object.keys(filterableColumns).filter((name) => !resolveRelations(rules.model, name)),
+    ...sortableColumns,
+    ...searchableColumns,
+    ...defaultSortBy.map(([name]) => name),
+  ];
+  const unused = [...new Set(names)].filter((name) => !isShown(rules, name)).map((name) => `"${name}"`);
+  if (unused.length === 0) return;
+  logger.warn(
+    `${ORIGIN}: clients can't filter, sort or search by ${unused.join(', ')}, which ${rules.model.label} hides or doesn't have. Put your own conditions in "where".`,
   );
+}
+
+function sharedRules(resource: Resource, settings: ListSettings): ListRules {
+  return cache.get(resource, settings, () => {
+    const rules = new QueryRules(resource, structuredClone(settings)) as ListRules;
+    warnOfUnused(rules);
+    return rules;
+  });
 }
 
 /** From the configuration alone: of the modules' options, only scopes, hidden fields and limits apply. */

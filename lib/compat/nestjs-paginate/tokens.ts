@@ -39,7 +39,7 @@ export interface FilterToken {
   comparator: FilterComparator;
   suffix?: FilterSuffix;
   operator: FilterOperator;
-  /** Absent for `$null`, though typed as nestjs-paginate types it. */
+  /** Absent for `$null` and a bare quantifier, though typed as nestjs-paginate types it. */
   value: string;
 }
 
@@ -73,17 +73,31 @@ export const OperatorSymbolToFunction = new Map(
   }),
 ) as Map<FilterOperator | FilterSuffix, MakeOperator>;
 
-/** Reads `[$and:|$or:][$any:|$all:|$none:][$not:][$operator:]value`. A word that it doesn't know begins the value. */
+/** How many of a token's parts can be words. */
+const MOST_WORDS = 4;
+
+/**
+ * Reads `[$and:|$or:][$any:|$all:|$none:][$not:][$operator:]value`, the last three words in any order.
+ * A word that it doesn't know begins the value.
+ */
 export function parseFilterToken(raw?: string): FilterToken | null {
   if (raw === undefined || raw === null) return null;
-  const words = raw.split(':');
-  const take = <T extends string>(is: (word: unknown) => word is T): T | undefined =>
-    is(words[0]) && (words.length > 1 || words[0] === FilterOperator.NULL) ? (words.shift() as T) : undefined;
-
-  const comparator = take(isComparator) ?? FilterComparator.AND;
-  const quantifier = take(isQuantifier) ?? FilterQuantifier.ANY;
-  const suffix = take(isSuffix);
-  const operator = take(isOperator) ?? FilterOperator.EQ;
-  const value = (operator === FilterOperator.NULL ? undefined : words.join(':')) as string;
-  return { quantifier, comparator, suffix, operator, value };
+  const parts = raw.split(':');
+  const joins = parts.length > 1 && isComparator(parts[0]);
+  const comparator = joins ? (parts.shift() as FilterComparator) : FilterComparator.AND;
+  const isWord = (part: string, at: number): boolean =>
+    at < MOST_WORDS &&
+    (at < parts.length - 1
+      ? isQuantifier(part) || isSuffix(part) || isOperator(part)
+      : part === FilterOperator.NULL || isQuantifier(raw));
+  const count = parts.findIndex((part, at) => !isWord(part, at));
+  const words = parts.splice(0, count === -1 ? parts.length : count);
+  const operator = words.findLast(isOperator) ?? FilterOperator.EQ;
+  return {
+    quantifier: words.findLast(isQuantifier) ?? FilterQuantifier.ANY,
+    comparator,
+    suffix: words.find(isSuffix),
+    operator,
+    value: (operator === FilterOperator.NULL || parts.length === 0 ? undefined : parts.join(':')) as string,
+  };
 }

@@ -1,0 +1,30 @@
+import { invalidQuery } from '../../core/errors/refusals';
+import { Checking } from '../../query/check/checking';
+import { compare, sharingRows } from '../../query/check/conditions';
+import { readSearchText } from '../../query/check/values';
+import { Invalid } from '../../query/codecs/codec';
+import { resolvePath } from '../../query/path';
+import { and } from '../../query/predicate';
+import type { ListRules, Where } from '../../resource/model';
+
+/** Spaces count as text, but between the words of a `multiWordSearch`. */
+export function whereOfSearch(
+  given: string | undefined,
+  columns: readonly string[],
+  rules: ListRules,
+): Where {
+  if (!given || columns.length === 0) return and();
+  const text = readSearchText(given);
+  if (text instanceof Invalid) throw invalidQuery(text.at('search'));
+  const checking = new Checking(rules, {});
+  const paths = [...new Set(columns)].flatMap((name) => resolvePath(rules.model, name) ?? []);
+  const words = rules.options.multiWordSearch ? text.split(' ').filter(Boolean) : [text];
+  const matches = words.map((word) => {
+    checking.countCondition('search');
+    return sharingRows(
+      'or',
+      paths.map((path) => compare([path], { operator: '$ilike' }, [word])),
+    );
+  });
+  return and(...matches) as Where;
+}
