@@ -153,7 +153,7 @@ describe('a cursor', () => {
     dialect
   ];
   const SEEK = { postgres: /Index Cond/, mysql: /"access_type": "range"/, sqlite: /SEARCH .* USING .*INDEX/ };
-  const SORT = /Sort|filesort|TEMP B-TREE/;
+  const SORT = /Sort|filesort(?!": false)|TEMP B-TREE/;
 
   it.each([
     ['score', 'ASC', 600, false],

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { CrudModule } from 'nest-restkit';
 import { Column, DeleteDateColumn, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { type App, startApp } from '../support/app';
-import { dialect, types } from '../support/database';
+import { dialect, isMysql, types } from '../support/database';
 import { faultsOf, idsOf, list, pageOf } from './support';
 
 @Entity()
@@ -309,6 +309,8 @@ describe('$regex', () => {
     expect(pageOf(rows, query('(a+)+$'), variants.listed).data).toEqual([]);
     if (dialect === 'sqlite') return;
     await api.dataSource.manager.insert(Ship, rows);
-    expect(await ids('listed', query('(a+)+$'))).toEqual([1]);
+    // MySQL gives up on the whole statement, at its regexp_time_limit.
+    if (isMysql) expect((await api.get(`/listed?${query('(a+)+$')}`)).status).toBe(400);
+    else expect(await ids('listed', query('(a+)+$'))).toEqual([1]);
   });
 });

@@ -258,7 +258,9 @@ onMysql('prepared statements', () => {
     expect((await run(sql, ...values)).rows).toEqual([
       ['a71970-01-01 09:00:00.000FF27922337203685477580810'],
     ]);
-    expect([await status('Com_stmt_execute'), await status('Com_stmt_prepare')]).toEqual([1, 1]);
+    // MySQL 8 prepares again by itself when it has guessed a value's type wrongly.
+    const prepared = (await status('Com_stmt_prepare')) - (await status('Com_stmt_reprepare'));
+    expect([await status('Com_stmt_execute'), prepared]).toEqual([1, 1]);
   });
 
   it('are kept for reuse, but only 50 on a connection, failed ones and long lists counted', async () => {

@@ -25,6 +25,8 @@ export interface Failure {
   readonly columns?: readonly string[];
   /** The values of those columns, joined by `, `. */
   readonly values?: string;
+  /** For a duplicate: the value is the largest of an integer type. */
+  readonly isLargest?: boolean;
   /** For a foreign key: whether it was the referenced row that changed or went. Absent if the database doesn't say. */
   readonly referenced?: boolean;
   /** It showed only after the statement at fault, as at the COMMIT. */

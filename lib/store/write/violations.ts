@@ -81,6 +81,12 @@ export function explainViolation(
   const unnamed = (): unknown => database.failures.answerTo(error, 'write');
   switch (failure.kind) {
     case 'duplicate':
+      // MySQL's AUTO_INCREMENT, once it has run out, gives its last number again.
+      if (failure.isLargest && fields.some(({ column }) => column.generationStrategy === 'increment'))
+        return new ConfigurationError(
+          resource.label,
+          'Its AUTO_INCREMENT has run out. Give the key a larger type.',
+        );
       return named('duplicate', duplicate) ?? unnamed();
     case 'foreignKey':
       return named('missing_reference', invalidBody) ?? unnamed();

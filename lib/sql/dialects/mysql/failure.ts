@@ -26,6 +26,8 @@ const KINDS: readonly [readonly number[], Failure['kind']][] = [
   [[1040, 1203, 1226, 1047, 1053, 1290, 1792, 1836, 1927, 4031], 'unavailable'],
 ];
 
+/** Of each integer type, signed and unsigned. */
+const LARGEST = [7, 8, 15, 16, 23, 24, 31, 32, 63, 64].map((bits) => String(2n ** BigInt(bits) - 1n));
 const REFERENCED = [1217, 1451];
 /** The class of states that SIGNAL is meant to use, with any number. */
 const SIGNALLED = /^45/;
@@ -42,7 +44,10 @@ export function failureOf(error: unknown): Failure | undefined {
   if (!kind) return undefined;
 
   // Anchored at the end: a duplicate's message begins with the client's own value.
-  if (kind === 'duplicate') return { kind, constraint: /for key '(?:[^']*\.)?([^']+)'$/.exec(message)?.[1] };
+  if (kind === 'duplicate') {
+    const constraint = /for key '(?:[^']*\.)?([^']+)'$/.exec(message)?.[1];
+    return { kind, constraint, isLargest: LARGEST.includes(/'(\d+)'/.exec(message)?.[1] ?? '') };
+  }
   const constraint = /constraint [`']([^`']+)[`']/i.exec(message)?.[1];
   const foreign = /FOREIGN KEY \(`(.+?)`\)/.exec(message)?.[1].split('`, `');
   const column = /(?:^Column|^Field|for column) (?:`[^`]*`\.)*[`']([^`']+)[`']/.exec(message)?.[1];

@@ -29,6 +29,7 @@ const NOT_AS_PREPARED = new Set([
   1055, 1140, 3065,
 ]);
 
+const TIME = /^-?\d+:\d\d(:[\d.]+)?$/;
 const BEFORE_COUNT = /\b(LIMIT|OFFSET)\s*$|\bLIMIT\s*\d+\s*,\s*$/i;
 
 interface Binding {
@@ -44,6 +45,8 @@ function bindingOf(connection: Connection, pieces: readonly string[], given: rea
   function place(value: unknown, before: string): string {
     // MariaDB's EMPTY_STRING_IS_NULL holds for bound values too.
     if (value === '' || typeof value === 'bigint') return literal(connection, value);
+    // On MySQL 8, a TIME is in no IN list of bound values.
+    if (typeof value === 'string' && TIME.test(value)) return literal(connection, value);
     // A number is sent as a DOUBLE, which MySQL 8 refuses as a count of rows.
     if (typeof value === 'number') return bind(BEFORE_COUNT.test(before.slice(-30)) ? String(value) : value);
     if (value instanceof Date) return bind(/'(.*)'/.exec(connection.escape(value))?.[1] ?? null);

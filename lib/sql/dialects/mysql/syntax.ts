@@ -2,7 +2,7 @@ import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../syntax';
 import { firstOfGroup, hasEnumType, jsonPath, LIKE_ESCAPE, likePattern, read } from '../standard';
 import { isSingle, isSpatial } from './columns';
-import { SORTED_BYTES, SORTING_IN_FULL } from './sort-length';
+import { SORTED_BYTES, sortingInFull } from './sort-length';
 import { BY_INSTANT, instantOrText } from './timestamps';
 
 // A sort looks at a value's first `max_sort_length` bytes and a comparison at all of it, so a cursor would
@@ -37,7 +37,8 @@ function json({ sql, keys, constant }: JsonPlace): string {
 
 /** Compared with a string, an exact number would be rounded to a double first. */
 function exact({ codec, column }: ColumnField, placeholder: string): string {
-  if (column.type === 'bit') return `CAST(${placeholder} AS UNSIGNED)`;
+  // Without CONCAT, MySQL 8 takes a bound value for a signed one.
+  if (column.type === 'bit') return `CAST(CONCAT(${placeholder}) AS UNSIGNED)`;
   if (codec.kind === 'bigint') return `CAST(${placeholder} AS DECIMAL(20))`;
   if (codec.kind !== 'decimal') return placeholder;
   const { precision, scale = 0 } = column;
@@ -108,9 +109,8 @@ export const syntax: Syntax = {
   },
   firstOfGroup,
   sorting(select, keys) {
-    if (keys.every(({ field }) => field && field.codec.kind !== 'text' && field.codec.kind !== 'binary'))
-      return select;
-    return select.replace(/^SELECT /, SORTING_IN_FULL);
+    const long = keys.filter(({ field }) => !field || ['text', 'binary'].includes(field.codec.kind));
+    return long.length > 0 ? select.replace(/^SELECT /, sortingInFull(long.length)) : select;
   },
   cursorValue(field, sql) {
     const kind = field?.codec.kind;
