@@ -9,6 +9,10 @@ import {
   VirtualColumn,
 } from 'typeorm';
 import { SECRET, type Trait } from './mapping';
+import { isMysql } from '../../support/database';
+
+// MySQL 8 gives a length as a BIGINT, which TypeORM would leave a string.
+const AS_NUMBER = isMysql ? ' + 0e0' : '';
 
 class Spot {
   @Column('int', { nullable: true }) x: number;
@@ -111,7 +115,7 @@ export const COLUMNS: Record<string, Trait> = {
     extend(Base) {
       class Mixin extends Base {
         @Column() @Generated('uuid') ticket: string;
-        @VirtualColumn('int', { query: (row) => `SELECT LENGTH(${row}.title)` }) letters: number;
+        @VirtualColumn('int', { query: (row) => `SELECT LENGTH(${row}.title)${AS_NUMBER}` }) letters: number;
       }
       return Mixin;
     },
