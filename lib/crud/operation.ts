@@ -13,6 +13,7 @@ import { checkListSettings } from '../resource/resource.check';
 import { dataSourceOf, type Entity } from '../resource/typeorm';
 import { whereOf } from '../resource/where';
 import { Database } from '../sql/run/database';
+import { asksEntity } from '../store/entity-query/ask';
 import { needsRedaction, redactRows } from '../store/field-access/redact';
 import { Logic } from '../store/hooks';
 import { checkList, permissionsFor } from '../store/list';
@@ -24,12 +25,15 @@ import { HiddenFields } from './hidden-fields';
 import type { ChangeOptions, PageOptions } from './service.options';
 
 const NO_QUERY: Query = {};
+/** Without a client's query, these take the application's conditions as they are. */
+const NO_LISTS = ['exists', 'deleteMany'];
 
 /** One call of a service: its options, read against the resource. */
 export class Operation {
   private readonly options: PageOptions<Entity> & ChangeOptions<Entity>;
   private readonly database: Database;
   private readonly hidden?: HiddenFields;
+  private hasAskedEntity = false;
   readonly rules: ListRules;
 
   constructor(
@@ -118,12 +122,17 @@ export class Operation {
       count = query.count,
     } = this.options;
     const asked = { ...query, page, limit, cursor, count };
-    return after(checkList(this.rules, asked, this.conditions(), permissions), (checked) => {
-      const { deleted, hidden } = this;
-      if (!deleted && !hidden) return checked;
-      const selection = hidden?.addTo(checked.selection) ?? checked.selection;
-      return { ...checked, selection, deleted: deleted ?? checked.deleted };
-    });
+    const bypassesEntity = !this.options.query && NO_LISTS.includes(this.method);
+    this.hasAskedEntity = !bypassesEntity && asksEntity(this.resource);
+    return after(
+      checkList(this.rules, asked, this.conditions(), { ...permissions, bypassesEntity }),
+      (checked) => {
+        const { deleted, hidden } = this;
+        if (!deleted && !hidden) return checked;
+        const selection = hidden?.addTo(checked.selection) ?? checked.selection;
+        return { ...checked, selection, deleted: deleted ?? checked.deleted };
+      },
+    );
   }
 
   one(): Awaitable<{ selection: Selection; deleted: Deleted }> {
@@ -191,7 +200,9 @@ export class Operation {
     rowsOf: (result: Result) => Entity[],
   ): Promise<Result> {
     if (logic.has(['beforeRead'], ['beforeGet'])) {
-      await logic.call(instantiate(this.resource.metadata), 'beforeGet', this.context());
+      // A list has called it already, and nicot calls it for nothing else.
+      if (!this.hasAskedEntity && !this.resource.settings.asNicot)
+        await logic.call(instantiate(this.resource.metadata), 'beforeGet', this.context());
       await logic.run('beforeRead', this.context());
     }
     const result = await read();

@@ -21,36 +21,20 @@ export interface StringIdOptions extends IdOptions {
   length?: number;
 }
 
-function withId<Id>(
-  type: unknown,
-  decorators: readonly PropertyDecorator[],
-  direction: Direction | undefined,
-): Type<{ id: Id }> {
-  class WithId {
-    declare id: Id;
-  }
-  Reflect.defineMetadata('design:type', type, WithId.prototype, 'id');
-  for (const decorator of decorators) decorator(WithId.prototype, 'id');
-  if (direction) decorateEntity(WithId, { defaultSortBy: [['id', direction]] });
-  return WithId;
+/** What a base class's `id` is made of. */
+export interface IdKind {
+  readonly type: unknown;
+  readonly decorators: readonly PropertyDecorator[];
+  readonly direction: Direction | undefined;
 }
 
-/**
- * A base class with an auto-increment `id`. Lists show the newest row first.
- * @example class Article extends IdBase() {}
- */
-export function IdBase(options: IdOptions = {}): Type<{ id: number }> {
-  assertKnownOptions('IdBase()', options, ['description', 'noOrderById']);
-  const { description, noOrderById } = options;
+export function counterId({ description, noOrderById }: IdOptions): IdKind {
   const columnExtras = { primary: true, generated: 'increment', nullable: false } as const;
   const column = IntColumn('bigint', { unsigned: true, description, columnExtras });
-  return withId(Number, [column, NotWritable()], noOrderById ? undefined : 'DESC');
+  return { type: Number, decorators: [column, NotWritable()], direction: noOrderById ? undefined : 'DESC' };
 }
 
-/** A base class with a text or UUID `id`, by which lists ascend. */
-export function StringIdBase(options: StringIdOptions = {}): Type<{ id: string }> {
-  assertKnownOptions('StringIdBase()', options, ['description', 'noOrderById', 'uuid', 'length']);
-  const { description, noOrderById, uuid, length = 255 } = options;
+export function textId({ description, noOrderById, uuid, length = 255 }: StringIdOptions): IdKind {
   const key = { primary: true, nullable: false };
   const decorators = uuid
     ? [UuidColumn({ description, columnExtras: { ...key, generated: 'uuid' } }), NotWritable()]
@@ -60,5 +44,31 @@ export function StringIdBase(options: StringIdOptions = {}): Type<{ id: string }
         IsNotEmpty(),
         NotChangeable(),
       ];
-  return withId(String, decorators, noOrderById ? undefined : 'ASC');
+  return { type: String, decorators, direction: noOrderById ? undefined : 'ASC' };
+}
+
+/** Gives a class its `id`, and the order by it. */
+export function withId<Instance>(
+  base: Type<object>,
+  { type, decorators, direction }: IdKind,
+): Type<Instance> {
+  Reflect.defineMetadata('design:type', type, base.prototype as object, 'id');
+  for (const decorator of decorators) decorator(base.prototype as object, 'id');
+  if (direction) decorateEntity(base, { defaultSortBy: [['id', direction]] });
+  return base as Type<Instance>;
+}
+
+/**
+ * A base class with an auto-increment `id`. Lists show the newest row first.
+ * @example class Article extends IdBase() {}
+ */
+export function IdBase(options: IdOptions = {}): Type<{ id: number }> {
+  assertKnownOptions('IdBase()', options, ['description', 'noOrderById']);
+  return withId(class WithId {}, counterId(options));
+}
+
+/** A base class with a text or UUID `id`, by which lists ascend. */
+export function StringIdBase(options: StringIdOptions = {}): Type<{ id: string }> {
+  assertKnownOptions('StringIdBase()', options, ['description', 'noOrderById', 'uuid', 'length']);
+  return withId(class WithId {}, textId(options));
 }

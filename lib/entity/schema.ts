@@ -22,6 +22,7 @@ export function schemaOfClass(type: unknown, isArray: boolean): Schema {
   if (isArray) return { type: 'array', items: schemaOfClass(type, false) };
   if (type === String || type === Number || type === Boolean || type === Object)
     return { type: (type as Type).name.toLowerCase() as Schema['type'] };
+  if (type === Date) return { type: 'string', format: 'date-time' };
   const schema = classSchema(type as Type);
   for (const name of excludedProperties(type))
     Object.assign(schema.properties?.[name] ?? {}, { writeOnly: true });

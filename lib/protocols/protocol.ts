@@ -79,6 +79,8 @@ export interface Protocol {
   readonly defaultRoutes?: readonly RouteName[];
   /** The property of a bulk body that may hold the rows. Default: `bulk`. */
   readonly bulkProperty?: string;
+  /** The entity's `beforeGet()` and `applyQuery()` narrow the resource's lists. Default: false. */
+  readonly asksEntity?: boolean;
 
   /** The query parameters that a route takes, for OpenAPI. */
   parameters(use: QueryUse, rules: ProtocolRules): Parameter[];

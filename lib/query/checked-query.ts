@@ -32,6 +32,8 @@ export interface SortTerm<F extends Field = Field, R extends Relation = Relation
   readonly direction: Direction;
   /** Default: where the source puts them. */
   readonly nulls?: 'first' | 'last';
+  /** Clients may not read its values, so no cursor may spell them out. */
+  readonly concealed?: boolean;
 }
 
 /** What is loaded of a row. */

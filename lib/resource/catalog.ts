@@ -35,7 +35,11 @@ function decoratedLayers(metadata: EntityMetadata): Layer[] {
   const unqueryable = transformedProperties(metadata).filter(
     (name) => !decorated.some(({ queryFields }) => queryFields?.[name]),
   );
-  return [...decorated, ...(unqueryable.length > 0 ? [{ unqueryable }] : [])].map((settings) => ({
+  const derived = decorated.flatMap(
+    ({ derive }) =>
+      derive?.(metadata, mergeSettings(decorated.map((settings) => ({ origin: '', settings })))) ?? [],
+  );
+  return [...decorated, ...derived, ...(unqueryable.length > 0 ? [{ unqueryable }] : [])].map((settings) => ({
     origin: `The decorators of ${metadata.name}`,
     settings,
   }));

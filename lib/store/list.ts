@@ -5,6 +5,7 @@ import { and } from '../query/predicate';
 import type { Query } from '../query/query';
 import type { CheckedQuery, ListRules, Resource, Where } from '../resource/model';
 import { whereOf } from '../resource/where';
+import { askEntity, asksEntity, type EntityQuery } from './entity-query/ask';
 import { closureOf } from './field-access/closure';
 
 /** The application's function is called only when it matters. */
@@ -22,21 +23,29 @@ export function permissionsFor(rules: ListRules, query: Query): Awaitable<Permis
   );
 }
 
-/** Checks a client's query, and adds the configured `where` and the caller's own conditions. */
+export interface ListPermissions extends Permissions {
+  /** For what is no list to the entity, whose `beforeGet()` and `applyQuery()` then have no say. Default: false. */
+  readonly bypassesEntity?: boolean;
+}
+
+/** Checks a client's query, and adds the configured `where`, the entity's and the caller's own conditions. */
 export function checkList(
   rules: ListRules,
   query: Query,
   extra?: Where,
-  more?: Permissions,
+  more?: ListPermissions,
 ): Awaitable<CheckedQuery> {
-  return after(permissionsFor(rules, query), (permissions) => {
+  return after(permissionsFor(rules, query), (own) => {
     const resource = rules.model as Resource;
-    const checked = rules.check(query, { ...permissions, ...more });
-    const { where } = rules.options;
-    if (!where && !extra) return checked;
-    return {
-      ...checked,
-      where: and(checked.where, where && whereOf(resource, where, resource.originOf('where')), extra),
-    };
+    const permissions = { ...own, ...more };
+    const asking: Awaitable<EntityQuery> =
+      !more?.bypassesEntity && asksEntity(resource) ? askEntity(rules, query, permissions) : { query };
+    return after(asking, ({ query: asked, where: narrowing, defaultOrder }) => {
+      const checked = rules.check(asked, defaultOrder ? { ...permissions, defaultOrder } : permissions);
+      const { where } = rules.options;
+      if (!where && !extra && !narrowing) return checked;
+      const configured = where && whereOf(resource, where, resource.originOf('where'));
+      return { ...checked, where: and(checked.where, configured, narrowing, extra) };
+    });
   });
 }

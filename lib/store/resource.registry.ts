@@ -39,6 +39,7 @@ import { driverWarnings } from '../sql/run/driver-warnings';
 import { CATALOG_SOURCE, type CatalogSource, runningApplications } from './catalogs';
 import { clockWarnings } from './clock-check';
 import { connect } from './connections';
+import { entityQueryWarnings } from './entity-query/warnings';
 import { redactAny } from './field-access/redact';
 
 /** The resources of one application, from the `forRoot` and `forFeature` options of all its modules. */
@@ -171,7 +172,8 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     this.described.add(resource);
     this.builtConcealer = undefined;
     if (module === 'CrudModule' || module === 'PaginateModule')
-      for (const warning of resourceWarnings(resource)) this.warn(warning);
+      for (const warning of [...resourceWarnings(resource), ...entityQueryWarnings(resource)])
+        this.warn(warning);
     return resource;
   }
 

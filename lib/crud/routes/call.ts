@@ -169,7 +169,8 @@ export class Call implements Exchange {
 
   private check(): Awaitable<Call> {
     if (this.query.select && this.needsWholeRows) throw invalidQuery(fault('select', 'not_permitted'));
-    const checking = this.endpoint.hasOwnStore && checkList(this.rules, this.query);
+    const checking =
+      this.endpoint.hasOwnStore && checkList(this.rules, this.query, undefined, { bypassesEntity: true });
     return after(checking, () => this.findParents());
   }
 

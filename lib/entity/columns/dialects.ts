@@ -21,7 +21,7 @@ const postgres: ColumnDialect = {
 };
 
 const mariadb: ColumnDialect = {
-  types: { jsonb: 'json', timestamp: 'datetime', float: 'double' },
+  types: { jsonb: 'json', timestamp: 'datetime', float: 'double', bytea: 'longblob' },
   timestampPrecision: 3,
   literal: (text) => quoted(text.replaceAll('\\', '\\\\')),
 };
@@ -30,7 +30,14 @@ const mariadb: ColumnDialect = {
 const mysql: ColumnDialect = { ...mariadb, largeLiteral: (text) => `(${mariadb.literal(text)})` };
 
 const sqlite: ColumnDialect = {
-  types: { jsonb: 'json', timestamp: 'datetime', enum: 'simple-enum', tinyint: 'smallint', mediumint: 'int' },
+  types: {
+    jsonb: 'json',
+    timestamp: 'datetime',
+    enum: 'simple-enum',
+    tinyint: 'smallint',
+    mediumint: 'int',
+    bytea: 'blob',
+  },
   counterType: 'integer',
   literal: quoted,
 };
@@ -64,11 +71,18 @@ function defaultOf(
 }
 
 /** Changes a declared column into the nearest one that the data source's database has. */
-export function fitColumn(column: ColumnMetadata, { options }: DataSource, increments: boolean): void {
+export function fitColumn(
+  column: ColumnMetadata,
+  { options, driver }: DataSource,
+  increments: boolean,
+  onlyIfMissing: boolean,
+): void {
   const dialect = DIALECTS[options.type];
   if (!dialect) return;
-  if (column.type === 'timestamp') column.precision ??= dialect.timestampPrecision;
-  column.type = dialect.types[String(column.type)] ?? column.type;
+  if (!onlyIfMissing || !driver.supportedDataTypes.includes(column.type)) {
+    if (column.type === 'timestamp') column.precision ??= dialect.timestampPrecision;
+    column.type = dialect.types[String(column.type)] ?? column.type;
+  }
   if (increments) column.type = dialect.counterType ?? column.type;
   column.default = defaultOf(column, dialect);
 }

@@ -1,14 +1,19 @@
 import { Expose, Type } from 'class-transformer';
 import {
+  buildMessage,
   getMetadataStorage,
   IsArray,
   IsBoolean,
+  isDate,
   IsNumber,
   IsObject,
   IsString,
+  ValidateBy,
   ValidateNested,
 } from 'class-validator';
 import type { ColumnType } from 'typeorm';
+import { Invalid } from '../../query/codecs/codec';
+import { timestampCodec } from '../../query/codecs/dates';
 import { excludedProperties, exposedProperties } from '../../resource/fields/serialization';
 import { setting } from '../property';
 import { schemaOfClass } from '../schema';
@@ -16,8 +21,18 @@ import { entityColumn, type EntityColumnOptions } from './column';
 
 type Class = new (...args: never[]) => unknown;
 
-/** A class with validation rules, `String`, `Number`, `Boolean` or `Object`; in brackets for an array of them. */
+/** A class with validation rules, `String`, `Number`, `Boolean`, `Date` or `Object`; in brackets for an array of them. */
 export type JsonShape = Class | readonly [Class];
+
+/** JSON holds a date as text, of which only a `ValidationPipe` makes a `Date`. */
+function IsInstant(each: boolean): PropertyDecorator {
+  const validate = (value: unknown): boolean =>
+    isDate(value) || !(timestampCodec.fromJson(value) instanceof Invalid);
+  const defaultMessage = buildMessage((prefix) => `${prefix}$property must be a valid ISO 8601 date string`, {
+    each,
+  });
+  return ValidateBy({ name: 'isDateString', validator: { validate, defaultMessage } }, { each });
+}
 
 const SCALAR_RULES = new Map<unknown, (each: boolean) => PropertyDecorator>([
   [String, (each) => IsString({ each })],
@@ -28,6 +43,7 @@ const SCALAR_RULES = new Map<unknown, (each: boolean) => PropertyDecorator>([
 function rulesOf(type: Class, each: boolean): PropertyDecorator[] {
   const scalar = SCALAR_RULES.get(type);
   if (scalar) return [scalar(each)];
+  if (type === Date) return [Type(() => Date), IsInstant(each)];
   // class-validator refuses every instance of a class that has no rules.
   const hasRules = getMetadataStorage().getTargetValidationMetadatas(type, '', false, false).length > 0;
   const nested = hasRules ? [Type(() => type), ValidateNested({ each })] : [];

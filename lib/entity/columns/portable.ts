@@ -4,6 +4,7 @@ import { fitColumn } from './dialects';
 
 const PORTABLE = Symbol.for('nest-restkit:portable-column');
 const FITTED = Symbol.for('nest-restkit:fitted-column');
+const ONLY_IF_MISSING = 'only if missing';
 
 /**
  * A decorator runs before any data source exists, and TypeORM has no hook between reading a column's
@@ -17,13 +18,13 @@ function fitOnBuild(): void {
   Object.defineProperty(prototype, PORTABLE, { value: true });
   prototype.build = function (this: ColumnMetadata, dataSource: DataSource): ColumnMetadata {
     const { target, propertyName } = this;
-    const isMarked =
+    const mark: unknown =
       typeof target === 'function' &&
-      Reflect.hasOwnMetadata(PORTABLE, target.prototype as object, propertyName);
-    if (isMarked && !(FITTED in this)) {
+      Reflect.getOwnMetadata(PORTABLE, target.prototype as object, propertyName);
+    if (mark && !(FITTED in this)) {
       Object.defineProperty(this, FITTED, { value: true });
       const generation = getMetadataArgsStorage().findGenerated(target, propertyName);
-      fitColumn(this, dataSource, generation?.strategy === 'increment');
+      fitColumn(this, dataSource, generation?.strategy === 'increment', mark === ONLY_IF_MISSING);
     }
     return build.call(this, dataSource);
   };
@@ -33,4 +34,10 @@ function fitOnBuild(): void {
 export function Portable(): PropertyDecorator {
   fitOnBuild();
   return Reflect.metadata(PORTABLE, true);
+}
+
+/** After `Portable()`: keeps the declared type wherever the database has it, for a table that exists already. */
+export function AsDeclared(): PropertyDecorator {
+  fitOnBuild();
+  return Reflect.metadata(PORTABLE, ONLY_IF_MISSING);
 }

@@ -15,7 +15,7 @@ type Test = Omit<FieldComparison, 'kind' | 'field'>;
 /** `field` is the column to test, or a path through relations. Default: the decorated property. */
 export type QueryDecorator = (field?: string) => PropertyDecorator;
 
-function declaring(condition: FieldCondition): PropertyDecorator {
+export function declaring(condition: FieldCondition): PropertyDecorator {
   return setting((name) => ({ queryFields: { [name]: { condition } } }));
 }
 

@@ -70,7 +70,7 @@ function listOfEntities(items: readonly object[], resource: Resource, own: Entit
   const rules = Object.assign(Object.create(own.rules) as ListRules, { options });
   const { where } = own;
   async function page(query: Query): Promise<Page> {
-    const checked = await checkList(rules, query, where);
+    const checked = await checkList(rules, query, where, { bypassesEntity: true });
     const visible = await new Reader(resource).restrict(checked, 'list');
     return concealed(pageOfArray(items, { ...checked, where: visible }), resource);
   }

@@ -10,6 +10,7 @@ import { NEST } from '../../core/routes/nest-metadata';
 import { Pipeline } from '../../core/routes/pipeline';
 import { type Route, routeMetadata } from '../../core/routes/route';
 import { envelopeError, envelopeErrorSchema } from './errors';
+import { envelopeOfPage, isPage } from './pages';
 import { BlankReturnMessageDto, GenericReturnMessageDto, isEnvelope } from './return-message.dto';
 import { ENVELOPE_OPTIONS, USE_ENVELOPE } from './use-envelope.decorator';
 
@@ -36,7 +37,9 @@ function isJson(result: unknown, context: RequestContext): boolean {
 function wrap(result: unknown, context: RequestContext): unknown {
   const status = context.raw.statusCode;
   if (status === 204 || status === 304 || isEnvelope(result) || !isJson(result, context)) return result;
-  return new GenericReturnMessageDto(status, undefined, result);
+  return isPage(result)
+    ? envelopeOfPage(status, result)
+    : new GenericReturnMessageDto(status, undefined, result);
 }
 
 function document(route: Route): void {

@@ -1,10 +1,10 @@
 import { ERROR_SCHEMA } from '../../core/openapi/error-schema';
 import type { Components } from '../../core/openapi/named-schema';
 import type { Parameter, Schema } from '../../core/openapi/schema';
+import type { NamedFilter } from '../../query/check/list-options';
 import { describeLimit, filterableFields, queryParameter } from '../documentation';
 import type { ProtocolRules, RouteName } from '../protocol';
-import { NAMES, type Paging, RECORDS_PER_PAGE, RESERVED } from './parse';
-import { BLANK } from './present';
+import { hasCondition, isNicotEntity, NAMES, type Paging, RECORDS_PER_PAGE, RESERVED } from './parse';
 
 const TEXT: Schema = { type: 'string' };
 const INTEGER: Schema = { type: 'integer' };
@@ -20,25 +20,29 @@ export function pagingParameters(rules: ProtocolRules, paging: Paging): Paramete
   ];
 }
 
-export function filterParameters(rules: ProtocolRules): Parameter[] {
+export function filterParameters(rules: ProtocolRules, declaredOnly: boolean): Parameter[] {
   const { namedFilters = [], declaredFilters = [] } = rules.options;
-  const columns = filterableFields(rules)
+  const columns = (declaredOnly || isNicotEntity(rules) ? [] : filterableFields(rules))
     .filter(({ allows }) => allows({ operator: '$eq' }))
     .map(
       ({ name, path }) => [name, { description: 'Equals this.', schema: path.field.codec.schema }] as const,
     );
   return [
-    ...new Map<string, { description?: string; schema: Schema }>([
+    ...new Map<string, Pick<NamedFilter, 'description' | 'schema' | 'example'>>([
       ...columns,
       ...namedFilters,
       ...declaredFilters,
     ]),
   ]
     .filter(([name]) => !RESERVED.includes(name))
-    .map(([name, { description = '', schema }]) => queryParameter(name, description, schema));
+    .filter(([name]) => !(declaredOnly || isNicotEntity(rules)) || hasCondition(rules, name))
+    .map(([name, { description = '', schema, example }]) => {
+      const parameter = queryParameter(name, description, schema);
+      return example === undefined ? parameter : { ...parameter, schema: { ...parameter.schema, example } };
+    });
 }
 
-function envelopeOf(always: Record<string, Schema>, sometimes?: Record<string, Schema>): Schema {
+export function envelopeOf(always: Record<string, Schema>, sometimes?: Record<string, Schema>): Schema {
   const properties: Record<string, Schema> = {
     statusCode: INTEGER,
     success: { type: 'boolean' },
@@ -62,7 +66,7 @@ export function pageSchema(row: Schema, paging: Paging): Schema {
 }
 
 export function schema(route: RouteName, result: Schema, row: Schema): Schema {
-  if (route !== 'import') return envelopeOf(BLANK.includes(route) ? {} : { data: result });
+  if (route !== 'import') return envelopeOf({ data: result });
   const record = (properties: Record<string, Schema>): Schema => ({
     type: 'object',
     required: ['entry', 'result'],

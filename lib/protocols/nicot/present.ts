@@ -2,7 +2,6 @@ import type { ErrorBody } from '../../core/errors/problem';
 import type { Page } from '../../query/checked-query';
 import { positionOf } from '../counting';
 import {
-  BlankReturnMessageDto,
   GenericCursorPaginationReturnMessageDto,
   GenericPaginatedReturnMessageDto,
   GenericReturnMessageDto,
@@ -11,9 +10,6 @@ import type { Exchange, RouteName } from '../protocol';
 import type { Paging } from './parse';
 
 const SUCCESS = 'success';
-
-/** The routes that answer without `data`. */
-export const BLANK: readonly RouteName[] = ['delete', 'purge'];
 
 interface ImportReport {
   readonly results: readonly { readonly data?: object; readonly error?: Partial<ErrorBody> }[];
@@ -52,7 +48,6 @@ function entriesOf({ results }: ImportReport, { request, rules }: Exchange): obj
 }
 
 export function present(route: RouteName, result: unknown, exchange: Exchange): object {
-  if (BLANK.includes(route)) return new BlankReturnMessageDto(200);
   return new GenericReturnMessageDto(
     200,
     SUCCESS,

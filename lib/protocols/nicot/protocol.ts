@@ -1,8 +1,9 @@
 import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
 import { parametersByUse } from '../documentation';
 import { envelopeError } from '../envelope/errors';
-import type { Protocol, ProtocolRules } from '../protocol';
-import { errorSchema, filterParameters, pageSchema, pagingParameters, schema } from './document';
+import { BlankReturnMessageDto } from '../envelope/return-message.dto';
+import type { Protocol, ProtocolRules, RouteName } from '../protocol';
+import { envelopeOf, errorSchema, filterParameters, pageSchema, pagingParameters, schema } from './document';
 import { type Paging, parseQuery } from './parse';
 import { present, presentPage } from './present';
 
@@ -11,6 +12,10 @@ export interface NicotOptions {
   pagination?: Paging;
   /** Errors of the resource's routes come in the envelope too. Default: true. */
   envelopeErrors?: boolean;
+  /** Only properties with a `@Query…` decorator, and the `filters` option, are parameters. Default: false. */
+  skipNonQueryableFields?: boolean;
+  /** False answers a PATCH without `data`, as nicot does. Default: true. */
+  answerUpdates?: boolean;
 }
 
 const ORIGIN = 'nicotProtocol()';
@@ -23,25 +28,38 @@ const OK = { status: 200 };
  * CrudModule.forFeature([{ entity: Post, protocol: nicotProtocol({ pagination: 'cursor' }) }])
  */
 export function nicotProtocol(options: NicotOptions = {}): Protocol {
-  assertKnownOptions(ORIGIN, options, ['pagination', 'envelopeErrors']);
-  const { pagination, envelopeErrors = true } = options;
+  assertKnownOptions(ORIGIN, options, [
+    'pagination',
+    'envelopeErrors',
+    'skipNonQueryableFields',
+    'answerUpdates',
+  ]);
+  const {
+    pagination,
+    envelopeErrors = true,
+    skipNonQueryableFields: declaredOnly = false,
+    answerUpdates = true,
+  } = options;
   if (![undefined, 'offset', 'cursor', 'none'].includes(pagination))
     throw new ConfigurationError(ORIGIN, '"pagination" must be "offset", "cursor" or "none".');
   const pagingOf = (rules: ProtocolRules): Paging =>
     pagination ?? (rules.options.paginationType === 'cursor' ? 'cursor' : 'offset');
+  const blank: readonly RouteName[] = answerUpdates ? ['delete', 'purge'] : ['delete', 'purge', 'update'];
   return {
     routes: { create: OK, createMany: OK, delete: OK, purge: OK },
     defaultRoutes: ['list', 'read', 'create', 'update', 'delete', 'import'],
     bulkProperty: 'data',
-    parse: (parameters, rules) => parseQuery(parameters, rules, pagingOf(rules)),
+    asksEntity: true,
+    parse: (parameters, rules) => parseQuery(parameters, rules, pagingOf(rules), declaredOnly),
     presentPage: (page, { rules }) => presentPage(page, pagingOf(rules)),
-    present,
+    present: (route, result, exchange) =>
+      blank.includes(route) ? new BlankReturnMessageDto(200) : present(route, result, exchange),
     parameters: parametersByUse({
       paging: (rules) => pagingParameters(rules, pagingOf(rules)),
-      filter: filterParameters,
+      filter: (rules) => filterParameters(rules, declaredOnly),
     }),
     pageSchema: (row, rules) => pageSchema(row, pagingOf(rules)),
-    schema,
+    schema: (route, result, row) => (blank.includes(route) ? envelopeOf({}) : schema(route, result, row)),
     ...(envelopeErrors && { presentError: envelopeError, errorSchema }),
   };
 }

@@ -16,6 +16,8 @@ export type RelationList =
 export interface NamedFilter {
   readonly description?: string;
   readonly schema: Schema;
+  /** One that the application gave for this very filter. */
+  readonly example?: unknown;
   /** The fields that it is known to look at. */
   readonly paths?: readonly string[];
   /** Gives nothing to filter nothing, or an `Invalid` to refuse the value. */

@@ -60,8 +60,10 @@ export function checkCursorPaging(checking: Checking, order: readonly SortTerm[]
   // A builder's own order may go by what this caller can't read, and a cursor would spell that out.
   const { closure } = checking.rules.allowList;
   if (
-    order.some(({ field, paths }) =>
-      [...paths, ...(field ? [pathTo(field)] : [])].some((path) => isClosedPath(closure, path)),
+    order.some(
+      ({ field, paths, concealed }) =>
+        concealed ||
+        [...paths, ...(field ? [pathTo(field)] : [])].some((path) => isClosedPath(closure, path)),
     )
   )
     throw invalidQuery(fault(source, 'invalid_cursor.unavailable'));

@@ -25,6 +25,8 @@ export interface Permissions {
   readonly strict?: boolean;
   /** Comes before the requested order. */
   readonly leadingOrder?: readonly SortTerm[];
+  /** Stands in for the configured order. */
+  readonly defaultOrder?: readonly SortTerm[];
   /** What this caller may not read. Default: nothing. */
   readonly closure?: Closure;
 }
@@ -91,7 +93,7 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
 
     const byCursor = usesCursor(checking);
     const key = byCursor ? cursorKey(checking) : this.model.key;
-    const sortBy = asked.length > 0 ? asked : this.defaultOrder;
+    const sortBy = asked.length > 0 ? asked : (permissions.defaultOrder ?? this.defaultOrder);
     const relevance = asked.length > 0 ? [] : [...checking.order, ...(search?.order ?? [])];
     const order = endingInKey([...(permissions.leadingOrder ?? []), ...relevance, ...sortBy], key);
     const paging = byCursor ? checkCursorPaging(checking, order) : checkOffsetPaging(checking);

@@ -1,5 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Catalog, ColumnField } from '../model';
+import { respellingOf } from '../options/declaration';
 import type { Settings } from '../options/settings';
 import type { ColumnMetadata, RelationIdMetadata } from '../typeorm';
 import { aliasAccess, columnAccess, nameOfProperty } from './access';
@@ -10,6 +11,7 @@ import {
   keyOrRowAccessor,
   relationAccessor,
 } from './accessor';
+import type { Conversion } from './column-type';
 import { conversionOf } from './conversion';
 import { blankEntity, embeddedDefault } from './instance';
 
@@ -23,6 +25,17 @@ function columnAccessor(column: ColumnMetadata): Accessor {
   return relation.propertyPath === nameOfProperty(column)
     ? keyOrRowAccessor(related, key)
     : accessorOf(propertyName, embeddedMetadata);
+}
+
+function withRespelling({ target, propertyName }: ColumnMetadata, conversion: Conversion): Conversion {
+  const respell = respellingOf(target, propertyName);
+  if (!respell) return conversion;
+  const { codec } = conversion;
+  const fromText = (text: string): unknown => codec.fromText(String(respell(text)));
+  return {
+    ...conversion,
+    codec: { ...codec, fromText, fromJson: (value) => codec.fromJson(respell(value)) },
+  };
 }
 
 function columnFields(metadata: EntityMetadata, settings: Settings, catalog: Catalog): ColumnField[] {
@@ -48,11 +61,14 @@ function columnFields(metadata: EntityMetadata, settings: Settings, catalog: Cat
       fromDatabase: undefined,
       ...access,
       ...accessor,
-      ...conversionOf(
-        referenced ?? column,
-        catalog.dataSource.driver,
-        catalog.traits,
-        settings.key?.includes(column.propertyPath),
+      ...withRespelling(
+        column,
+        conversionOf(
+          referenced ?? column,
+          catalog.dataSource.driver,
+          catalog.traits,
+          settings.key?.includes(column.propertyPath),
+        ),
       ),
     };
   });

@@ -9,7 +9,9 @@ import { booleanCodec, textCodec } from '../../query/codecs/text';
 import { resolvePath } from '../../query/path';
 import { not } from '../../query/predicate';
 import type { Comparison, Condition } from '../../query/query';
+import { apiProperty } from '../body/dto/class-outline';
 import type { Resource } from '../model';
+import { annotationsOf } from '../openapi/property';
 import type { Entity } from '../typeorm';
 import { evaluatorOf, type Place } from './field-condition';
 import { allValid, givenTexts, tooMany } from './filter-values';
@@ -23,8 +25,12 @@ const BY_TYPE = new Map<unknown, Codec>([
   [Date, timestampCodec],
 ]);
 
+function isListTest(leaf: FieldCondition): boolean {
+  return leaf.kind === 'compare' && leaf.operator === '$in';
+}
+
 function takesList({ condition = EQUAL, mutator }: QueryField): boolean {
-  return !mutator && leavesOf(condition).every((leaf) => leaf.kind === 'compare' && leaf.operator === '$in');
+  return !mutator && leavesOf(condition).every(isListTest);
 }
 
 /** Of the property's column; otherwise of the one column that it tests, or of its type in the class. */
@@ -46,7 +52,8 @@ function mutate(mutator: (text: string) => unknown, text: string): unknown {
   }
 }
 
-function read(
+/** A client's value for a declared filter: as it is compared, and with the property's type. */
+export function readFilter(
   resource: Resource,
   name: string,
   field: QueryField,
@@ -70,7 +77,7 @@ function dtoOf(resource: Resource, where: Condition | undefined): Entity {
     return Object.assign({}, ...where.conditions.map((each) => dtoOf(resource, each))) as Entity;
   const { queryFields = {} } = resource.settings;
   if (where?.kind !== 'compare' || where.negated || !Object.hasOwn(queryFields, where.path)) return {};
-  const { typed } = read(resource, where.path, queryFields[where.path], where);
+  const { typed } = readFilter(resource, where.path, queryFields[where.path], where);
   return typed instanceof Invalid ? {} : { [where.path]: typed };
 }
 
@@ -81,25 +88,50 @@ function schemaOf({ resource, name }: Place, field: QueryField): Schema {
   const leaves = leavesOf(condition).filter((leaf) => leaf.kind === 'compare');
   if (leaves.some((leaf) => leaf.asBoolean)) return booleanCodec.schema;
   const own = codecOf(resource, name, field).schema;
-  return own.type && !leaves.some((leaf) => ['$sw', '$ilike'].includes(leaf.operator)) ? own : TEXT.schema;
+  return own.type && !leaves.some((leaf) => ['$sw', '$ilike', '$in'].includes(leaf.operator))
+    ? own
+    : TEXT.schema;
+}
+
+/** What `@ApiProperty()` says of a filter. A column's bounds are those of its values, not of a text that looks for them. */
+function documentationOf(
+  place: Place,
+  field: QueryField,
+): Pick<NamedFilter, 'description' | 'schema' | 'example'> {
+  const { resource, name } = place;
+  const column = resource.fields.get(name)?.column;
+  const { description, example, ...bounds } = annotationsOf(resource.metadata.target, name);
+  const { enum: values } = apiProperty(resource.metadata.target, name);
+  const isSingle = !column && !field.mutator && !takesList(field);
+  return {
+    description: field.description ?? description ?? column?.comment,
+    example,
+    schema: {
+      ...schemaOf(place, field),
+      ...(!column && bounds),
+      ...(isSingle && Array.isArray(values) && { enum: values }),
+    },
+  };
+}
+
+function pathsOf(leaf: FieldCondition): string | string[] {
+  return (leaf.kind === 'callback' ? leaf.reads : 'field' in leaf && leaf.field) || [];
 }
 
 /** What a property's `@Query…` and `@GetMutator…` decorators add up to. */
 export function declaredFilter(place: Place, field: QueryField, options: ListOptions): NamedFilter {
   const { resource, name } = place;
   const evaluate = evaluatorOf(place, field.condition ?? EQUAL);
+  const leaves = leavesOf(field.condition ?? EQUAL);
   return {
-    description: field.description ?? resource.fields.get(name)?.column.comment,
-    schema: schemaOf(place, field),
-    paths: [
-      name,
-      ...leavesOf(field.condition ?? EQUAL).flatMap((leaf) => ('field' in leaf && leaf.field) || []),
-    ],
+    ...documentationOf(place, field),
+    paths: [name, ...leaves.flatMap(pathsOf)],
     toPredicate(comparison, { query, order }) {
-      const { value, typed } = read(resource, name, field, comparison);
+      const { value, typed } = readFilter(resource, name, field, comparison);
       if (value === undefined || value instanceof Invalid) return value;
+      const items = typeof value === 'string' && leaves.some(isListTest) ? value.split(',') : value;
       const result =
-        tooMany(value, options) ?? evaluate({ value, typed, order, dto: () => dtoOf(resource, query.where) });
+        tooMany(items, options) ?? evaluate({ value, typed, order, dto: () => dtoOf(resource, query.where) });
       return comparison.negated && result && !(result instanceof Invalid) ? not(result) : result;
     },
   };

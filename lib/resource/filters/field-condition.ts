@@ -15,7 +15,7 @@ import type { Entity } from '../typeorm';
 import { runCallback } from './callback-condition';
 import { allValid, bindable, textOf } from './filter-values';
 import { documentOf, matchText } from './full-text';
-import type { FieldComparison, FieldCondition, QueryWrapper } from './query-field';
+import { type FieldComparison, type FieldCondition, hasCallback, type QueryWrapper } from './query-field';
 import { sqlColumn } from './sql-column';
 
 /** The property that a condition is declared on. */
@@ -54,7 +54,7 @@ function comparing({ resource, name, origin, operators }: Place, condition: Fiel
 
   return ({ value }) => {
     if (zeroIsNull && String(value) === '0') return compare([path], { operator: '$null' }, []);
-    let given = [value].flat();
+    let given = operator === '$in' && typeof value === 'string' ? value.split(',') : [value].flat();
     if (asBoolean) {
       const flag = booleanCodec.fromText(String(value));
       if (flag instanceof Invalid) return flag;
@@ -88,8 +88,13 @@ function wrapping({ resource, name, origin }: Place, wrapper: QueryWrapper, fiel
   };
 }
 
-/** Checks a condition against its entity, and gives what runs it. */
+/** Checks a condition against its entity, and gives what runs it. Only a callback has a say without a value. */
 export function evaluatorOf(place: Place, condition: FieldCondition): Evaluate {
+  const evaluate = evaluatorByKind(place, condition);
+  return hasCallback(condition) ? evaluate : (use) => (use.value === undefined ? undefined : evaluate(use));
+}
+
+function evaluatorByKind(place: Place, condition: FieldCondition): Evaluate {
   const { resource, name, origin } = place;
   switch (condition.kind) {
     case 'compare':
@@ -100,7 +105,7 @@ export function evaluatorOf(place: Place, condition: FieldCondition): Evaluate {
       return ({ typed, dto, order }) =>
         typed instanceof Invalid
           ? typed
-          : runCallback(resource, name, condition.callback, { ...dto(), [name]: typed }, order);
+          : runCallback(resource, name, condition.callback, Object.assign(dto(), { [name]: typed }), order);
     case 'fullText': {
       const document = documentOf(resource, [condition.field ?? name], condition.options, origin);
       return ({ value, order }) => {

@@ -42,9 +42,12 @@ function fromDecorators(
         origin,
         'it is no column, so it needs a decorator such as @QueryEqual("column") to say what it filters.',
       );
-    const operators = isColumn
-      ? (allowList ??= new AllowList(resource, settings)).filterable(name)?.operators
-      : allowanceOf(resource, name, settings);
+    // nicot's way to look a row up by a value that is never answered.
+    const isLookUp = settings.asNicot && field.condition && lists(resource.settings.writeOnly, name);
+    const operators =
+      isColumn && !isLookUp
+        ? (allowList ??= new AllowList(resource, settings)).filterable(name)?.operators
+        : allowanceOf(resource, name, settings);
     if (!operators || settings.filters?.[name]) continue;
     const filter = declaredFilter({ resource, name, origin, operators }, field, settings);
     found[isColumn ? 'declaredFilters' : 'namedFilters'].set(name, filter);

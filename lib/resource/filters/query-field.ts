@@ -28,7 +28,7 @@ export interface FieldComparison {
 export type FieldCondition =
   | FieldComparison
   | { readonly kind: 'wrap'; readonly wrapper: QueryWrapper; readonly field?: string }
-  | { readonly kind: 'callback'; readonly callback: QueryCallback }
+  | { readonly kind: 'callback'; readonly callback: QueryCallback; readonly reads?: string }
   | { readonly kind: 'fullText'; readonly options: FullTextOptions; readonly field?: string }
   | { readonly kind: 'and' | 'or'; readonly conditions: readonly FieldCondition[] };
 
@@ -43,4 +43,8 @@ export interface QueryField {
 
 export function leavesOf(condition: FieldCondition): FieldCondition[] {
   return 'conditions' in condition ? condition.conditions.flatMap(leavesOf) : [condition];
+}
+
+export function hasCallback(condition: FieldCondition): boolean {
+  return leavesOf(condition).some(({ kind }) => kind === 'callback');
 }

@@ -37,6 +37,7 @@ export interface Layer {
 const DECLARATION = Symbol.for('nest-restkit:declaration');
 const DECORATED = Symbol.for('nest-restkit:entity-settings');
 const SCHEMA = Symbol.for('nest-restkit:property-schema');
+const RESPELLING = Symbol.for('nest-restkit:property-respelling');
 
 /** The token of a module's `forRoot` options. A global module that exports it sets app-wide defaults. */
 export function defaultsToken(module: ModuleName): symbol {
@@ -94,4 +95,17 @@ export function describeProperty(prototype: object, property: string, schema: ()
 export function describedSchema(owner: unknown, property: string): Schema | undefined {
   if (typeof owner !== 'function') return undefined;
   return (Reflect.getMetadata(SCHEMA, owner.prototype as object, property) as (() => Schema) | undefined)?.();
+}
+
+/** Turns another spelling of a client's value into the one that its column reads, and passes the rest on. */
+export type Respelling = (given: unknown) => unknown;
+
+/** For decorators: lets a column take more spellings of its values. */
+export function respellProperty(prototype: object, property: string, respell: Respelling): void {
+  Reflect.defineMetadata(RESPELLING, respell, prototype, property);
+}
+
+export function respellingOf(owner: unknown, property: string): Respelling | undefined {
+  if (typeof owner !== 'function') return undefined;
+  return Reflect.getMetadata(RESPELLING, owner.prototype as object, property) as Respelling | undefined;
 }

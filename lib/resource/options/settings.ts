@@ -39,6 +39,11 @@ export interface ListSettings extends ListOptions {
   readonly allowWithDeletedInQuery?: boolean | ((request: HttpRequest) => boolean | Promise<boolean>);
   readonly relativePath?: boolean;
   readonly origin?: string;
+  /**
+   * Set by the base classes of `compat/nicot`. An instance of the entity is then a list's whole query,
+   * and its update methods see only what was sent.
+   */
+  readonly asNicot?: boolean;
 }
 
 /** The options of every module for one resource, merged, with paths as plain text. */
@@ -57,6 +62,8 @@ export interface Settings extends ListSettings, SoftDeleteSettings {
   /** Left out of filters and sorts, unless an allow-list names them. */
   readonly unqueryable?: readonly string[];
   readonly queryFields?: Readonly<Record<string, QueryField>>;
+  /** For a decorator: the settings that depend on the entity's mapping, and on what all its decorators say. */
+  readonly derive?: (metadata: EntityMetadata, decorated: Settings) => Settings;
   readonly key?: readonly string[];
   readonly scope?: ScopeFunction;
   /** With single-table inheritance: the scopes that hold, besides, on the rows of each child entity. */

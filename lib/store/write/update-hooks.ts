@@ -10,6 +10,7 @@ import type { Logic, UpdateContext } from '../hooks';
 import type { Session } from '../session';
 import { isSame } from './changes';
 import { fillGenerated } from './results';
+import { onSentValues } from './sent-values';
 import { followRelations } from './spellings';
 import { type ChangedRow, changedFields } from './update-drafts';
 
@@ -43,8 +44,11 @@ export class UpdateHooks {
     const { resource, logic } = this;
     const { entity, previous } = row;
     const context = contextFor(row, entity, runner);
-    await logic.validate(entity, 'isValidInUpdate', context);
-    await logic.call(entity, 'beforeUpdate', context);
+    const callMethods = async (subject: Entity): Promise<void> => {
+      await logic.validate(subject, 'isValidInUpdate', context);
+      await logic.call(subject, 'beforeUpdate', context);
+    };
+    await (resource.settings.asNicot ? onSentValues(resource, row, callMethods) : callMethods(entity));
     await logic.run('beforeUpdate', context);
     followRelations(resource, entity);
     await this.announce('BeforeUpdate', row, changedFields(resource, row), runner);

@@ -16,6 +16,7 @@ import {
 } from 'nest-restkit';
 import { Deadline, RequestSignal } from 'nest-restkit/abortable';
 import { Paginate, paginate, type PaginateQuery } from 'nest-restkit/compat/nestjs-paginate';
+import * as nicot from 'nest-restkit/compat/nicot';
 import { I18nService } from 'nest-restkit/i18n';
 import { BaseMigration } from 'nest-restkit/migration';
 import { ParamResolver } from 'nest-restkit/params';
@@ -27,6 +28,8 @@ export const user = new ParamResolver({ paramType: 'header', paramName: 'x-user'
 export const User = user.toParamDecorator();
 
 export class CreateAuthorDto extends createDtoOf(Author) {}
+
+export class NicotRow extends nicot.IdBase() {}
 
 @CustomRepository(Post)
 export class PostRepository extends BaseRepository<Post> {}
