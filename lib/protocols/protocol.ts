@@ -81,6 +81,8 @@ export interface Protocol {
   readonly bulkProperty?: string;
   /** The entity's `beforeGet()` and `applyQuery()` narrow the resource's lists. Default: false. */
   readonly asksEntity?: boolean;
+  /** The class-validator groups of POST and upsert, and of PATCH and PUT. Default: groups are ignored. */
+  readonly validationGroups?: { readonly create: string; readonly update: string };
 
   /** The query parameters that a route takes, for OpenAPI. */
   parameters(use: QueryUse, rules: ProtocolRules): Parameter[];

@@ -78,14 +78,26 @@ function checkRelationOptions(resource: Resource, check: NameCheck): void {
   }
 }
 
+function leadsToChildren(relation: EntityRelation, above: EntityRelation | undefined): boolean {
+  const { metadata, source, target, name, targetFields } = relation;
+  if (relation.junction) return false;
+  const isWayBack = metadata.isTreeParent || metadata === above?.metadata.inverseRelation;
+  if (!relation.owning) return !(isWayBack && above?.owning);
+  return (
+    !isWayBack &&
+    !source.fields.has(name) &&
+    targetFields.every((field) => target.loadedFields.includes(field))
+  );
+}
+
 function checkNestedWrites(resource: Resource, check: NameCheck): void {
   check.relations('nestedWrites', resource.settings.nestedWrites);
   for (const name of resource.settings.nestedWrites ?? []) {
     const hops = followRelations(resource, name).hops as EntityRelation[];
-    if (hops.some((hop) => hop.owning || hop.junction)) {
+    if (!hops.every((hop, index) => leadsToChildren(hop, hops[index - 1]))) {
       check.fail(
         'nestedWrites',
-        `names "${name}", whose rows ${resource.label} doesn't own. It takes one-to-many relations and the inverse side of a one-to-one.`,
+        `names "${name}", whose rows ${resource.label} doesn't own. It takes no many-to-many, no way back to a parent, and no relation that is also a column.`,
       );
     }
   }

@@ -36,11 +36,11 @@ export function isRuled({ source, name }: EntityRelation, side: Side): boolean {
   return hasRule(source, name, side);
 }
 
-/** The routes whose bodies may hold a relation. */
-export function writingRoutes(relation: EntityRelation): RouteName[] {
+/** The routes whose bodies may hold a relation: as a link, or as a nested child. */
+export function writingRoutes(relation: EntityRelation, isChild = false): RouteName[] {
   const keys = relation.owning ? relation.ownFields.map((field) => writeAccess(relation.source, field)) : [];
   const may = (use: 'creatable' | 'updatable'): boolean =>
-    relation.owning ? keys.some((key) => key[use]) : relation[use];
+    relation.owning && !isChild ? keys.some((key) => key[use]) : relation[use];
   return [...(may('creatable') ? SIBLINGS.anyCreate : []), ...(may('updatable') ? SIBLINGS.anyUpdate : [])];
 }
 
@@ -88,14 +88,18 @@ export function waysOf(surveyed: SurveyedResource): Way[] {
     routes,
     isRuled: hops.some((hop) => isRuled(hop, kind === 'include' || kind === 'filter' ? 'read' : 'write')),
   });
-  const writing = (hops: readonly EntityRelation[]): SurveyedRoute[] =>
-    named(generated, writingRoutes(hops[0])).filter(() => hops.every((hop) => writingRoutes(hop).length > 0));
+  const children = hopsOf(resource, resource.settings.nestedWrites);
+  const isChild = (hops: readonly EntityRelation[]): boolean =>
+    children.some((each) => nameOfHops(each) === nameOfHops(hops));
+  const writing = (hops: readonly EntityRelation[]): SurveyedRoute[] => {
+    const routes = hops.map((hop, index) => writingRoutes(hop, isChild(hops.slice(0, index + 1))));
+    return routes.every(({ length }) => length > 0) ? named(generated, routes[0]) : [];
+  };
 
   const included = resource.rules.allowList.relations;
   const filtered = hopsOf(resource, filteredPaths(resource)).filter(
     (hops) => !included.has(nameOfHops(hops)),
   );
-  const children = hopsOf(resource, resource.settings.nestedWrites);
   const answering = generated.filter(({ name }) => name !== 'delete' && name !== 'purge');
   return [
     ...[...included.values()].map((hops) => way('include', hops as EntityRelation[], answering)),
@@ -103,6 +107,7 @@ export function waysOf(surveyed: SurveyedResource): Way[] {
     ...children.map((hops) => way('nested', hops, writing(hops))),
     ...[[], ...children]
       .flatMap((parents) => linksBelow(surveyed, parents))
+      .filter((hops) => !isChild(hops))
       .map((hops) => way('link', hops, writing(hops))),
   ].filter(({ routes }) => routes.length > 0);
 }

@@ -1,6 +1,6 @@
 import { fault, type Fault } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
-import type { BodyOptions } from '../../resource/body/body-access';
+import type { BodyMode, BodyOptions } from '../../resource/body/body-access';
 import { bodyShapeOf } from '../../resource/body/body-shape';
 import type { Dto } from '../../resource/body/dto/dto';
 import { dtoFor, parseBody } from '../../resource/body/dto/parse';
@@ -9,19 +9,30 @@ import { isObject, sentValue } from '../../resource/body/read-reference';
 import { isEcho, type Stored } from '../../resource/body/stored';
 import type { Key } from '../../resource/keys';
 import { Invalid } from '../../query/codecs/codec';
-import type { Resource } from '../../resource/model';
+import type { ColumnField, Resource } from '../../resource/model';
 import { isMapped } from '../../resource/row-shape';
 import { plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { unreadableMembers } from '../../store/field-access/write-rules';
 import { Logic } from '../../store/hooks';
 import { Session } from '../../store/session';
+import type { Endpoint } from './endpoint';
 import { type Answering, hasMasks, sampleRow, storedRows } from './stored-rows';
 
 /** A body, with what errors call it. */
 export interface Body {
   readonly value: unknown;
   readonly path: string;
+}
+
+/** How an endpoint's bodies are read and documented. */
+export function bodyOptionsOf(
+  { path, protocol }: Endpoint,
+  mode: BodyMode,
+  identity?: readonly ColumnField[],
+): BodyOptions {
+  const group = protocol.validationGroups?.[mode === 'create' || mode === 'upsert' ? 'create' : 'update'];
+  return { mode, identity, provided: path.provides, group };
 }
 
 /** The rows of a bulk body: an array, or an object that holds one. */

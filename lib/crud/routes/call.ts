@@ -21,7 +21,7 @@ import { rememberVerdicts } from '../../store/field-access/verdicts';
 import { checkList, permissionsFor } from '../../store/list';
 import type { CrudService } from '../crud.service';
 import type { ChangeOptions } from '../service.options';
-import { type Body, bulkRows, readBodies, type Subjects } from './bodies';
+import { type Body, bodyOptionsOf, bulkRows, readBodies, type Subjects } from './bodies';
 import { jsonOf, type Reading } from './conditional/entity-tag';
 import { acceptedVersions } from './conditional/preconditions';
 import { stateDigestOf, tagAnswer, versionOf } from './conditional/tag-answer';
@@ -86,10 +86,10 @@ export class Call implements Exchange {
   }
 
   read(bodies: readonly Body[], mode: BodyMode, identity?: readonly ColumnField[]): Promise<Entity[]> {
-    const { path, hasOwnStore } = this.endpoint;
+    const { hasOwnStore } = this.endpoint;
     const isInPath = bodies[0]?.path === '' && (mode === 'update' || mode === 'replace');
     const subjects = hasOwnStore ? undefined : (): Subjects => this.subjects(isInPath);
-    return readBodies(this.resource, bodies, { mode, identity, provided: path.provides }, subjects);
+    return readBodies(this.resource, bodies, bodyOptionsOf(this.endpoint, mode, identity), subjects);
   }
 
   async body(mode: BodyMode, identity?: readonly ColumnField[]): Promise<Entity> {

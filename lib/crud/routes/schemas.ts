@@ -9,6 +9,7 @@ import type { ColumnField, Resource } from '../../resource/model';
 import { bodySchema } from '../../resource/openapi/body-schema';
 import { dtoSchema } from '../../resource/openapi/dto-schema';
 import { resultSchema } from '../../resource/openapi/result-schema';
+import { bodyOptionsOf } from './bodies';
 import type { Endpoint } from './endpoint';
 
 /** `Post`, or `AdminPost` for the resource named `admin`. */
@@ -66,9 +67,7 @@ export class Schemas {
 
   /** @param suffix Default: the mode's name. */
   body(mode: BodyMode, identity?: readonly ColumnField[], suffix = titleOf(mode)): Schema {
-    return this.named(suffix, () =>
-      bodySchema(this.resource, { mode, identity, provided: this.endpoint.path.provides }),
-    );
+    return this.named(suffix, () => bodySchema(this.resource, bodyOptionsOf(this.endpoint, mode, identity)));
   }
 
   bulk(row: Schema): Schema {

@@ -35,6 +35,7 @@ export function nestjsxProtocol(options: NestjsxOptions = {}): Protocol {
     },
     present: unlessDeleted,
     presentError,
+    validationGroups: { create: 'CRUD-CREATE', update: 'CRUD-UPDATE' },
     parameters,
     pageSchema: (row, rules) =>
       alwaysPaginate ? pageSchema(row) : { oneOf: [bareArraySchema(row, rules), pageSchema(row)] },

@@ -13,6 +13,8 @@ export interface BodyOptions {
   readonly identity?: readonly ColumnField[];
   /** Fields whose values come from elsewhere, such as the scope, and so aren't required. */
   readonly provided?: (field: ColumnField) => boolean;
+  /** The request's class-validator group. Default: groups are ignored. */
+  readonly group?: string;
 }
 
 type WriteAccess = Pick<Access, 'creatable' | 'updatable'>;

@@ -10,9 +10,18 @@ import type { ColumnField, EntityRelation, Resource } from '../model';
 import { type Member, rowShapeOf } from '../row-shape';
 import type { Entity } from '../typeorm';
 import { type BodyOptions, isRequired, markUndecided, nameInBody, permits } from './body-access';
-import { type BodyShape, bodyShapeOf, isLinkable, keysOf, nestedBelow } from './body-shape';
+import {
+  type BodyShape,
+  bodyShapeOf,
+  childGiving,
+  emptiedBy,
+  isLinkable,
+  keysOf,
+  nestedBelow,
+} from './body-shape';
 import { BodyRow, type RowSetting } from './body-row';
-import { isObject, sentValue } from './read-reference';
+import { childOptionsOf } from './child-options';
+import { isObject } from './read-reference';
 import { checkRules, hasRules } from './rules/row-rules';
 import { settleLinks } from './settle-links';
 import { extrasOf, isEcho, type Stored, storedChildren, storedInside, unansweredRows } from './stored';
@@ -64,7 +73,7 @@ export class BodyReader {
     if (depth > maxNesting) throw invalidBody([fault(path, 'limit_exceeded.nesting', { max: maxNesting })]);
     const row = new BodyRow(setting, this.faults);
     if (!this.readObject(bodyShapeOf(resource), body, path, row, stored)) return row.data;
-    if (settleLinks(resource, row.data, row.mode === 'create' ? undefined : stored)) this.isAmbiguous = true;
+    if (settleLinks(row, row.mode === 'create' ? undefined : stored)) this.isAmbiguous = true;
     this.checkRequired(row);
     if (hasRules(resource)) this.ruled.push(row);
     return row.data;
@@ -132,7 +141,8 @@ export class BodyReader {
     }
 
     const [start, ruled, given] = [this.faults.length, this.ruled.length, relation.get(row.data)];
-    if (nestedWrites) this.readChildren(member, relation, value, path, row, stored);
+    if (nestedWrites && !(ids && relation.owning))
+      this.readChildren(member, relation, value, path, row, stored);
     else if (relation.owning) row.readLink(relation, value, path, ids);
     else if (isLinkable(relation)) row.readLinks(relation, value, path, this.limits.maxListValues, ids);
     else if (!ids && row.depth === 0 && !relation.source.rules.allowList.relations.has(relation.name))
@@ -155,26 +165,13 @@ export class BodyReader {
     parent: BodyRow,
     stored: Stored | undefined,
   ): void {
-    const { target: resource, targetFields } = relation;
+    const resource = relation.target;
     const nestedWrites = nestedBelow(parent.nestedWrites, relation);
     const identity = identityOf(relation);
     const storedChild = storedChildren(stored, name, relation);
     const seen = new Set<string>();
     const readChild = (body: unknown, at: string): Entity => {
-      const named =
-        parent.mode !== 'create' &&
-        isObject(body) &&
-        isComplete(identity.map((field) => sentValue(field, body)));
-      const isKnown = parent.mode === 'update' && identity.some((field) => field.column.isGenerated);
-      // Whether a child with a key of the client's choosing is new shows only in the database.
-      const lenient = named && parent.mode === 'update';
-      // A parent's only child needs no key to be the stored one.
-      const mayBeStored = named || (!relation.many && parent.mode !== 'create');
-      const options: BodyOptions = {
-        mode: !mayBeStored ? 'create' : named && isKnown ? 'update' : 'upsert',
-        identity: named ? identity : [],
-        provided: (field) => lenient || targetFields.includes(field),
-      };
+      const options = childOptionsOf(relation, parent.options, body, stored?.row);
       const setting = { resource, options, path: at, nestedWrites, depth: parent.depth + 1 };
       const child = markUndecided(this.readRow(body, setting, storedChild(body)));
       const key = keyOf(identity, child);
@@ -183,6 +180,12 @@ export class BodyReader {
       seen.add(hashOfKey(key));
       return child;
     };
+    if (relation.owning) {
+      const fields = emptiedBy(relation);
+      for (const field of fields) parent.sent.add(field);
+      if (value === null && !fields.some((field) => field.nullable))
+        return parent.refuse(new Invalid('not_nullable'), path);
+    }
     if (!relation.many) return relation.set(parent.data, value === null ? null : readChild(value, path));
     if (!Array.isArray(value)) return parent.refuse(new Invalid('invalid_value.array'), path);
     relation.set(
@@ -191,10 +194,13 @@ export class BodyReader {
     );
   }
 
-  private checkRequired({ resource, sent, options, path }: BodyRow): void {
+  private checkRequired({ resource, sent, options, path, nestedWrites }: BodyRow): void {
     for (const field of resource.columns) {
       if (sent.has(field) || !isRequired(resource, field, options)) continue;
-      const found = fault(joinPath(path, nameInBody(field)), 'required');
+      const child = childGiving(resource, nestedWrites, field);
+      // A stored row keeps the child that its body leaves out.
+      if (child && options.mode !== 'create') continue;
+      const found = fault(joinPath(path, child?.name ?? nameInBody(field)), 'required');
       this.missing.set(found, { resource, field });
       this.faults.push(found);
     }

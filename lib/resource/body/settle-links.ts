@@ -2,7 +2,8 @@ import { memo } from '../../core/memo';
 import { type Accessor, isRow, keyOrRowAccessor } from '../fields/accessor';
 import { isSameValue } from '../fields/values';
 import type { ColumnField, EntityRelation, Resource } from '../model';
-import type { Entity } from '../typeorm';
+import type { BodyRow } from './body-row';
+import { nestedBelow } from './body-shape';
 import type { Stored } from './stored';
 
 /** A link over one column that a body can give in several ways. */
@@ -45,9 +46,10 @@ function winnerOf({ relation, keys }: Link, given: readonly unknown[], { row }: 
  * looks at one of them can't be misled by another.
  * @returns Whether some spellings still differ.
  */
-export function settleLinks(resource: Resource, data: Entity, stored: Stored | undefined): boolean {
+export function settleLinks({ resource, data, nestedWrites }: BodyRow, stored: Stored | undefined): boolean {
   let isOpen = false;
   for (const link of linksOf(resource)) {
+    if (nestedBelow(nestedWrites, link.relation)) continue;
     const { column, keys, inRow } = link;
     if (keys.length === 1 && inRow?.get(data) === undefined) continue;
     const given = [...keys, inRow].map((each) => each?.get(data)).filter((value) => value !== undefined);

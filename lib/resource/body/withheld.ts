@@ -34,6 +34,12 @@ export function withheldRelated(data: Marked, relation: EntityRelation): Readonl
 }
 
 /** The fields that tell one parent's linked rows or children apart. */
-export function identityOf({ junction, target, targetFields }: EntityRelation): readonly ColumnField[] {
+export function identityOf({
+  junction,
+  owning,
+  target,
+  targetFields,
+}: EntityRelation): readonly ColumnField[] {
+  if (owning) return target.key;
   return junction ? targetFields : target.key.filter((field) => !targetFields.includes(field));
 }

@@ -1,7 +1,16 @@
 import type { Schema } from '../../core/openapi/schema';
-import { type BodyShape, bodyShapeOf, isLinkable, keysOf, nestedBelow } from '../body/body-shape';
+import {
+  type BodyShape,
+  bodyShapeOf,
+  childGiving,
+  emptiedBy,
+  isLinkable,
+  keysOf,
+  nestedBelow,
+} from '../body/body-shape';
 import { type BodyOptions, writeAccess, isRequired, permits } from '../body/body-access';
 import { dtoFor } from '../body/dto/parse';
+import { identityOf } from '../body/withheld';
 import type { ColumnField, EntityRelation, Resource } from '../model';
 import type { Member } from '../row-shape';
 import { isDeclaredIn } from '../typeorm';
@@ -11,8 +20,10 @@ import {
   declaredSchema,
   fieldSchema,
   isDemanded,
+  isDemandedIn,
   keyObjectSchema,
   orNull,
+  ownerOf,
   withExample,
 } from './property';
 
@@ -46,15 +57,17 @@ function linksSchema(relation: EntityRelation): Schema {
 function relationSchema(relation: EntityRelation, row: Row): Schema | undefined {
   const nestedWrites = nestedBelow(row.nestedWrites, relation);
   if (nestedWrites) {
-    const { target: resource, targetFields } = relation;
+    const { target: resource, targetFields, owning } = relation;
     const isNew = row.mode === 'create';
     const child = rowSchema({
       resource,
       nestedWrites,
       mode: isNew ? 'create' : 'upsert',
-      identity: isNew ? [] : resource.key.filter((field) => !targetFields.includes(field)),
-      provided: (field) => row.mode === 'update' || targetFields.includes(field),
+      identity: isNew ? [] : identityOf(relation),
+      provided: (field) => row.mode === 'update' || (!owning && targetFields.includes(field)),
+      group: row.group,
     });
+    if (owning && !emptiedBy(relation).some((field) => field.nullable)) return child;
     return relation.many
       ? { type: 'array', items: child, description: 'Rows that are left out are removed.' }
       : orNull(child);
@@ -74,7 +87,7 @@ function relationSchema(relation: EntityRelation, row: Row): Schema | undefined 
 
 /** A property's schema, and whether a body needs it. */
 function memberSchema(member: Member, row: Row): [Schema | undefined, boolean] | undefined {
-  const { resource, mode } = row;
+  const { resource, mode, group, nestedWrites } = row;
   const { target } = resource.metadata;
   // A link that has a second spelling can do without either.
   const isOnly = (field: ColumnField): boolean =>
@@ -89,19 +102,30 @@ function memberSchema(member: Member, row: Row): [Schema | undefined, boolean] |
     const { field } = member;
     const isOpen = permits(writeAccess(resource, field), mode) || row.identity?.includes(field);
     const isOwn = mode !== 'create' || isDeclaredIn(resource.metadata, field.column);
-    return isOpen && isOwn ? [fieldSchema(resource, field), needs(field)] : undefined;
+    const isChildKey = childGiving(resource, nestedWrites, field) && !row.identity?.includes(field);
+    if (!isOpen || !isOwn || isChildKey) return undefined;
+    const isAsked = !row.provided?.(field) && isDemandedIn(group, ownerOf(resource, field), member.property);
+    return [fieldSchema(resource, field, group), needs(field) || isAsked];
   }
   if (!permits(member, mode)) return undefined;
   if (member.kind === 'input')
-    return [declaredSchema(target, member.name), mode === 'create' && isDemanded(target, member.name)];
-  if (member.kind === 'ids') return [relationSchema(member.ids.link, row), false];
+    return [
+      declaredSchema(target, member.name, { group }),
+      (mode === 'create' && isDemanded(target, member.name, group)) ||
+        isDemandedIn(group, target, member.name),
+    ];
+  if (member.kind === 'ids')
+    return nestedBelow(nestedWrites, member.ids.link) && member.ids.link.owning
+      ? undefined
+      : [relationSchema(member.ids.link, row), false];
   if (member.kind !== 'relation') return undefined;
   const { owning, ownFields, metadata } = member.relation;
   if (mode === 'create' && !isDeclaredIn(resource.metadata, metadata)) return undefined;
-  return [
-    relationSchema(member.relation, row),
-    owning && ownFields.some((field) => field.implicit && needs(field)),
-  ];
+  const isNeeded = nestedBelow(nestedWrites, member.relation)
+    ? (field: ColumnField) =>
+        mode === 'create' && childGiving(resource, nestedWrites, field) && isRequired(resource, field, row)
+    : (field: ColumnField) => field.implicit && needs(field);
+  return [relationSchema(member.relation, row), owning && ownFields.some(isNeeded)];
 }
 
 function objectSchema(shape: BodyShape, row: Row): Schema {

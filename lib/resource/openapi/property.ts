@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
 import type { Schema } from '../../core/openapi/schema';
 import { apiProperty, nestedTypeOf, propertiesOf } from '../body/dto/class-outline';
-import { CONDITIONAL, NESTED, rulesOf } from '../body/rules/rule-storage';
+import { CONDITIONAL, demandsIn, NESTED, rulesOf } from '../body/rules/rule-storage';
 import { serializationOf } from '../fields/serialization';
 import type { ColumnField, Resource } from '../model';
 import { describedSchema } from '../options/declaration';
@@ -40,7 +40,11 @@ export function annotationsOf(owner: unknown, property: string): Schema {
 export function declaredSchema(
   owner: unknown,
   property: string,
-  { reflected = true, around = [] as readonly Type[] } = {},
+  {
+    reflected = true,
+    around = [],
+    group,
+  }: { reflected?: boolean; around?: readonly Type[]; group?: string } = {},
 ): Schema {
   const { type, isArray, nullable, enum: values, items } = apiProperty(owner, property);
   const designed: unknown =
@@ -49,53 +53,60 @@ export function declaredSchema(
       : undefined;
   const named = typeof type === 'string' && type !== 'array' ? ({ type } as Schema) : undefined;
   const nested = reflected ? nestedTypeOf(owner, property) : undefined;
-  const single = named ?? TYPES.get(type ?? designed) ?? (nested ? classSchema(nested, around) : {});
+  const single = named ?? TYPES.get(type ?? designed) ?? (nested ? classSchema(nested, around, group) : {});
   const base = Array.isArray(values) ? { ...single, enum: values } : single;
   const isList = isArray || type === 'array' || designed === Array;
   const shape: Schema = isList ? { type: 'array', items: (items as Schema | undefined) ?? base } : base;
   const schema = {
-    ...(reflected ? withRules(shape, owner, property) : shape),
+    ...(reflected ? withRules(shape, owner, property, group) : shape),
     ...annotationsOf(owner, property),
   };
   return nullable ? orNull(schema) : schema;
 }
 
 /** Whether a property's rules or its `@ApiProperty()` insist on a value. */
-export function isDemanded(owner: unknown, property: string): boolean {
-  const rules = rulesOf(owner).get(property) ?? [];
+export function isDemanded(owner: unknown, property: string, group?: string): boolean {
+  const rules = rulesOf(owner, group).get(property) ?? [];
   const described = apiProperty(owner, property);
-  if (described.required === false || rules.some(({ type }) => type === CONDITIONAL)) return false;
+  const isOptional = rules.some(({ type, conditions }) => type === CONDITIONAL || conditions);
+  if (described.required === false || isOptional) return false;
   return rules.some(({ constraintCls }) => constraintCls) || Object.keys(described).length > 0;
 }
 
+/** Whether a rule of this very group keeps a body from leaving a property out. */
+export function isDemandedIn(group: string | undefined, owner: unknown, property: string): boolean {
+  const rules = rulesOf(owner, group).get(property) ?? [];
+  return rules.some((rule) => demandsIn(group, rule)) && !rules.some(({ type }) => type === CONDITIONAL);
+}
+
 /** @param around The classes that hold this one. One that holds itself is described as any object. */
-export function classSchema(type: Type, around: readonly Type[] = []): Schema {
+export function classSchema(type: Type, around: readonly Type[] = [], group?: string): Schema {
   const schema: Schema = { type: 'object' };
   const blank = new type() as Record<string, unknown>;
   for (const property of around.includes(type) ? [] : propertiesOf(type)) {
-    const own = declaredSchema(type, property, { around: [...around, type] });
+    const own = declaredSchema(type, property, { around: [...around, type], group });
     const hasDefault = Object.hasOwn(blank, property) && blank[property] !== undefined;
     addProperty(
       schema,
       [],
       serializationOf(type, property).name,
       own,
-      isDemanded(type, property) && !hasDefault,
+      isDemanded(type, property, group) && !hasDefault,
     );
   }
   return schema;
 }
 
 /** A column's schema, with what its property's decorators add. */
-export function describedBy(owner: unknown, property: string, stored: Schema): Schema {
+export function describedBy(owner: unknown, property: string, stored: Schema, group?: string): Schema {
   const column: Schema = { ...stored, ...describedSchema(owner, property) };
   const isTyped =
     !column.type &&
     rulesOf(owner)
       .get(property)
       ?.some(({ type }) => type === NESTED);
-  if (isTyped) return declaredSchema(owner, property);
-  return { ...withRules(column, owner, property), ...annotationsOf(owner, property) };
+  if (isTyped) return declaredSchema(owner, property, { group });
+  return { ...withRules(column, owner, property, group), ...annotationsOf(owner, property) };
 }
 
 /** OpenAPI 3.0 allows `nullable` only beside a `type`, and an `enum` must list null itself. */
@@ -119,10 +130,10 @@ export function withExample(schema: Schema): Schema {
   return { ...schema, example: Math.min(Math.max(1, minimum), maximum) };
 }
 
-export function fieldSchema(resource: Resource, field: ColumnField): Schema {
+export function fieldSchema(resource: Resource, field: ColumnField, group?: string): Schema {
   const { comment, propertyName } = field.column;
   const column = { ...field.codec.schema, ...(comment ? { description: comment } : {}) };
-  const schema = withExample(describedBy(ownerOf(resource, field), propertyName, column));
+  const schema = withExample(describedBy(ownerOf(resource, field), propertyName, column, group));
   return field.nullable ? orNull(schema) : schema;
 }
 

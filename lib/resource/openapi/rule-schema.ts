@@ -49,9 +49,9 @@ function tightened(schema: Schema, more: Schema): Schema {
 }
 
 /** Adds what a property's class-validator rules say, as far as OpenAPI can say it. */
-export function withRules(schema: Schema, owner: unknown, property: string): Schema {
+export function withRules(schema: Schema, owner: unknown, property: string, group?: string): Schema {
   let described = schema;
-  for (const { name = '', constraints = [], each } of rulesOf(owner).get(property) ?? []) {
+  for (const { name = '', constraints = [], each } of rulesOf(owner, group).get(property) ?? []) {
     const more = DESCRIPTIONS[name]?.(constraints as readonly never[]);
     if (!more) continue;
     described = each

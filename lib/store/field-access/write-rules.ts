@@ -35,7 +35,7 @@ export class RowRules {
   /**
    * Refuses data that changes what the caller may not write. A value that the caller can't read is
    * refused even if it is the stored one, or guessing would tell.
-   * @param changes Whether the data changes a column, or a relation that other rows hold.
+   * @param changes Whether the data changes a column, or the links or children of a relation.
    */
   assert(data: Entity, path: string, changes: (part: ColumnField | EntityRelation) => boolean): void {
     const refused = [...this.unwritable].filter((member) => {
@@ -43,7 +43,7 @@ export class RowRules {
       if (this.unreadable.has(member) || !member.readable) return true;
       const link = linkOf(member);
       const columns = ownColumnsOf(this.resource, member);
-      return link && !link.owning ? changes(link) : columns.some(changes);
+      return (link !== undefined && changes(link)) || columns.some(changes);
     });
     if (refused.length > 0) throw refusalOf(refused, path);
   }

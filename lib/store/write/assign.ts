@@ -37,7 +37,7 @@ function initialiseEmbeddeds({ metadata }: Resource, data: Entity, entity: Entit
 /**
  * Puts data on an entity. A to-one relation gives its key alone, so the related row is never written.
  * @param previous The stored row, in an update. What only repeats it is left alone.
- * @param unchanged Links that the data gives as an answer shows them, which isn't as they are stored.
+ * @param unchanged Links that aren't taken from the data: nested children, and those given as an answer shows them.
  */
 export function assign(
   resource: Resource,

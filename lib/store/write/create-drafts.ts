@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { blame } from '../../core/errors/refusals';
 import { blankEntity } from '../../resource/fields/instance';
 import { fitKey, keyOf } from '../../resource/keys';
-import type { ColumnField, Resource } from '../../resource/model';
+import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import type { WriteRules } from '../field-access/write-rules';
 import type { Session } from '../session';
@@ -14,12 +14,16 @@ import type { Input } from './write';
 
 /** Makes the entities of new rows from their data. */
 export class CreateDrafts {
-  /** @param forced The values that the scope fixes, which no data changes. */
+  /**
+   * @param forced The values that the scope fixes, which no data changes.
+   * @param children Relations whose keys come from nested children, not from the data.
+   */
   constructor(
     private readonly session: Session,
     private readonly resource: Resource,
     private readonly forced: ReadonlyMap<ColumnField, unknown>,
     private readonly rules: WriteRules | undefined,
+    private readonly children: ReadonlySet<EntityRelation> | undefined,
   ) {}
 
   /** Whether a field rule can be decided only once its row is stored. */
@@ -31,7 +35,7 @@ export class CreateDrafts {
     const { resource, forced } = this;
     const entity = blankEntity(resource.metadata);
     try {
-      assign(resource, data, entity);
+      assign(resource, data, entity, undefined, this.children);
     } catch (error) {
       throw blame(path, error);
     }

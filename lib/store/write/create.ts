@@ -17,6 +17,7 @@ import { WriteRules } from '../field-access/write-rules';
 import { Logic } from '../hooks';
 import { CreateDrafts } from './create-drafts';
 import { CreateHooks } from './create-hooks';
+import { HeldChildren } from './held';
 import {
   checkReferences,
   confirmReferences,
@@ -57,6 +58,7 @@ class Creation {
   private readonly selection: Selection;
   private readonly drafts: CreateDrafts;
   private readonly hooks: CreateHooks;
+  private readonly held?: HeldChildren;
 
   constructor(
     private readonly writes: Writes,
@@ -69,7 +71,8 @@ class Creation {
     this.database = writes.session.database;
     this.forced = plainValuesOf(scope);
     this.selection = resultSelection(resource, options);
-    this.drafts = new CreateDrafts(writes.session, resource, this.forced.values, rules);
+    this.held = HeldChildren.of(writes, resource, options, this.forced.values);
+    this.drafts = new CreateDrafts(writes.session, resource, this.forced.values, rules, this.held?.written);
     this.hooks = new CreateHooks(writes.session, resource, logic);
   }
 
@@ -77,9 +80,11 @@ class Creation {
     const { database, resource, writes, options } = this;
     const rows = inputs.map((input) => this.drafts.of(input));
     const inPath = options.within && !options.isNested ? plainValuesOf(options.within).values : undefined;
-    const references = referencesToCheck(writes.session, resource, rows, inPath);
+    const references = referencesToCheck(writes.session, resource, rows, this.held?.guarded, inPath);
+    if (this.held) for (const row of rows) this.held.admit(row);
     const isPlain =
       !this.hooks.exist &&
+      !this.held &&
       !this.drafts.needStoredRows &&
       references.size === 0 &&
       this.forced.sufficient &&
@@ -143,24 +148,25 @@ class Creation {
     const apart: Insert = (runner) => this.insertApart(rows, runner);
     const together = (): Promise<void> => this.insertTogether(rows);
     if (rows.length === 1 || isTree(resource)) return store(apart);
-    // Hooks must run only once, so with them the second try starts from a savepoint.
-    return hooks.exist
+    // Hooks must run and children be made only once, so with them the second try starts from a savepoint.
+    return hooks.exist || this.held
       ? store((runner) => orIfRefused(database.transact(together), () => apart(runner)))
       : orIfRefused(store(together), () => store(apart));
   }
 
   private store(rows: readonly Draft[], references: References, insert: Insert): Promise<Entity[]> {
-    const { database, resource, writes, options, hooks } = this;
+    const { database, resource, writes, options, hooks, held } = this;
     return database.transact(
       async ({ runner }) => {
         await checkReferences(writes.session, references);
         if (hooks.exist) for (const row of rows) await hooks.before(row, runner);
+        const { changeLog } = writes.session;
+        const { position } = changeLog;
+        if (held) await held.write(rows);
         await insert(runner);
         if (references.size > 0) await confirmReferences(writes.session, references);
         const drafts = await this.drafts.stored(rows);
-        const { changeLog } = writes.session;
-        const { position } = changeLog;
-        const linked = await writeRelated(writes, resource, drafts, options, true);
+        const linked = await writeRelated(writes, resource, drafts, options, true, held);
         if (hooks.heard) await hooks.announceInserted(rows, runner);
         const results = await this.results(rows);
         const changes = drafts.flatMap((row, index) => hooks.changeOf(row, results[index], linked.get(row)));

@@ -1,4 +1,4 @@
-import { writeAccess } from '../../resource/body/body-access';
+import { isUndecided, writeAccess } from '../../resource/body/body-access';
 import { isRow } from '../../resource/fields/accessor';
 import { readProperty } from '../../resource/fields/backing';
 import type { Access, ColumnField, EntityRelation, Resource } from '../../resource/model';
@@ -80,7 +80,8 @@ export function forOutcome(
     if (member.kind === 'field') return closes(member.field) ? undefined : value;
     const link =
       member.kind === 'relation' ? member.relation : member.kind === 'ids' ? member.ids.link : undefined;
-    if (link?.owning) return openPartsOf(link, value, closes);
+    const isChild = isRow(value) && isUndecided(value);
+    if (link?.owning && !isChild) return openPartsOf(link, value, closes);
     return isOnlyForOther(member, use) ? undefined : value;
   });
 }

@@ -71,12 +71,14 @@ export async function visibleTargets(
 
 /**
  * The links that the database's own constraints don't vouch for, by relation.
+ * @param held Links that data can't set, and that are checked with their children.
  * @param inPath The fields that a nested path fills. Its parent was there when the request began.
  */
 export function referencesToCheck(
   session: Session,
   resource: Resource,
   drafts: readonly Draft[],
+  held: ReadonlySet<EntityRelation> | undefined,
   inPath?: ReadonlyMap<ColumnField, unknown>,
 ): References {
   const found = new Map<EntityRelation, Reference[]>();
@@ -94,7 +96,7 @@ export function referencesToCheck(
       if (target.metadata === resource.metadata && targetFields.some(chose))
         earlier.add(hashOfKey(keyOf(targetFields, entity)));
       const key = keyOf(ownFields, entity);
-      const field = ownFields.findLast(chose);
+      const field = held?.has(relation) ? undefined : ownFields.findLast(chose);
       return (field || isParent) && isComplete(key) && !earlier.has(hashOfKey(key))
         ? { key, draft, field }
         : [];

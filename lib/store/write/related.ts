@@ -9,14 +9,13 @@ import type { EntityRelation, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import type { Relinking } from '../change-log';
 import { foldKey, rowsByKey } from '../rows';
+import type { HeldChildren } from './held';
 import { listsOf, setLinks } from './links';
 import { forOutcome } from './outcome';
 import type { Draft } from './references';
 import { shownRelated } from './shown';
 import { givenValue } from './spellings';
-import type { Change, Input, WriteOptions, Writes } from './write';
-
-const NO_RELATIONS = { includes: [] };
+import { type Change, childOptions, type Input, type WriteOptions, type Writes } from './write';
 
 function nestedWritesBelow(relation: EntityRelation, options: WriteOptions): string[] | undefined {
   return nestedBelow(options.nestedWrites ?? relation.source.settings.nestedWrites, relation);
@@ -75,13 +74,12 @@ async function setChildren(
     else inputs.push({ data, path });
   }
 
-  const childOptions = { ...options, within, where: undefined, selection: NO_RELATIONS, isNested: true };
   for (const hash of withheldRelated(parent.data, relation)) left.delete(hash);
   const dropped = [...left.values()].map((child) => keyOf(target.key, child));
   // Within the parent, as a child may have moved to another since it was read.
   if (dropped.length > 0) await writes.remove(target, and(whereKeys(target.key, dropped), within));
-  if (changes.length > 0) await writes.update(target, changes, childOptions);
-  if (inputs.length > 0) await writes.create(target, inputs, childOptions);
+  if (changes.length > 0) await writes.update(target, changes, childOptions(options, within));
+  if (inputs.length > 0) await writes.create(target, inputs, childOptions(options, within));
 }
 
 /** Writes the many-to-many links and the owned children that stored rows were given. Gives what that changed, by row. */
@@ -91,6 +89,7 @@ export async function writeRelated(
   rows: readonly Draft[],
   options: WriteOptions,
   areNew: boolean,
+  held: HeldChildren | undefined,
 ): Promise<Map<Draft, Relinking[]>> {
   const { session } = writes;
   const changed = new Map<Draft, Relinking[]>();
@@ -98,6 +97,7 @@ export async function writeRelated(
     parent.rules?.assert(parent.data, parent.path, (part) => part === relinking.relation);
     changed.set(parent, [...(changed.get(parent) ?? []), relinking]);
   };
+  if (held) for (const row of rows) for (const relation of await held.settle(row)) note(row, { relation });
   for (const relation of resource.relations.values()) {
     const parents = rows.filter(({ entity }) => isGiven(relation, entity, options));
     if (parents.length === 0) continue;

@@ -1,6 +1,7 @@
 import { fault } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
 import { memo } from '../../core/memo';
+import { emptiedBy } from '../../resource/body/body-shape';
 import { type Accessor, isRow } from '../../resource/fields/accessor';
 import { hashOfKey, isComplete, keyOf } from '../../resource/keys';
 import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
@@ -16,15 +17,6 @@ interface Spelling {
   readonly alias?: ColumnField;
   /** What a given value says of each column. */
   claims(given: unknown): Claim[];
-}
-
-/** The columns that cutting a link empties. One that it shares, such as a tenant's, stays if it can. */
-function emptiedBy(relation: EntityRelation): readonly ColumnField[] {
-  const others = [...relation.source.relations.values()].filter((each) => each.owning && each !== relation);
-  const nullable = relation.ownFields.filter((field) => field.nullable);
-  const unshared = nullable.filter((field) => !others.some(({ ownFields }) => ownFields.includes(field)));
-  const choices = [unshared.filter((field) => field.implicit), unshared, nullable];
-  return choices.find((fields) => fields.length > 0) ?? relation.ownFields;
 }
 
 function linkSpelling(relation: EntityRelation, { name, get }: { name: string } & Accessor): Spelling {
@@ -61,7 +53,7 @@ const spellingsOf = memo(({ relations, relationIds, fields }: Resource): Spellin
     .map((ids) => linkSpelling(ids.link, ids)),
 ]);
 
-function isSameKey(a: unknown, b: unknown): boolean {
+export function isSameKey(a: unknown, b: unknown): boolean {
   const isEmpty = (value: unknown): boolean => value === null || value === undefined;
   return isEmpty(a) || isEmpty(b) ? isEmpty(a) === isEmpty(b) : hashOfKey([a]) === hashOfKey([b]);
 }

@@ -13,6 +13,7 @@ import { foldKey, liveness, rowsByKey, wholeRow } from '../rows';
 import type { Session } from '../session';
 import { assign } from './assign';
 import { Baseline } from './changes';
+import type { HeldChildren } from './held';
 import type { Draft } from './references';
 import { resetOmitted } from './replace';
 import { linksAsShown } from './shown';
@@ -34,6 +35,7 @@ export interface Drafting {
   /** The values that the scope fixes, which no data changes. */
   readonly forced: ReadonlyMap<ColumnField, unknown>;
   readonly rules?: WriteRules;
+  readonly held?: HeldChildren;
   readonly isReplace: boolean;
   /** Whether hooks or listeners will get the entities. */
   readonly foreignCode: boolean;
@@ -85,18 +87,20 @@ async function draftOf(
   previous: Entity,
   rules?: RowRules,
 ): Promise<ChangedRow> {
-  const { session, resource, forced, isReplace, foreignCode } = drafting;
+  const { session, resource, forced, held, isReplace, foreignCode } = drafting;
   const { data } = change;
   const entity = copyOf(resource, previous, wholeRow(resource).fields ?? [], { deep: true });
   copyUnmapped(resource, previous, entity);
   const baseline = new Baseline(resource, entity, foreignCode);
   const unchanged = await linksAsShown(session, resource, previous, data, isReplace);
+  for (const relation of held?.written ?? []) unchanged.add(relation);
   assign(resource, data, entity, previous, unchanged);
 
   await assertSameKey(drafting, change, entity, previous);
   const isKept = (field: ColumnField): boolean =>
     forced.has(field) ||
     isWithheld(data, field) ||
+    held?.keeps(field) === true ||
     rules?.keeps(field) === true ||
     [...unchanged].some(({ ownFields }) => field.implicit && ownFields.includes(field));
   const defaults = isReplace ? resetOmitted(resource, data, entity, isKept) : [];

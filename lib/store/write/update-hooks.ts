@@ -42,7 +42,7 @@ export class UpdateHooks {
 
   async before(row: ChangedRow, runner: QueryRunner): Promise<void> {
     const { resource, logic } = this;
-    const { entity, previous } = row;
+    const { entity } = row;
     const context = contextFor(row, entity, runner);
     const callMethods = async (subject: Entity): Promise<void> => {
       await logic.validate(subject, 'isValidInUpdate', context);
@@ -50,6 +50,12 @@ export class UpdateHooks {
     };
     await (resource.settings.asNicot ? onSentValues(resource, row, callMethods) : callMethods(entity));
     await logic.run('beforeUpdate', context);
+  }
+
+  /** The listeners' turn, once the row has the keys of its nested children. */
+  async beforeSending(row: ChangedRow, runner: QueryRunner): Promise<void> {
+    const { resource } = this;
+    const { entity, previous } = row;
     followRelations(resource, entity);
     await this.announce('BeforeUpdate', row, changedFields(resource, row), runner);
     followRelations(resource, entity);

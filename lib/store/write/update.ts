@@ -9,6 +9,7 @@ import { DEFAULT, stamps, updateRows } from '../../sql/write/change';
 import { WriteRules } from '../field-access/write-rules';
 import { Logic } from '../hooks';
 import type { Session } from '../session';
+import { HeldChildren } from './held';
 import { checkReferences, confirmReferences, referencesToCheck } from './references';
 import { writeRelated } from './related';
 import { readBack, resultSelection, rowSkipped } from './results';
@@ -44,6 +45,7 @@ class Update {
   private async apply(changes: readonly Change[], runner: QueryRunner): Promise<Entity[]> {
     const { session, resource, options, hooks, scope, forced } = this;
     const where = and(scope, options.where);
+    const held = HeldChildren.of(this.writes, resource, options, forced.values);
     const isReplace = options.replace ?? false;
     const rows = await draftChanges(
       {
@@ -52,19 +54,25 @@ class Update {
         where,
         forced: forced.values,
         rules: this.rules,
+        held,
         isReplace,
         foreignCode: hooks.exist,
       },
       changes,
     );
-    const references = referencesToCheck(session, resource, rows);
+    const references = referencesToCheck(session, resource, rows, held?.guarded);
+    if (held) for (const row of rows) held.admit(row);
     await checkReferences(session, references);
 
-    const written = new Map<ChangedRow, readonly ColumnField[] | undefined>();
-    for (const row of rows) written.set(row, await this.blaming(row, () => this.store(row, runner)));
-    await confirmReferences(session, references);
     const { position } = session.changeLog;
-    const relinked = await writeRelated(this.writes, resource, rows, options, false);
+    const written = new Map<ChangedRow, readonly ColumnField[] | undefined>();
+    for (const row of rows) {
+      if (hooks.exist) await this.blaming(row, () => hooks.before(row, runner));
+      if (held) await held.write([row]);
+      written.set(row, await this.blaming(row, () => this.store(row, runner)));
+    }
+    await confirmReferences(session, references);
+    const relinked = await writeRelated(this.writes, resource, rows, options, false, held);
     // A change of links or children is a change of their parent, which so takes its next version.
     for (const row of rows)
       if (relinked.has(row) && !written.get(row)) await this.blaming(row, () => this.send(row, [], runner));
@@ -93,7 +101,7 @@ class Update {
 
   /** Gives the fields that were written, or nothing if the row was left alone. */
   private async store(row: ChangedRow, runner: QueryRunner): Promise<ColumnField[] | undefined> {
-    if (this.hooks.exist) await this.hooks.before(row, runner);
+    if (this.hooks.exist) await this.hooks.beforeSending(row, runner);
     const changed = changedFields(this.resource, row);
     // A conditional request always takes the next version, so that only one of two rivals can win.
     if (changed.length === 0 && !row.versions) return undefined;

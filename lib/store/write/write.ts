@@ -32,6 +32,11 @@ export interface WriteOptions {
   readonly isNested?: boolean;
 }
 
+/** For the children of a write. They are given back without relations. */
+export function childOptions(options: WriteOptions, within?: Where): WriteOptions {
+  return { ...options, within, where: undefined, selection: { includes: [] }, isNested: true };
+}
+
 /** The writes, for those that are made of others. */
 export interface Writes {
   readonly session: Session;

@@ -40,8 +40,7 @@ export function writtenChildren(
   nestedWrites: readonly string[] | undefined,
 ): (Include & { readonly below: string[] })[] {
   return includes.flatMap((include) => {
-    const { owning, junction } = include.relation;
-    const below = owning || junction ? undefined : nestedBelow(nestedWrites, include.relation);
+    const below = nestedBelow(nestedWrites, include.relation);
     return below ? { ...include, below } : [];
   });
 }

@@ -1,6 +1,6 @@
 import { type Fault, fault, joinPath } from '../../../core/errors/fault';
 import { memo } from '../../../core/memo';
-import { ruledColumnsOf } from '../../field-rules';
+import { columnsOf, ruledColumnsOf } from '../../field-rules';
 import { holderOf } from '../../fields/accessor';
 import { isSameValue } from '../../fields/values';
 import type { ColumnField, Resource } from '../../model';
@@ -11,7 +11,7 @@ import type { BodyRow } from '../body-row';
 import { type BodyShape, bodyShapeOf, isLinkable, keysOf, nestedBelow } from '../body-shape';
 import { instanceOf, nestedTypeOf, outlineOf } from '../dto/class-outline';
 import { straysIn } from '../dto/outline';
-import { NESTED, type Rule, rulesBeyondColumn, rulesOf } from './rule-storage';
+import { CONDITIONAL, demandsIn, NESTED, type Rule, rulesBeyondColumn, rulesOf } from './rule-storage';
 import { checkProperty, type Subject } from './run-rules';
 
 /** Takes each broken rule, and the field if it was broken by the field's absence. */
@@ -63,6 +63,15 @@ function isDue(entry: Member, value: unknown, row: BodyRow): boolean {
   }
 }
 
+/** Whether a body lacks a member that it could have had. */
+function isLeftOut(entry: Member, value: unknown, { resource, mode, options, sent }: BodyRow): boolean {
+  if (value !== undefined || entry.kind === 'ids' || entry.kind === 'computed') return false;
+  const isOpen = (field: ColumnField): boolean =>
+    !sent.has(field.aliasOf ?? field) && !options.provided?.(field) && !ruledColumnsOf(resource).has(field);
+  const access = entry.kind === 'field' ? writeAccess(resource, entry.field) : entry;
+  return permits(access, mode) && columnsOf(entry).every(isOpen);
+}
+
 /** JSON is stored as it was sent; only its rules see it as the class that `@Type()` names. */
 async function checkField(field: ColumnField, rules: readonly Rule[], subject: Subject): Promise<Fault[]> {
   const { object, property, value, path } = subject;
@@ -98,21 +107,26 @@ async function checkObject(
   row: BodyRow,
   report: Report,
 ): Promise<void> {
+  const { group } = row.options;
   for (const [key, entry] of shape) {
     const isKept = row.kept?.has(entry);
     if (isKept && entry.kind !== 'field') continue;
     // A link's rules hold however it is spelt.
     const property = entry.kind === 'ids' ? entry.ids.link.metadata.propertyName : entry.property;
     // No column stands behind an input, so all its rules count.
-    const rules =
+    const all =
       entry.kind === 'input'
-        ? (rulesOf(object.constructor).get(property) ?? [])
-        : rulesBeyondColumn(object.constructor, property);
-    if (rules.length === 0 && entry.kind !== 'embedded') continue;
+        ? (rulesOf(object.constructor, group).get(property) ?? [])
+        : rulesBeyondColumn(object.constructor, property, group);
+    if (all.length === 0 && entry.kind !== 'embedded') continue;
     const value = entry.kind === 'relation' ? entry.relation.get(row.data) : data[entry.property];
-    if (!isDue(entry, value, row)) continue;
+    let rules = all;
+    if (!isDue(entry, value, row)) {
+      if (!all.some((rule) => demandsIn(group, rule)) || !isLeftOut(entry, value, row)) continue;
+      rules = all.filter((rule) => rule.type === CONDITIONAL || demandsIn(group, rule));
+    }
 
-    const subject = { object, property, value, path: joinPath(path, key) };
+    const subject = { object, property, value, path: joinPath(path, key), group };
     if (entry.kind === 'field') {
       const absent = value === undefined ? entry.field : undefined;
       const faults = await checkField(entry.field, rules, subject);

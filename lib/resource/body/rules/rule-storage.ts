@@ -20,6 +20,10 @@ export interface Rule {
   readonly each?: boolean;
   readonly context?: Readonly<Record<symbol, unknown>>;
   readonly validateIf?: (object: Entity, value: unknown) => boolean;
+  readonly groups?: readonly string[];
+  readonly always?: boolean;
+  /** Ours: `@IsOptional()` and the like that hold for this rule, but not for all of its property's. */
+  readonly conditions?: readonly Rule[];
 }
 
 interface Constraint {
@@ -31,7 +35,13 @@ interface Constraint {
 }
 
 export interface RuleStorage {
-  getTargetValidationMetadatas(target: unknown, schema: string, always: boolean, strict: boolean): Rule[];
+  getTargetValidationMetadatas(
+    target: unknown,
+    schema: string,
+    always: boolean,
+    strict: boolean,
+    groups?: string[],
+  ): Rule[];
   getTargetValidatorConstraints(target: unknown): Constraint[];
   addValidationMetadata(rule: Rule): void;
 }
@@ -44,28 +54,58 @@ export const NESTED = 'nestedValidation';
 /** In the `context` of a rule that only repeats a column's own check, for a `ValidationPipe`. */
 export const CHECKED_BY_COLUMN = Symbol.for('nest-restkit:checked-by-column');
 
-const known = new WeakMap<object, RulesByProperty>();
+const known = new WeakMap<object, Map<string | undefined, RulesByProperty>>();
 
 /** Every copy of class-validator keeps its rules here, so they can be read without loading it. */
 function storage(): RuleStorage | undefined {
   return (globalThis as { classValidatorMetadataStorage?: RuleStorage }).classValidatorMetadataStorage;
 }
 
-/** A class's rules, inherited ones included. */
-export function rulesOf(owner: unknown): RulesByProperty {
-  if (typeof owner !== 'function') return new Map();
-  const cached = known.get(owner);
-  if (cached) return cached;
+function recorded(owner: unknown, group?: string): Map<string, Rule[]> {
   const rules = new Map<string, Rule[]>();
-  for (const rule of storage()?.getTargetValidationMetadatas(owner, '', false, false) ?? [])
+  const groups = group === undefined ? undefined : [group];
+  for (const rule of storage()?.getTargetValidationMetadatas(owner, '', false, false, groups) ?? [])
     rules.set(rule.propertyName, [...(rules.get(rule.propertyName) ?? []), rule]);
-  known.set(owner, rules);
   return rules;
 }
 
+/**
+ * What class-validator runs for a group, and the rules without one. It would skip those, and so leave
+ * unchecked what every other route checks.
+ */
+function inGroup(owner: unknown, group: string): RulesByProperty {
+  const rules = recorded(owner, group);
+  const isUngrouped = ({ groups, always }: Rule): boolean => !always && !groups?.length;
+  for (const [property, all] of recorded(owner)) {
+    const conditions = all.filter(({ type }) => type === CONDITIONAL);
+    const ungrouped = all.filter((rule) => isUngrouped(rule) && rule.type !== CONDITIONAL);
+    const gated = ungrouped.map((rule) => (conditions.length > 0 ? { ...rule, conditions } : rule));
+    rules.set(property, [...(rules.get(property) ?? []), ...gated]);
+  }
+  return rules;
+}
+
+/** A class's rules, inherited ones included. @param group Default: groups are ignored. */
+export function rulesOf(owner: unknown, group?: string): RulesByProperty {
+  if (typeof owner !== 'function') return new Map();
+  const byGroup = known.get(owner) ?? new Map<string | undefined, RulesByProperty>();
+  const cached = byGroup.get(group);
+  if (cached) return cached;
+  const rules = group === undefined ? recorded(owner) : inGroup(owner, group);
+  known.set(owner, byGroup.set(group, rules));
+  return rules;
+}
+
+/** Whether a rule of this very group asks for a value, which a body then can't leave out. */
+export function demandsIn(group: string | undefined, { name, type, groups }: Rule): boolean {
+  return (
+    group !== undefined && groups?.includes(group) === true && /^(isDefined|isNotEmpty)$/.test(name ?? type)
+  );
+}
+
 /** The rules of an entity's property that say more than its column does. */
-export function rulesBeyondColumn(owner: unknown, property: string): Rule[] {
-  const rules = rulesOf(owner).get(property) ?? [];
+export function rulesBeyondColumn(owner: unknown, property: string, group?: string): Rule[] {
+  const rules = rulesOf(owner, group).get(property) ?? [];
   const own = rules.filter(({ type, context }) => type === CONDITIONAL || !context?.[CHECKED_BY_COLUMN]);
   return own.every(({ type }) => type === CONDITIONAL) ? [] : own;
 }

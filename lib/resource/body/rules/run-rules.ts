@@ -12,6 +12,8 @@ export interface Subject {
   readonly property: string;
   readonly value: unknown;
   readonly path: string;
+  /** The group whose rules hold inside the value. Default: groups are ignored. */
+  readonly group?: string;
   /** The value as a rule of this name wants it. Default: as it is. */
   readonly formFor?: (rule: string | undefined) => unknown;
 }
@@ -67,7 +69,7 @@ async function checkNested(rule: Rule, subject: Subject): Promise<Fault[]> {
   if (value === undefined) return [];
   if (typeof value !== 'object' || value === null)
     return [brokenRule(rule, NESTED, rule.message, argumentsOf(subject, value, rule), path)];
-  if (!Array.isArray(value)) return checkInstance(value as Entity, path);
+  if (!Array.isArray(value)) return checkInstance(value as Entity, path, undefined, subject.group);
   const faults: Fault[] = [];
   for (const [index, item] of (value as unknown[]).entries())
     faults.push(...(await checkNested(rule, { ...subject, value: item, path: `${path}[${index}]` })));
@@ -79,10 +81,12 @@ export async function checkProperty(rules: readonly Rule[], subject: Subject): P
     (constraints[0] as NonNullable<Rule['validateIf']>)(subject.object, subject.value);
   if (!rules.every((rule) => rule.type !== CONDITIONAL || holds(rule))) return [];
   let faults: Fault[] = [];
-  for (const rule of rules)
+  for (const rule of rules) {
+    if (rule.conditions && !rule.conditions.every(holds)) continue;
     faults = faults.concat(
       await (rule.type === NESTED ? checkNested(rule, subject) : checkRule(rule, subject)),
     );
+  }
   return faults;
 }
 
@@ -91,10 +95,11 @@ export async function checkInstance(
   object: Entity,
   path: string,
   only: (property: string) => boolean = () => true,
+  group?: string,
 ): Promise<Fault[]> {
   let faults: Fault[] = [];
-  for (const [property, rules] of rulesOf(object.constructor)) {
-    const subject = { object, property, value: object[property], path: joinPath(path, property) };
+  for (const [property, rules] of rulesOf(object.constructor, group)) {
+    const subject = { object, property, value: object[property], path: joinPath(path, property), group };
     if (only(property)) faults = faults.concat(await checkProperty(rules, subject));
   }
   return faults;
