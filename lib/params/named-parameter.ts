@@ -9,7 +9,7 @@ import type { Parameter, Schema } from '../core/openapi/schema';
 /** One header or query parameter. */
 export interface NamedParameter {
   readonly paramType: 'header' | 'query';
-  /** A header's name matches in any case. */
+  /** A header's name matches in any case. Of `Accept-Language`, the value is the first language. */
   readonly paramName: string;
   /** Answers 400 when the value is missing or empty. Default: `false`. */
   readonly required?: boolean;
@@ -40,6 +40,11 @@ function refuse({ paramType, paramName }: NamedParameter, key: MessageKey): Http
   return toException({ status: 400, code: `invalid_${paramType}`, faults: [fault(paramName, key)] });
 }
 
+/** `de-CH` of `de-CH;q=0.9, en`. */
+function firstLanguage(header: string): string {
+  return header.split(/[,;]/, 1)[0].trim();
+}
+
 export function readParameter(parameter: NamedParameter, request: HttpRequest): string | undefined {
   const { paramType, paramName, required } = parameter;
   const [values, name] =
@@ -49,8 +54,9 @@ export function readParameter(parameter: NamedParameter, request: HttpRequest): 
   const value: unknown = Array.isArray(given) ? given[0] : given;
   // An extended query parser makes an object of `?name[a]=1`.
   if (value !== undefined && typeof value !== 'string') throw refuse(parameter, 'invalid_value.text');
-  if (required && !value) throw refuse(parameter, 'required');
-  return value;
+  const text = value && paramType === 'header' && name === 'accept-language' ? firstLanguage(value) : value;
+  if (required && !text) throw refuse(parameter, 'required');
+  return text;
 }
 
 export function describeParameter(parameter: NamedParameter): Parameter {

@@ -32,7 +32,8 @@ export class ParamResolver<
 > extends ParamResolverBase<Resolved<Source>> {
   private readonly source: NamedParameter | ResolverFunction;
 
-  constructor(source: Source) {
+  // The compiler first tries `(request) => …` with `Source` at its default, which takes no function.
+  constructor(source: Source | ResolverFunction<never>) {
     super();
     this.source = source;
     if (typeof this.source !== 'function') assertNamedParameter(this.source);

@@ -15,18 +15,22 @@ function webOf(size: number) {
 }
 
 const options = readFileSync('test/types/fixtures/options.ts', 'utf8');
+const resolvers = readFileSync('test/types/fixtures/resolvers.ts', 'utf8');
 let checked;
 
 beforeAll(() => {
-  const input = JSON.stringify({ options, web: webOf(30) });
+  const input = JSON.stringify({ options, resolvers, web: webOf(30) });
   checked = JSON.parse(
     execFileSync(process.execPath, ['test/types/compile.mjs'], { input, encoding: 'utf8' }),
   );
 });
 
-it("types each entry's options by its own entity, and refuses every slip", () => {
-  const refused = options.split('\n').flatMap((text, at) => (text.endsWith('; // refused') ? at + 1 : []));
-  const { errors } = checked.options;
+it.each([
+  ["each entry's options by its own entity", 'options', options],
+  ["a resolver's function and its value", 'resolvers', resolvers],
+])('types %s, and refuses every slip', (_, name, source) => {
+  const refused = source.split('\n').flatMap((text, at) => (text.endsWith('; // refused') ? at + 1 : []));
+  const { errors } = checked[name];
   expect(errors.filter(({ line }) => !refused.includes(line))).toEqual([]);
   expect([...new Set(errors.map(({ line }) => line))]).toEqual(refused);
 });
