@@ -36,7 +36,7 @@ function checkRoot(root: RouteBindingModuleOptions): void {
 @Injectable()
 export class RoutePlans {
   readonly features: Features;
-  private readonly planning: Planning;
+  readonly planning: Planning;
   private readonly plans = new Map<Type, Map<unknown, readonly PathPlan[]>>();
 
   constructor(

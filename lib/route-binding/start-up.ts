@@ -1,4 +1,4 @@
-import { type FactoryProvider, Inject, type InjectionToken, Optional } from '@nestjs/common';
+import { type FactoryProvider, Inject, type InjectionToken, Logger, Optional } from '@nestjs/common';
 import { DiscoveryService, ModuleRef } from '@nestjs/core';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { Pipeline } from '../core/routes/pipeline';
@@ -15,6 +15,7 @@ import { checkModelOptions } from './plan/subject';
 import type { RouteBindingOptions } from './route-binding.options';
 import { wishesOf } from './route-model.decorator';
 import { RoutePlans } from './route-plans';
+import { skippedResolvers } from './skipped-resolvers';
 
 /** Decorators name data sources too late for `inject`, so a class that injects them all is made here. */
 async function dataSourcesMade(discovery: DiscoveryService, moduleRef: ModuleRef): Promise<void> {
@@ -46,10 +47,13 @@ function checkFeature(registry: ResourceRegistry, entry: RouteBindingOptions): v
   selectionOf(resource, entry.relations as RelationList | undefined, origin);
 }
 
-function document(plans: RoutePlans, route: Route): void {
-  if (wishesOf(route).length === 0) return;
+/** Documents what a route binds, and warns of what it doesn't. */
+function survey(plans: RoutePlans, route: Route): void {
   try {
-    documentBindings(route, plans.draw(route));
+    const drawn = plans.draw(route);
+    if (wishesOf(route).length > 0) documentBindings(route, drawn);
+    for (const warning of skippedResolvers(plans.planning, route, drawn))
+      new Logger('RouteBindingModule').warn(warning);
   } catch (error) {
     // `main.ts` has yet to set its prefix. A mistake that remains is reported when the step is made.
     if (!(error instanceof ConfigurationError)) throw error;
@@ -69,7 +73,7 @@ export const startUp: FactoryProvider = {
   ) {
     await dataSourcesMade(discovery, moduleRef);
     for (const entry of plans.features.all) checkFeature(registry, entry);
-    pipeline.eachRoute((route) => document(plans, route));
+    pipeline.eachRoute((route) => survey(plans, route));
     return true;
   },
 };

@@ -7,6 +7,7 @@ import type { Wish } from '../route-model.decorator';
 import type { Binding, Search } from './binding';
 import { type Link, linkNamed, linksBetween, obviousLink } from './links';
 import { fold, parameterFor, type PathParameter, pathParameters } from './path-parameters';
+import { resolverNamed } from './resolvers';
 import { searchOf } from './search';
 import type { Subject, Subjects } from './subject';
 
@@ -95,11 +96,8 @@ export class PathPlan {
     if (known) return known;
     if (!resource && !options.load) throw this.planning.subjects.unknown(draft, origin);
 
-    const { paramResolvers = {}, defaultResolver } = this.planning.root;
-    const resolverName = [wish.name, alias, ...parameters].find((name) =>
-      Object.hasOwn(paramResolvers, name),
-    );
-    const resolver = resolverName === undefined ? defaultResolver : paramResolvers[resolverName];
+    const { root } = this.planning;
+    const resolver = resolverNamed(root, [wish.name, alias, ...parameters]) ?? root.defaultResolver;
     const asked = { name: wish.name, origin, label, parameters, options, resolver };
     const binding =
       resource && !options.load ? { ...asked, ...this.searching(draft, resource, asked) } : asked;
