@@ -55,6 +55,11 @@ export async function loadRelations<S extends object | null | undefined>(
   options: LoadRelationsOptions | EntityManager = {},
 ): Promise<S> {
   const given: LoadRelationsOptions = isManager(options) ? { manager: options } : options;
+  if (Array.isArray(given) && given.length > 0)
+    throw new ConfigurationError(
+      ORIGIN,
+      'it takes options, not a list of columns, and loads whole rows. Keep a secret column out with "select: false".',
+    );
   assertKnownOptions(ORIGIN, given, ['manager', 'entity', 'withDeleted']);
   const list: unknown = typeof relations === 'string' ? [relations] : relations;
   if (!isTree(list))

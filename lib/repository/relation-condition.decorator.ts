@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { Logger } from '@nestjs/common';
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { currentContext, type HttpRequest } from '../core/context';
 import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
@@ -8,6 +9,7 @@ import { decorateEntity } from '../resource/options/declaration';
 import type { AnyEntity, RelationConfig } from '../resource/options/resource-config';
 import type { RelationSettings } from '../resource/options/settings';
 import { dataSourceOf } from '../resource/typeorm';
+import { conditionWarnings } from './condition-warnings';
 import { type Ordering, orderingOf, termsOf } from './ordering';
 
 /** Narrows, orders or limits a builder of the related entity, whose alias is the property's name. */
@@ -41,6 +43,7 @@ function assertOrdering(
 }
 
 function settingsOf(query: RelationQuery, alias: string, origin: string): RelationSettings {
+  const warned = new Set<string>();
   let heard: Ordering | undefined;
   // On first use, as the condition may name entities that aren't defined yet.
   const ordering = (): Ordering => (heard ??= orderingOf((builder) => query(builder, undefined), alias));
@@ -60,6 +63,10 @@ function settingsOf(query: RelationQuery, alias: string, origin: string): Relati
         throw new ConfigurationError(origin, 'the condition must not be async.');
       }
       assertOrdering(builder, ordering(), origin);
+      for (const warning of conditionWarnings(builder, metadata)) {
+        if (!warned.has(warning)) new Logger('nest-restkit').warn(`${origin}: ${warning}`);
+        warned.add(warning);
+      }
       return conditionOfBuilder(builder, related.primaryColumns) ?? fragment('1 = 1');
     },
   };
