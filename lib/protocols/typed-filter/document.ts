@@ -1,12 +1,13 @@
 import type { Parameter } from '../../core/openapi/schema';
 import { isNumeric, type Kind } from '../../query/codecs/codec';
-import { code, filterableFields, queryParameter } from '../documentation';
+import { code, describeSortNames, filterableFields, queryParameter } from '../documentation';
 import type { ProtocolRules } from '../protocol';
-import { type FilterType, OPERATORS } from './filter';
+import { type FilterType, operatorsOf } from './filter';
 
 function typeOf(kind: Kind): FilterType {
   if (isNumeric(kind)) return 'number';
-  return kind === 'date' || kind === 'timestamp' ? 'date' : kind === 'boolean' ? 'boolean' : 'string';
+  if (kind === 'array' || kind === 'boolean') return kind;
+  return kind === 'date' || kind === 'timestamp' ? 'date' : 'string';
 }
 
 function filterParameter(name: string, description: string): Parameter {
@@ -16,9 +17,10 @@ function filterParameter(name: string, description: string): Parameter {
 export function filterParameters(rules: ProtocolRules): Parameter[] {
   const named = rules.options.namedFilters ?? new Map<string, never>();
   const columns = filterableFields(rules).flatMap(({ name, path, allows }) => {
-    const words = [...OPERATORS].flatMap(([word, meaning]) => (allows(meaning) ? word : []));
+    const type = typeOf(path.field.codec.kind);
+    const words = [...operatorsOf(type)].flatMap(([word, meaning]) => (allows(meaning) ? word : []));
     if (words.length === 0 || named.has(name)) return [];
-    const syntax = `\`${typeOf(path.field.codec.kind)}.operator.value\``;
+    const syntax = `\`${type}.operator.value\``;
     return filterParameter(name, `${syntax}, with ${code(words)}. Commas separate the values of a list.`);
   });
   return [
@@ -27,4 +29,10 @@ export function filterParameters(rules: ProtocolRules): Parameter[] {
       filterParameter(name, `\`string.eq.value\`. ${description}`.trim()),
     ),
   ];
+}
+
+export function sortParameters(rules: ProtocolRules): Parameter[] {
+  const fields = describeSortNames(rules);
+  const description = `The order, in place of \`sortBy\`: \`field\` ascends and \`-field\` descends. ${fields}`;
+  return fields ? [queryParameter('sort', description, { type: 'string' })] : [];
 }

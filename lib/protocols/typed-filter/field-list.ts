@@ -4,10 +4,10 @@ import { invalidQuery } from '../../core/errors/refusals';
 import { QueryRules } from '../../query/check/query-rules';
 import type { Field } from '../../query/model';
 import { normalizePath } from '../../query/path';
-import type { Predicate } from '../../query/predicate';
+import { and, type Predicate } from '../../query/predicate';
 import { allOf } from '../conditions';
 import type { QueryString } from '../query-string';
-import { CODECS, type FilterType, parseFilters } from './filter';
+import { CODECS, type FilterType, parseFilters, type TypedComparison } from './filter';
 
 /** The fields that clients may filter on, by dotted path. `'regex'` is a string that also takes `regex`. */
 export type FilterFields = Readonly<Record<string, FilterType | 'regex'>>;
@@ -16,11 +16,13 @@ export type FilterFields = Readonly<Record<string, FilterType | 'regex'>>;
 export interface Term {
   readonly path: string;
   readonly operator: string;
+  /** Whether the field is a list, which is to hold the value. */
+  readonly inList: boolean;
   /** A list for `in` and `nin`. */
   readonly value: unknown;
 }
 
-const OPERATORS = ['$eq', '$gt', '$gte', '$lt', '$lte', '$in', '$not'];
+const OPERATORS = ['$eq', '$gt', '$gte', '$lt', '$lte', '$in', '$not', '$contains'];
 // These become object keys, where `$` starts an operator.
 const UNUSABLE_KEY = /^(|\$.*|.*[()~].*|__proto__|constructor|prototype)$/;
 
@@ -29,7 +31,7 @@ function fieldOf(name: string, type: FilterFields[string], all: FilterFields, or
     throw new ConfigurationError(origin, `"${name}" ${problem}.`);
   };
   if (type !== 'regex' && !Object.hasOwn(CODECS, type))
-    fail('must be string, regex, number, boolean or date');
+    fail('must be string, regex, number, boolean or date, or array for a list of strings');
   if (name.split('.').some((key) => UNUSABLE_KEY.test(key))) fail("is no field's path");
   if (Object.keys(all).some((other) => other.startsWith(`${name}.`))) fail('is listed with a path inside it');
   return { name, codec: CODECS[type === 'regex' ? 'string' : type], nullable: true, readable: true };
@@ -50,16 +52,32 @@ export class FieldList {
     this.rules = new QueryRules(model, { filterableColumns });
   }
 
-  read(parameters: QueryString): { where: Predicate; terms: Term[] } {
-    const { comparisons, faults } = parseFilters(parameters);
-    const { where } = this.rules.check({ where: allOf(comparisons), faults });
-    const terms = comparisons.map(({ path, word, operator, values, source = path }): Term => {
-      const field = this.rules.model.fields.get(normalizePath(path));
-      // `a~b` passes the check, but is no path of an object.
-      if (!field) throw invalidQuery(fault(source, 'unknown_field', { name: source }));
-      const read = values.map((text) => field.codec.fromText(text as string));
-      return { path: field.name, operator: word, value: operator === '$in' ? read : read[0] };
+  terms(parameters: QueryString): Term[] {
+    return this.read(parameters).map(({ path, word, operator, values }): Term => {
+      const { name, codec } = this.rules.model.fields.get(normalizePath(path)) as Field;
+      const read = values.map((text) => (codec.element ?? codec).fromText(text as string));
+      const value = operator === '$in' ? read : read[0];
+      return { path: name, operator: word, inList: operator === '$contains', value };
     });
-    return { where, terms };
+  }
+
+  /** As in JavaScript, a null or missing value meets `ne` and `nin`, and `regex` respects case. */
+  predicate(parameters: QueryString): Predicate {
+    const tests = this.read(parameters).map(({ negated, ...comparison }): Predicate => {
+      const { where } = this.rules.check({ where: { ...comparison, ignoreCase: false } });
+      return negated ? { kind: 'unless', item: where } : where;
+    });
+    return and(...tests);
+  }
+
+  private read(parameters: QueryString): TypedComparison[] {
+    const { comparisons, faults } = parseFilters(parameters, this.rules);
+    this.rules.check({ where: allOf(comparisons), faults });
+    for (const { path, source = path } of comparisons) {
+      // `a~b` passes the check, but is no path of an object.
+      if (!this.rules.model.fields.has(normalizePath(path)))
+        throw invalidQuery(fault(source, 'unknown_field', { name: source }));
+    }
+    return comparisons;
   }
 }

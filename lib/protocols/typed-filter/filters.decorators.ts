@@ -4,19 +4,16 @@ import { ConfigurationError } from '../../core/errors/configuration.error';
 import { documentParameters } from '../../core/openapi/patch';
 import type { Route } from '../../core/routes/route';
 import { matcher } from '../../query/memory/matcher';
-import { parseQueryString } from '../query-string';
+import { parseQueryString, type QueryString } from '../query-string';
 import { filterParameters } from './document';
 import { FieldList, type FilterFields } from './field-list';
 import type { FilterType } from './filter';
 import { toMongo } from './mongo';
 import { toTypeOrmWhere } from './typeorm-where';
 
-function filterDecorator(
-  list: FieldList,
-  shape: (filter: ReturnType<FieldList['read']>) => unknown,
-): ParameterDecorator {
+function filterDecorator(list: FieldList, shape: (parameters: QueryString) => unknown): ParameterDecorator {
   const read = (_data: unknown, execution: ExecutionContext): unknown =>
-    shape(list.read(parseQueryString(urlOf(execution.switchToHttp().getRequest<HttpRequest>()))));
+    shape(parseQueryString(urlOf(execution.switchToHttp().getRequest<HttpRequest>())));
   const document: ParameterDecorator = (prototype, method) => {
     const route = {
       controller: prototype.constructor,
@@ -33,12 +30,14 @@ function filterDecorator(
  * @example list(@TypedPredicate({ name: 'string', age: 'number' }) matches: (user: User) => boolean) {}
  */
 export function TypedPredicate(fields: FilterFields): ParameterDecorator {
-  return filterDecorator(new FieldList(fields, '@TypedPredicate()'), ({ where }) => matcher(where));
+  const list = new FieldList(fields, '@TypedPredicate()');
+  return filterDecorator(list, (parameters) => matcher(list.predicate(parameters)));
 }
 
 /** Gives a handler the request's typed filters as a Mongo-style object: `{ age: { $gte: 21 } }`. */
 export function TypedMongo(fields: FilterFields): ParameterDecorator {
-  return filterDecorator(new FieldList(fields, '@TypedMongo()'), ({ terms }) => toMongo(terms));
+  const list = new FieldList(fields, '@TypedMongo()');
+  return filterDecorator(list, (parameters) => toMongo(list.terms(parameters)));
 }
 
 /** Gives a handler the request's typed filters as a TypeORM where object: `{ age: MoreThanOrEqual(21) }`. */
@@ -50,5 +49,5 @@ export function TypedWhere(fields: Readonly<Record<string, FilterType>>): Parame
       origin,
       "a where object has no regex. Serve the list with protocol: 'typed-filter'.",
     );
-  return filterDecorator(list, ({ terms }) => toTypeOrmWhere(terms));
+  return filterDecorator(list, (parameters) => toTypeOrmWhere(list.terms(parameters)));
 }

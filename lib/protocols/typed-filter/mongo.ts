@@ -9,8 +9,9 @@ export function toMongo(terms: readonly Term[]): MongoFilter {
   const repeated: MongoFilter[] = [];
   for (const { path, operator, value } of terms) {
     const [key, operators] = [`$${operator}`, fields.get(path) ?? {}];
-    if (key in operators) repeated.push({ [path]: { [key]: value } });
-    else fields.set(path, { ...operators, [key]: value });
+    const test = { [key]: value, ...(operator === 'regex' && { $options: 'i' }) };
+    if (key in operators) repeated.push({ [path]: test });
+    else fields.set(path, { ...operators, ...test });
   }
   return { ...Object.fromEntries(fields), ...(repeated.length > 0 && { $and: repeated }) };
 }

@@ -1,48 +1,81 @@
-import { assertKnownOptions } from '../../core/errors/configuration.error';
+import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
+import { fault } from '../../core/errors/fault';
 import type { Query } from '../../query/query';
 import { bareArraySchema, presentBareArray, unpagedLimit } from '../bare-array';
 import { allOf } from '../conditions';
+import { requiredCount } from '../counting';
 import { defaultProtocol } from '../default/protocol';
 import type { Protocol, ProtocolRules } from '../protocol';
-import type { QueryString } from '../query-string';
-import { filterParameters } from './document';
+import { ParameterReader, type QueryString } from '../query-string';
+import { filterParameters, sortParameters } from './document';
 import { isFilter, parseFilters } from './filter';
+import { paginatedResponseSchema, presentPaginatedResponse } from './paginated-response';
+import { parseSort } from './sort';
 
 export interface TypedFilterOptions {
   /** A list answers with its rows alone: up to `defaultLimit` if that is set, else `maxLimit`. Default: false. */
   bareArray?: boolean;
+  /** A list answers with `{ data, pagination: { total, count, page, sort } }`. Default: false. */
+  paginatedResponse?: boolean;
 }
 
+const ORIGIN = 'typedFilterProtocol()';
+
 function parse(parameters: QueryString, rules: ProtocolRules): Query {
-  const { comparisons, faults } = parseFilters(parameters);
+  const { comparisons, faults } = parseFilters(parameters, rules);
   const rest = defaultProtocol.parse(
     parameters.filter(([name]) => !isFilter(name)),
     rules,
   );
-  return { ...rest, where: allOf(comparisons), faults: [...faults, ...(rest.faults ?? [])] };
+  const sortBy = parseSort(new ParameterReader(parameters).all('sort'), rules.model);
+  if (sortBy.length > 0 && rest.sortBy)
+    faults.push(fault('sort', 'conflicting_parameters', { other: 'sortBy' }));
+  return {
+    ...rest,
+    ...(sortBy.length > 0 && { sortBy, names: { sortBy: 'sort' } }),
+    where: allOf(comparisons),
+    faults: [...faults, ...(rest.faults ?? [])],
+  };
 }
 
-/** The filters of nestjs-query-filter, `filter.age=number.gte.21`. All else is as in the default protocol. */
-export function typedFilterProtocol(options: TypedFilterOptions = {}): Protocol {
-  assertKnownOptions('typedFilterProtocol()', options, ['bareArray']);
-  const paged: Protocol = {
-    ...defaultProtocol,
-    parse,
-    parameters: (use, rules) => [
-      ...defaultProtocol.parameters(use, rules).filter(({ name = '' }) => !isFilter(name)),
-      ...(use === 'list' || use === 'filter' ? filterParameters(rules) : []),
-    ],
-  };
-  if (!options.bareArray) return paged;
+const parameters: Protocol['parameters'] = (use, rules) => [
+  ...defaultProtocol.parameters(use, rules).filter(({ name = '' }) => !isFilter(name)),
+  ...(use === 'list' || use === 'sort' ? sortParameters(rules) : []),
+  ...(use === 'list' || use === 'filter' ? filterParameters(rules) : []),
+];
+
+/** For an answer that has no place for a cursor, and whose shape decides about the count. */
+function byOffset(paging: (query: Query, rules: ProtocolRules) => Query): Protocol {
   return {
-    ...paged,
-    parse(parameters, rules) {
-      const query = parse(parameters, rules);
-      return { ...query, limit: query.limit ?? unpagedLimit(rules), paginationType: 'offset', count: 'none' };
+    ...defaultProtocol,
+    parse(given, rules) {
+      const query = parse(given, rules);
+      return { ...query, paginationType: 'offset', ...paging(query, rules) };
     },
-    presentPage: presentBareArray,
     parameters: (use, rules) =>
-      paged.parameters(use, rules).filter(({ name }) => name !== 'cursor' && name !== 'count'),
-    pageSchema: bareArraySchema,
+      parameters(use, rules).filter(({ name }) => name !== 'cursor' && name !== 'count'),
   };
+}
+
+/** The filters and the `sort` of nestjs-query-filter, `filter.age=number.gte.21`. All else is as in the default protocol. */
+export function typedFilterProtocol(options: TypedFilterOptions = {}): Protocol {
+  assertKnownOptions(ORIGIN, options, ['bareArray', 'paginatedResponse']);
+  const { bareArray, paginatedResponse } = options;
+  if (bareArray && paginatedResponse)
+    throw new ConfigurationError(ORIGIN, 'a list has one shape. Keep "bareArray" or "paginatedResponse".');
+  if (bareArray) {
+    return {
+      ...byOffset(({ limit }, rules) => ({ limit: limit ?? unpagedLimit(rules), count: 'none' })),
+      presentPage: presentBareArray,
+      pageSchema: bareArraySchema,
+    };
+  }
+  if (paginatedResponse) {
+    return {
+      ...byOffset((_, rules) => ({ count: requiredCount(rules) })),
+      presentPage: presentPaginatedResponse,
+      pageSchema: paginatedResponseSchema,
+    };
+  }
+  return { ...defaultProtocol, parse, parameters };
 }

@@ -1,5 +1,6 @@
 import {
   And,
+  ArrayContains,
   Equal,
   type FindOperator,
   In,
@@ -30,7 +31,7 @@ export function toTypeOrmWhere(terms: readonly Term[]): Where {
   for (const path of new Set(terms.map((term) => term.path))) {
     const tests = terms
       .filter((term) => term.path === path)
-      .map(({ operator, value }) => OPERATORS[operator](value));
+      .map(({ operator, inList, value }) => (inList ? ArrayContains([value]) : OPERATORS[operator](value)));
     const keys = path.split('.');
     let holder = where;
     for (const key of keys.slice(0, -1)) {
