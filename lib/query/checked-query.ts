@@ -59,6 +59,8 @@ export interface OffsetPaging {
   /** `Infinity` for every row. */
   readonly limit: number;
   readonly offset: number;
+  /** An offset beyond the rows gives way to that of the last page. */
+  readonly stopsAtLastPage?: boolean;
 }
 
 export interface CursorPaging {

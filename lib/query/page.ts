@@ -23,6 +23,16 @@ export function impliedTotal({ paging }: CheckedQuery, slice: Slice<unknown>): n
   return slice.items.length > 0 || paging.offset === 0 ? paging.offset + slice.items.length : undefined;
 }
 
+/** The query for the last page, if this one lies beyond it and is to stop there. */
+export function lastPageInstead<Q extends CheckedQuery>(query: Q, total: number): Q | undefined {
+  const { paging } = query;
+  if (paging.kind !== 'offset' || !paging.stopsAtLastPage || paging.offset < Math.max(total, 1))
+    return undefined;
+  const { limit } = paging;
+  const offset = total > limit ? (Math.ceil(total / limit) - 1) * limit : 0;
+  return { ...query, paging: { kind: 'offset', limit, offset } };
+}
+
 /** A page that holds the row it was to start after would be followed by itself, for ever. */
 export function assertAdvanced(position: Position | undefined, { items, valuesAt }: Slice<unknown>): void {
   if (!position || position.inclusive || !valuesAt) return;

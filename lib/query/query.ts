@@ -77,6 +77,8 @@ export interface Query {
   readonly include?: readonly string[];
   /** From 1. */
   readonly page?: number;
+  /** A `page` beyond the last one means the last one, where rows are counted. Default: false, an empty page. */
+  readonly stopsAtLastPage?: boolean;
   /** Takes precedence over `page`. */
   readonly offset?: number;
   /** 0 asks for the count alone, -1 for every row. */
@@ -93,4 +95,4 @@ export interface Query {
   readonly names?: Readonly<Partial<Record<QueryPart, string>>>;
 }
 
-export type QueryPart = Exclude<keyof Query, 'faults' | 'names' | 'sortsAsJoined'>;
+export type QueryPart = Exclude<keyof Query, 'faults' | 'names' | 'sortsAsJoined' | 'stopsAtLastPage'>;

@@ -1,7 +1,7 @@
 import { after, type Awaitable } from '../core/awaitable';
 import { DEFAULT_LIMIT } from '../query/check/paging';
 import type { Page } from '../query/checked-query';
-import { assertAdvanced, impliedTotal, toPage, type Total } from '../query/page';
+import { assertAdvanced, impliedTotal, lastPageInstead, toPage, type Total } from '../query/page';
 import { and } from '../query/predicate';
 import type { CheckedQuery, Resource, Selection, SortTerm, Where } from '../resource/model';
 import type { Action } from '../resource/options/resource-config';
@@ -136,7 +136,9 @@ export class Reader {
     const total = found.total ?? impliedTotal(query, found);
     if (total !== undefined) return toPage(query, found, { total });
     const seen = found.items.length === 0 ? 0 : (offset ?? 0) + found.items.length + Number(found.more);
-    return toPage(query, found, await this.total(loader, query, select.where, select.visibility, seen));
+    const counting = await this.total(loader, query, select.where, select.visibility, seen);
+    const last = lastPageInstead(query, counting.total);
+    return last ? this.readPage(last, select, announce) : toPage(query, found, counting);
   }
 
   /** @param seen How many rows the page has shown to exist. */

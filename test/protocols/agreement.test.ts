@@ -118,8 +118,12 @@ describe('the same question', () => {
           spellings.map(async (name) => (await get(name.split(' ')[0], SPELLINGS[name](question))).body),
         );
         expect(idsOf(bodies[0])).toEqual(idsOf(matching.slice((page - 1) * limit, page * limit)));
-        for (const body of bodies)
-          expect([body.data, body.total ?? body.meta.totalItems]).toEqual([bodies[0].data, matching.length]);
+        for (const [at, body] of bodies.entries()) {
+          expect(body.total ?? body.meta.totalItems).toBe(matching.length);
+          const stopsAtFirstPage = spellings[at] === 'aethon' && matching.length <= limit;
+          if (stopsAtFirstPage) expect(idsOf(body)).toEqual(idsOf(matching));
+          else expect(body.data).toEqual(bodies[0].data);
+        }
       });
       await fc.assert(property, { seed: 7, numRuns: 30 });
     },

@@ -17,7 +17,10 @@ const INTEGER: Schema = { type: 'integer' };
 
 function paging(rules: ProtocolRules): Parameter[] {
   return [
-    queryParameter('page', 'The page, from 1.', { ...INTEGER, minimum: 1 }),
+    queryParameter('page', 'The page, from 1. One beyond the last gives the last.', {
+      ...INTEGER,
+      minimum: 1,
+    }),
     queryParameter('limit', `Rows on a page: ${describeLimit(rules)}.`, { ...INTEGER, minimum: 0 }),
   ];
 }

@@ -17,6 +17,11 @@ function sortOf(clause: unknown): Sort | Fault {
     : fault('orderBy', 'invalid_syntax', { expected: '[["field", "ASC"], ["field", "DESC"]]' });
 }
 
+/** A page or a limit below 1 counts as not given. */
+function positive(value: number | undefined): number | undefined {
+  return value !== undefined && value > 0 ? value : undefined;
+}
+
 export function parseQuery(parameters: QueryString, rules: ProtocolRules): Query {
   const reader = new ParameterReader(parameters);
   const { faults } = reader;
@@ -30,8 +35,9 @@ export function parseQuery(parameters: QueryString, rules: ProtocolRules): Query
   return {
     where: allOf(read('where', comparisonOf)),
     sortBy: read('orderBy', sortOf),
-    page: reader.integer('page'),
-    limit: reader.integer('limit'),
+    page: positive(reader.integer('page')),
+    stopsAtLastPage: true,
+    limit: positive(reader.integer('limit')),
     paginationType: 'offset',
     count: requiredCount(rules),
     faults,

@@ -25,7 +25,7 @@ export const COMPARATORS: ReadonlyMap<string, Meaning> = new Map<string, Meaning
 ]);
 
 /** `[field, value]` is short for `[field, "=", value]`. */
-export function inFull(clause: unknown[]): unknown[] {
+function inFull(clause: unknown[]): unknown[] {
   const [field, second] = clause;
   if (clause.length !== 2) return clause;
   return second === 'IS NULL' || second === 'IS NOT NULL' ? [field, second, ''] : [field, '=', second];

@@ -46,7 +46,8 @@ export function checkOffsetPaging(checking: Checking): OffsetPaging {
   const limit = checkLimit(checking);
   const page = checkWhole(checking, 'page', 1) ?? 1;
   const skipped = limit === Infinity ? 0 : Math.min((page - 1) * limit, Number.MAX_SAFE_INTEGER);
-  return { kind: 'offset', limit, offset: checkWhole(checking, 'offset', 0) ?? skipped };
+  const offset = checkWhole(checking, 'offset', 0) ?? skipped;
+  return { kind: 'offset', limit, offset, stopsAtLastPage: checking.query.stopsAtLastPage };
 }
 
 export function checkCursorPaging(checking: Checking, order: readonly SortTerm[]): CursorPaging {

@@ -2,7 +2,7 @@ import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
 import { Budget } from '../budget';
 import type { CheckedQuery, CursorPaging, Page } from '../checked-query';
-import { toPage } from '../page';
+import { lastPageInstead, toPage } from '../page';
 import { matcher } from './matcher';
 import { ArrayOrder, type Ranked } from './order';
 import { project } from './project';
@@ -20,9 +20,9 @@ function beyond<T>(rows: Ranked<T>[], order: ArrayOrder, { position, source }: C
 
 /** Runs a checked query on an array. Neither the array nor its items are changed. */
 export function pageOfArray<T>(items: readonly T[], query: CheckedQuery): Page<T> {
-  const { paging, selection } = query;
   const order = new ArrayOrder(query.order);
   const all = order.sort(items.filter(matcher(query.where)));
+  const { paging, selection } = lastPageInstead(query, all.length) ?? query;
   const ahead = paging.kind === 'offset' ? all.slice(paging.offset) : beyond(all, order, paging);
   const rows = ahead.slice(0, paging.limit);
   const slice = {
@@ -31,5 +31,5 @@ export function pageOfArray<T>(items: readonly T[], query: CheckedQuery): Page<T
     valuesAt: (index: number) => rows[index].values,
   };
   new Budget(query).addValue(slice.items);
-  return toPage(query, slice, query.count === 'none' ? undefined : { total: all.length });
+  return toPage({ ...query, paging }, slice, query.count === 'none' ? undefined : { total: all.length });
 }
