@@ -2,12 +2,17 @@ import 'reflect-metadata';
 import { beforeEach, expect, it } from '@jest/globals';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { CrudModule } from 'nest-restkit';
-import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, ManyToOne, PrimaryColumn, PrimaryGeneratedColumn, RelationId } from 'typeorm';
 import { faults, useApp } from '../crud/support';
 import { nullSafe } from './null-safe';
 
 const column = (to, from) =>
   Column({ type: 'varchar', length: 12, nullable: true, transformer: nullSafe(to, from) });
+
+@Entity()
+class Bank {
+  @PrimaryColumn({ type: 'int', transformer: { to: (id) => id, from: (id) => id?.toString() } }) id: string;
+}
 
 // Under `strictNullChecks` the compiler records `string | null` as it does `unknown`: as Object.
 @Entity()
@@ -23,9 +28,14 @@ class Card {
   @column((euros) => String(euros * 100), (cents) => Number(cents) / 100) credit: unknown;
   @Column({ type: 'int', nullable: true, transformer: { to: (id) => id, from: (id) => id ?? undefined } })
   issuer: unknown;
+  @ManyToOne(() => Bank) bank: Bank;
+  @RelationId('bank') bankId: string;
 }
 
-const api = useApp({ entities: [Card], imports: [CrudModule.forRoot(), CrudModule.forFeature([Card])] });
+const api = useApp({
+  entities: [Bank, Card],
+  imports: [CrudModule.forRoot(), CrudModule.forFeature([Card])],
+});
 
 beforeEach(() => api.dataSource.getRepository(Card).clear());
 
@@ -54,5 +64,6 @@ it('documents as required just what the answer of an empty row has', async () =>
   const { body } = await api.post('/cards', {});
   const { components } = SwaggerModule.createDocument(api.app, new DocumentBuilder().build());
   expect(body).not.toHaveProperty('issuer');
+  expect(body).not.toHaveProperty('bankId');
   expect(components.schemas.CardResult.required).toEqual(Object.keys(body));
 });

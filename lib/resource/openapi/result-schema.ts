@@ -45,7 +45,7 @@ class ResultSchema {
         const { field, relation } = member;
         const isInEveryClass =
           childrenOf(resource.metadata).length === 0 || isDeclaredIn(resource.metadata, field.column);
-        const isInEveryRow = isInEveryClass && !dropsNull(field.column);
+        const isInEveryRow = isInEveryClass && !dropsNull(field);
         const key = this.offered.has(prefix + field.name) ? fieldSchema(resource, field) : undefined;
         const row = relation && this.relation(prefix, relation);
         if (!key || !row) return row ?? (key && [key, isInEveryRow]);

@@ -1,8 +1,8 @@
-import type { ColumnMetadata } from '../../typeorm';
 import type { Schema } from '../../../core/openapi/schema';
 import { type Codec, Invalid, type Kind } from '../../../query/codecs/codec';
+import type { ColumnField } from '../../model';
 import { answerOf } from './answer';
-import { attempt, type Transform, transformOf } from './transform';
+import { attempt, type Transform } from './transform';
 
 // Nothing declares what a transformer makes, so it is shown a few values that its column could hold.
 
@@ -50,10 +50,11 @@ export function samplesOf(codec: Codec, transform: Transform): Sample[] {
   });
 }
 
-/** Whether the transformer makes nothing of NULL, so that an answer lacks the property. */
-export function dropsNull({ isNullable, transformer }: ColumnMetadata): boolean {
-  if (!isNullable || !transformer) return false;
-  return attempt(() => transformOf(transformer).from(null) === undefined) === true;
+/** Whether a transformer, the column's or that of the key it refers to, makes nothing of NULL. An answer then lacks the property. */
+export function dropsNull({ column, fromDatabase }: ColumnField): boolean {
+  const isTransformed = (column.transformer ?? column.referencedColumn?.transformer) !== undefined;
+  if (!column.isNullable || !isTransformed || !fromDatabase) return false;
+  return attempt(() => fromDatabase(null) === undefined) === true;
 }
 
 /** The schema that all these values fit. A sample can't show that a part is never null. */
