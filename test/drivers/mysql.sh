@@ -33,9 +33,11 @@ echo 'MySQL 5.7'
 start_mysql 5.7
 on_mysql "${main_files[@]}"
 
-echo 'MySQL 5.7, TypeORM 0.3 with the oldest mysql2 that it takes'
-TEST_TYPEORM=0.3 TEST_DRIVER=$drivers/mysql2-2.2 \
-  on_mysql test/sql/{mysql-values,run/cancellation}.test.ts test/crud/writes.test.ts
+for version in 2.2 3.0; do
+  echo "MySQL 5.7, TypeORM 0.3 with mysql2 $version"
+  TEST_TYPEORM=0.3 TEST_DRIVER=$drivers/mysql2-$version \
+    on_mysql test/sql/{mysql-values,run/cancellation}.test.ts test/crud/writes.test.ts
+done
 
 echo 'MariaDB, TypeORM 1 with the oldest mysql2 that it takes'
 TEST_DATABASE_URL=${MARIADB_URL:-mysql://root@127.0.0.1:3306/test} \

@@ -44,8 +44,12 @@ describe('the tarball', () => {
 
   it('claims no peer version below those that the applications run on', () => {
     const tried = ['commonjs', 'esm'].map((app) => manifestOf(templateOf(app)).dependencies);
-    for (const [peer, range] of Object.entries(manifestOf(root).peerDependencies))
+    const { mysql2, ...others } = manifestOf(root).peerDependencies;
+    for (const [peer, range] of Object.entries(others))
       assert.equal(range, [...new Set(tried.map((versions) => `^${versions[peer]}`))].join(' || '), peer);
+    const drivers = Object.values(manifestOf(join(root, 'test/drivers')).dependencies);
+    for (const range of mysql2.split(' || '))
+      assert.ok(drivers.includes(`npm:mysql2@${range.slice(1)}`), `mysql2 ${range}`);
   });
 });
 
