@@ -190,7 +190,7 @@ export class CrudService<T extends object = Entity> {
   /** Also resets the properties that are left out, as far as a plain GET shows them. Never creates. */
   async replaceOne(id: Id, data: Data<T>, options?: ChangeOptions<T>): Promise<T> {
     return (await performWrite(this, 'replaceOne', options, (operation) =>
-      changeRow(operation, id, data, true),
+      changeRow(operation, id, data, !options?.keepOmitted),
     )) as T;
   }
 

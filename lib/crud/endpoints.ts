@@ -106,6 +106,10 @@ export class Endpoints {
     const sharedMount = importer.mount ? '' : mountOf(modules, crudModule);
     setPath(controller, sharedMount ? joinPaths(sharedMount, path) : path);
 
+    const protocol = protocolOf(options.protocol ?? defaults.protocol, origin);
+    for (const warning of protocol.review?.(described.rules, !options.protocol) ?? [])
+      registry.warn(`${origin}: ${warning}`);
+
     const choice = options.dataSource ?? defaults.dataSource;
     const isChosen = typeof choice === 'function';
     const binding: Prepared['binding'] = {
@@ -113,7 +117,7 @@ export class Endpoints {
       options,
       described,
       registry,
-      protocol: protocolOf(options.protocol ?? defaults.protocol, origin),
+      protocol,
       // A parameter that is no column is there for a scope or a data source to read.
       path: new ResourcePath(described, path, {
         origin,

@@ -16,7 +16,7 @@ import { Database } from '../sql/run/database';
 import { asksEntity } from '../store/entity-query/ask';
 import { needsRedaction, redactRows } from '../store/field-access/redact';
 import { Logic } from '../store/hooks';
-import { checkList, permissionsFor } from '../store/list';
+import { checkList, checkRow, permissionsFor } from '../store/list';
 import type { Deleted } from '../store/rows';
 import { explainDeferred, explainDeferredRemoval } from '../store/write/violations';
 import type { Input, WriteOptions } from '../store/write/write';
@@ -135,17 +135,37 @@ export class Operation {
     );
   }
 
-  one(): Awaitable<{ selection: Selection; deleted: Deleted }> {
-    const { query = NO_QUERY } = this.options;
-    return after(permissionsFor(this.rules, query), (permissions) => {
-      const { selection, deleted } = this.rules.checkOne(query, permissions);
-      return { selection: this.hidden?.addTo(selection) ?? selection, deleted: this.deleted ?? deleted };
+  /** How one row is read, and what the query asks of it. */
+  one(
+    query = this.options.query ?? NO_QUERY,
+  ): Awaitable<{ selection: Selection; deleted: Deleted; where?: Where }> {
+    const { rules, hidden } = this;
+    return after(permissionsFor(rules, query), (permissions) => {
+      const asked = rules.checkOne(query, permissions);
+      const { selection, where } = checkRow(rules, query, asked.selection, permissions);
+      return {
+        selection: hidden?.addTo(selection) ?? selection,
+        deleted: this.deleted ?? asked.deleted,
+        where,
+      };
     });
   }
 
+  /** What the query asks of the row that a write names by its key. No fault in that is ignored. */
+  async filter(): Promise<Where | undefined> {
+    const { rules } = this;
+    const { query } = this.options;
+    if (!query?.filtersOne) return undefined;
+    const permissions = { ...(await permissionsFor(rules, query)), strict: true };
+    return checkRow(rules, query, rules.standardSelection, permissions).where;
+  }
+
+  /** The query's conditions choose no row here, and so narrow no relation of the answer. */
   write(more?: WriteOptions): Awaitable<WriteOptions & { selection: Selection }> {
     const [where, within] = [this.read('where'), this.read('within')];
-    return after(this.one(), ({ selection }) => ({ ...more, where, within, selection }));
+    const { query } = this.options;
+    const one = this.one(query?.where ? { ...query, where: undefined } : query);
+    return after(one, ({ selection }) => ({ ...more, where, within, selection }));
   }
 
   /** Runs the read hooks around a read. */

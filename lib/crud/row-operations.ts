@@ -1,6 +1,7 @@
 import { after, type Awaitable } from '../core/awaitable';
 import { fault } from '../core/errors/fault';
 import { blame, invalidBody } from '../core/errors/refusals';
+import { and } from '../query/predicate';
 import { nameInBody } from '../resource/body/body-access';
 import { type Id, keyOf } from '../resource/keys';
 import type { ColumnField } from '../resource/model';
@@ -31,10 +32,10 @@ export function inputsOf(rows: readonly object[]): Input[] {
 export function readFirst(operation: Operation, key?: readonly unknown[]): Awaitable<Entity[]> {
   const { resource } = operation;
   const identity = resource.version ? [...resource.key, resource.version] : resource.key;
-  return after(operation.one(), ({ selection, deleted }) => {
+  return after(operation.one(), ({ selection, deleted, where }) => {
     const find = (): Awaitable<Entity[]> =>
       new Reader(resource).find(
-        { where: operation.conditions(key), deleted },
+        { where: and(operation.conditions(key), where), deleted },
         selecting(resource, selection, identity),
         key ? undefined : 1,
       );
@@ -68,7 +69,11 @@ export async function changeRow(
 ): Promise<Entity> {
   const { resource, versions } = operation;
   const changes = [{ ...inputOf(data), key: operation.key(id), versions }];
-  const write = await operation.write({ replace });
+  const filter = await operation.filter();
+  const given = await operation.write({ replace });
+  const write = filter
+    ? { ...given, where: and(given.where, filter), selection: (await operation.one()).selection }
+    : given;
   return (
     await operation.writing(() => new StoreWrites(resource).update(resource, changes, write), changes)
   )[0];
@@ -104,7 +109,7 @@ export async function upsertRows(
 
 export async function removeRow(operation: Operation, id: Id, purge: boolean): Promise<Entity> {
   const { resource, versions } = operation;
-  const where = operation.conditions(operation.key(id));
+  const where = and(operation.conditions(operation.key(id)), await operation.filter());
   const remove = async (): Promise<Entity[]> =>
     redactRows(resource, await new StoreWrites(resource).remove(resource, where, { purge, versions }));
   // A field rule that throws must not hide that the row has gone.
@@ -118,8 +123,8 @@ export async function removeRow(operation: Operation, id: Id, purge: boolean): P
 
 export async function restoreRow(operation: Operation, id: Id): Promise<Entity> {
   const { resource } = operation;
-  const where = operation.conditions(operation.key(id));
-  const selection = resultSelection(resource, await operation.write());
+  const where = and(operation.conditions(operation.key(id)), await operation.filter());
+  const selection = resultSelection(resource, await operation.one());
   const [row] = await operation.writing(() => restore(new Session(resource), resource, where, selection));
   return row ?? operation.missing(id);
 }

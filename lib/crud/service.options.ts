@@ -44,6 +44,8 @@ export interface ChangeOptions<T> extends CallOptions<T> {
   version?: number | string | readonly (number | string)[];
   /** For `upsertOne`: a 412 if the row exists, also if a rival has only just created it. Default: false. */
   mustBeNew?: boolean;
+  /** For `replaceOne`: resets nothing, as a protocol's PUT may ask. Default: false. */
+  keepOmitted?: boolean;
 }
 
 /** Values for a row. They are trusted: any column may be set, though the scope still holds. */

@@ -2,9 +2,18 @@ export type { Components } from '../core/openapi/named-schema';
 export type { Parameter, Schema } from '../core/openapi/schema';
 export { aethonProtocol } from './aethon/protocol';
 export { defaultProtocol } from './default/protocol';
-export { type NestjsxOptions, nestjsxProtocol } from './nestjsx/protocol';
+export type { NestjsxOptions } from './nestjsx/options';
+export { nestjsxProtocol } from './nestjsx/protocol';
 export { type NicotOptions, nicotProtocol } from './nicot/protocol';
-export type { Exchange, Protocol, ProtocolRules, QueryUse, RouteName, RouteShape } from './protocol';
+export type {
+  Exchange,
+  Protocol,
+  ProtocolRules,
+  QueryUse,
+  RouteConventions,
+  RouteName,
+  RouteShape,
+} from './protocol';
 export { ParameterReader, type QueryString } from './query-string';
 
 export { ApiBlankResponse, ApiError, ApiTypeResponse } from './envelope/api.decorators';

@@ -59,13 +59,27 @@ export type QueryUse =
   /** The choice of deleted rows. */
   | 'deleted';
 
+/** Where a protocol's clients expect a route to do something else than usual. */
+export interface RouteConventions {
+  /** Its queries set `filtersOne`, so routes with a key are documented with the filter's parameters. Default: false. */
+  readonly filtersOne?: boolean;
+  /** PUT keeps what its body leaves out. Default: false. */
+  readonly putKeeps?: boolean;
+  /** PUT creates a row that doesn't exist. With `false`, its 404 says that it doesn't. Default: a plain 404. */
+  readonly putCreates?: boolean;
+  /** A create without a value, or a bulk create without a row, is a 400. Default: false. */
+  readonly refusesEmpty?: boolean;
+  /** The routes on which a nested path only finds the row, and a body may give it another parent. Default: none. */
+  readonly leavesParent?: readonly RouteName[];
+}
+
 /**
  * A wire format: how URLs are read and answers are shaped. It decides nothing about access, as the
  * `Query` that it makes is checked like any other.
  */
 export interface Protocol {
-  /** Reads the query string. What it can't read goes into `faults`; it throws only for a limit. */
-  parse(parameters: QueryString, rules: ProtocolRules): Query;
+  /** Reads the query string. What it can't read goes into `faults`; it throws only for a limit. `route` names a generated one. */
+  parse(parameters: QueryString, rules: ProtocolRules, route?: RouteName): Query;
   /** Shapes the answer of a list. */
   presentPage(page: Page, exchange: Exchange): unknown;
   /** Shapes the answer of any other route; a delete's result is the row. Default: the result as it is. */
@@ -83,6 +97,12 @@ export interface Protocol {
   readonly asksEntity?: boolean;
   /** The class-validator groups of POST and upsert, and of PATCH and PUT. Default: groups are ignored. */
   readonly validationGroups?: { readonly create: string; readonly update: string };
+  readonly conventions?: RouteConventions;
+  /**
+   * What to warn of when a resource starts with these rules.
+   * @param isShared The protocol is `forRoot`'s, and not the resource's own.
+   */
+  review?(rules: ProtocolRules, isShared: boolean): string[];
 
   /** The query parameters that a route takes, for OpenAPI. */
   parameters(use: QueryUse, rules: ProtocolRules): Parameter[];

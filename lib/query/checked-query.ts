@@ -13,6 +13,12 @@ export interface JoinedRows {
   readonly implies?: Fragment;
 }
 
+/** One way in which a related row can match: it meets `related`, and the row that it is reached from meets `parent`. */
+export interface RelatedCase<F extends Field = Field, R extends Relation = Relation> {
+  readonly parent: Predicate<F, R>;
+  readonly related: Predicate<F, R>;
+}
+
 export interface SortTerm<F extends Field = Field, R extends Relation = Relation> {
   /** As the client knows it. */
   readonly name: string;
@@ -28,7 +34,12 @@ export interface SortTerm<F extends Field = Field, R extends Relation = Relation
    * Over a to-many relation: the value of the first of its rows that meet `where`, also if that is null.
    * `order` is about those rows, and ends in this term.
    */
-  readonly firstRow?: { readonly where?: Predicate<F, R>; readonly order: readonly SortTerm<F, R>[] };
+  readonly firstRow?: {
+    readonly where?: Predicate<F, R>;
+    /** One must hold besides. Their `parent` is about the row that is sorted. */
+    readonly cases?: readonly RelatedCase<F, R>[];
+    readonly order: readonly SortTerm<F, R>[];
+  };
   readonly direction: Direction;
   /** Default: where the source puts them. */
   readonly nulls?: 'first' | 'last';
@@ -50,6 +61,8 @@ export interface Include<F extends Field = Field, R extends Relation = Relation>
   readonly selection: Selection<F, R>;
   /** Only the related rows that meet this are loaded. Default: all. */
   readonly where?: Predicate<F, R>;
+  /** Of those, the ones stay that meet a case together with all the rows above them. Each level lists the same cases. */
+  readonly cases?: readonly RelatedCase<F, R>[];
   /** Comes before the relation's own order. */
   readonly order?: readonly SortTerm<F, R>[];
 }

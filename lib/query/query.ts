@@ -65,9 +65,23 @@ export interface Sort {
   readonly direction: Direction;
 }
 
+export interface Join {
+  /** A relation path. */
+  readonly path: string;
+  /** Only the related rows that meet this are joined. It names their fields by the whole path. Default: all. */
+  readonly on?: Condition;
+}
+
 /** A request for rows, as any protocol reads it from a URL. Nothing in it is checked yet. */
 export interface Query {
   readonly where?: Condition;
+  /**
+   * Set by a protocol that reads `where` as over joined tables: on these relations and the default ones, it also
+   * chooses the related rows. Default: it chooses rows only.
+   */
+  readonly joins?: readonly Join[];
+  /** Set by a protocol whose conditions also hold on a row named by its key; with `'all'`, so does the list's `where`. */
+  readonly filtersOne?: 'asked' | 'all';
   readonly search?: string;
   readonly searchBy?: readonly string[];
   readonly sortBy?: readonly Sort[];
@@ -95,4 +109,7 @@ export interface Query {
   readonly names?: Readonly<Partial<Record<QueryPart, string>>>;
 }
 
-export type QueryPart = Exclude<keyof Query, 'faults' | 'names' | 'sortsAsJoined' | 'stopsAtLastPage'>;
+export type QueryPart = Exclude<
+  keyof Query,
+  'faults' | 'names' | 'sortsAsJoined' | 'joins' | 'filtersOne' | 'stopsAtLastPage'
+>;

@@ -3,7 +3,7 @@ import { currentContext } from '../core/context';
 import type { Permissions } from '../query/check/query-rules';
 import { and } from '../query/predicate';
 import type { Query } from '../query/query';
-import type { CheckedQuery, ListRules, Resource, Where } from '../resource/model';
+import type { CheckedQuery, ListRules, Resource, Selection, Where } from '../resource/model';
 import { whereOf } from '../resource/where';
 import { askEntity, asksEntity, type EntityQuery } from './entity-query/ask';
 import { closureOf } from './field-access/closure';
@@ -21,6 +21,11 @@ export function permissionsFor(rules: ListRules, query: Query): Awaitable<Permis
   return after(maySeeDeleted(rules, query), (deleted) =>
     after(closureOf(rules), (closure) => ({ deleted, closure })),
   );
+}
+
+function configuredWhere({ model, options: { where } }: ListRules): Where | undefined {
+  const resource = model as Resource;
+  return where && whereOf(resource, where, resource.originOf('where'));
 }
 
 export interface ListPermissions extends Permissions {
@@ -42,10 +47,23 @@ export function checkList(
       !more?.bypassesEntity && asksEntity(resource) ? askEntity(rules, query, permissions) : { query };
     return after(asking, ({ query: asked, where: narrowing, defaultOrder }) => {
       const checked = rules.check(asked, defaultOrder ? { ...permissions, defaultOrder } : permissions);
-      const { where } = rules.options;
-      if (!where && !extra && !narrowing) return checked;
-      const configured = where && whereOf(resource, where, resource.originOf('where'));
+      const configured = configuredWhere(rules);
+      if (!configured && !extra && !narrowing) return checked;
       return { ...checked, where: and(checked.where, configured, narrowing, extra) };
     });
   });
+}
+
+/** What a query that has `filtersOne` asks of a single row, and how that shapes its relations. */
+export function checkRow(
+  rules: ListRules,
+  query: Query,
+  selection: Selection,
+  permissions: Permissions,
+): { selection: Selection; where?: Where } {
+  if (!query.filtersOne) return { selection };
+  const checked = rules.checkRow(query, selection, permissions);
+  return query.filtersOne === 'all'
+    ? { ...checked, where: and(checked.where, configuredWhere(rules)) }
+    : checked;
 }

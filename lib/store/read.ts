@@ -10,6 +10,7 @@ import type { Visibility } from '../sql/compile/shape';
 import { type Found, Loader } from '../sql/read/loader';
 import type { Select } from '../sql/read/select';
 import { BatchSize } from './batch-size';
+import { pruneByCases } from './cases';
 import { announceLoad } from './events';
 import { type Deleted, liveness } from './rows';
 import { Session } from './session';
@@ -64,7 +65,7 @@ export class Reader {
       if (!found) continue;
       assertAdvanced(cursor.position, found);
       size.adapt(loader.budget);
-      await this.announce(query.selection, found.items);
+      await this.complete(select, found.items);
       const last: number = found.items.length - 1;
       cursor = found.more
         ? { position: { values: found.valuesAt(last), backward: false, inclusive: false } }
@@ -85,7 +86,7 @@ export class Reader {
     const loader = new Loader(session.database, resource.rules.limits);
     const select = this.selectOf({ where, deleted, order, selection, deletedRelations }, 'read');
     return after(select, (ready) =>
-      loader.all({ limit, ...ready }).then((items) => after(this.announce(selection, items), () => items)),
+      loader.all({ limit, ...ready }).then((items) => after(this.complete(ready, items), () => items)),
     );
   }
 
@@ -114,8 +115,16 @@ export class Reader {
     );
   }
 
-  private announce(selection: Selection, items: readonly Entity[]): Promise<void> | undefined {
-    return announceLoad(this.session.database, this.resource, selection, items);
+  private complete(
+    { selection, visibility }: Select,
+    items: readonly Entity[],
+    announce = true,
+  ): Awaitable<unknown> {
+    const { session, resource } = this;
+    const pruning = pruneByCases(session, resource, selection, items, visibility.deletedRelations);
+    return after(pruning, () =>
+      announce ? announceLoad(session.database, resource, selection, items) : undefined,
+    );
   }
 
   private async readPage(query: CheckedQuery, select: Select, announce: boolean): Promise<Page<Entity>> {
@@ -129,8 +138,8 @@ export class Reader {
     const counted = countsWithPage && query.count === 'exact' && !cursor && limit !== Infinity;
     const found =
       limit === 0 ? NOTHING : await loader.page({ limit, fixedLimit, counted, offset, cursor, ...select });
-    const announcing = announce && this.announce(query.selection, found.items);
-    if (announcing) await announcing;
+    const completing = this.complete(select, found.items, announce);
+    if (completing) await completing;
     if (query.count === 'none') return toPage(query, found);
 
     const total = found.total ?? impliedTotal(query, found);

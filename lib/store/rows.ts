@@ -47,6 +47,8 @@ interface Lookup {
   readonly limits?: AnswerLimits;
   /** Taken by the queries for included relations, and for the rows if they have no `lock`. */
   readonly readLock?: Lock;
+  /** Whether related rows that are soft-deleted count too. Default: false. */
+  readonly deletedRelations?: boolean;
 }
 
 function loaderFor({ database }: Session, { limits, readLock }: Lookup): Loader {
@@ -60,8 +62,8 @@ export async function findRows(
   lookup: Lookup,
   loader = loaderFor(session, lookup),
 ): Promise<Entity[]> {
-  const { where = and(), selection, lock, limit } = lookup;
-  const visibility = await session.visibility(resource, { where, selection });
+  const { where = and(), selection, lock, limit, deletedRelations } = lookup;
+  const visibility = await session.visibility(resource, { where, selection, deletedRelations });
   const order = lock || limit ? (endingInKey([], resource.key) as SortTerm[]) : [];
   return loader.all({ resource, where, selection, visibility, order, lock, limit });
 }

@@ -53,6 +53,7 @@ class Reach {
     for (const { paths, firstRow } of terms) {
       this.paths(paths);
       this.where(firstRow?.where);
+      for (const { parent, related } of firstRow?.cases ?? []) this.where(and(parent, related));
       this.order(firstRow?.order);
     }
   }

@@ -64,6 +64,13 @@ class ListsController {
     return this.posts;
   }
 
+  @Get('joined/:source')
+  @PaginatedRoute(Post, { protocol: 'nestjsx', relations: ['tags'] })
+  joined(@Param('source') source: string) {
+    if (source === 'array') return this.posts.find({ relations: { tags: true } });
+    return source === 'builder' ? this.posts.createQueryBuilder('post') : this.posts;
+  }
+
   @Get('wallets') @PaginatedRoute() wallets() {
     return this.dataSource.getRepository(Wallet).find();
   }
@@ -157,6 +164,13 @@ describe('@PaginatedRoute on entities', () => {
     expect(body).toMatchObject({ data: [{ id: 3 }], total: 2, pageCount: 2 });
     const refused = await app.get('/lists/nestjsx?sort=nope,ASC');
     expect([refused.status, refused.body.message]).toEqual([400, expect.stringContaining('nope')]);
+  });
+
+  it("refuses a join's condition for a source that brings its own related rows", async () => {
+    const answers = ['repository', 'builder', 'array'].map((source) =>
+      app.get(`/lists/joined/${source}?join=tags||||on[0]=tags.id||$eq||1`),
+    );
+    expect((await Promise.all(answers)).map(({ status }) => status)).toEqual([200, 400, 400]);
   });
 
   it('lets a protocol word the errors of its route alone', async () => {

@@ -105,7 +105,7 @@ describe('filters', () => {
     ['select=colr', 'select unknown_field'],
     ['fields=title&join=author||passwordHash', 'join unknown_field'],
     ['join=comments||body', 'join unknown_relation'],
-    ['join=tags||name||on[0]=tags.id||$eq||1', 'join invalid_syntax'],
+    ['join=tags||name||tags.id||$eq||1', 'join invalid_syntax'],
     ['per_page=-5', 'per_page out_of_range'],
     ['limit=1&per_page=2', 'per_page conflicting_parameters'],
   ])('refuses bad query %#, naming its parameter', async (query, expected) => {

@@ -26,6 +26,7 @@ export const MESSAGES = {
   not_permitted: '{field} is not permitted here.',
   'not_permitted.idle': '{field} would have no effect on which rows are deleted.',
   'not_permitted.blank': '{field} holds an empty condition.',
+  'not_permitted.join': '{field} can have conditions only on the fields of {relation}.',
   value_count: '{field} needs exactly {count} values.',
   invalid_quantifier: '{field} does not go through a to-many relation, so it takes no quantifier.',
   incompatible_fields: 'The fields of "{name}" must be single values of one type.',
@@ -45,6 +46,7 @@ export const MESSAGES = {
 
   // Values
   required: '{field} is required.',
+  'required.content': '{field} cannot be empty.',
   not_nullable: '{field} cannot be null.',
   invalid_value: '{field} is not valid.',
   'invalid_value.text': '{field} must be text.',
@@ -96,6 +98,7 @@ export const MESSAGES = {
   // Requests
   not_found: 'Could not find {entity} with {key} {id}',
   'not_found.criteria': 'Could not find {entity}',
+  'not_found.put': 'Could not find {entity} with {key} {id}, and PUT creates no rows here (createOnPut).',
   invalid_token: 'The token is missing or wrong.',
   database_unavailable: 'The database is unavailable. Try again later.',
   transaction_conflict: 'The request collided with another one and changed nothing. Try again.',

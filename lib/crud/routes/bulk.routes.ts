@@ -22,7 +22,9 @@ export const createMany: RouteDefinition = {
   calls: ['createMany'],
   needs: 'table',
   async handle(call) {
-    const rows = await call.read(call.bulkRows, 'create');
+    const bodies = call.bulkRows;
+    const rows = await call.read(bodies, 'create');
+    call.assertNotEmpty(bodies);
     return answering(call, () =>
       withUsableKeys(call, { body: rows }, () => call.service.createMany(rows, call.options)),
     );

@@ -1,13 +1,13 @@
 import { after, type Awaitable } from '../../core/awaitable';
 import { type HttpRequest, type RequestContext, urlOf } from '../../core/context';
 import { fault } from '../../core/errors/fault';
-import { invalidQuery } from '../../core/errors/refusals';
+import { invalidBody, invalidQuery } from '../../core/errors/refusals';
 import { setHeader } from '../../core/response-headers';
 import { pathOf, rebase } from '../../protocols/links';
-import type { Exchange } from '../../protocols/protocol';
+import type { Exchange, RouteName } from '../../protocols/protocol';
 import { parseQueryString, type QueryString } from '../../protocols/query-string';
 import type { Query } from '../../query/query';
-import type { BodyMode } from '../../resource/body/body-access';
+import type { BodyMode, BodyOptions } from '../../resource/body/body-access';
 import { resultOf } from '../../resource/body/dto/result';
 import { isStandardSchema } from '../../resource/body/dto/standard-schema';
 import { copyOf } from '../../resource/fields/instance';
@@ -41,6 +41,7 @@ export class Call implements Exchange {
 
   private constructor(
     readonly endpoint: Endpoint,
+    private readonly route: RouteName,
     readonly context: RequestContext,
     readonly resource: Resource,
     /** The resource's, less what is closed to this caller. */
@@ -50,21 +51,21 @@ export class Call implements Exchange {
     this.request = context.request;
     this.service = redactingService(endpoint.service, resource);
     this.parameters = parseQueryString(urlOf(this.request));
-    this.query = query ?? endpoint.protocol.parse(this.parameters, this.rules);
+    this.query = query ?? endpoint.protocol.parse(this.parameters, this.rules, route);
   }
 
-  static open(endpoint: Endpoint, context: RequestContext): Awaitable<Call> {
+  static open(endpoint: Endpoint, route: RouteName, context: RequestContext): Awaitable<Call> {
     return after(endpoint.resource(), (resource) => {
       if (resource.catalog.hasFieldRules) rememberVerdicts(context);
       return after(callerRules(resource.rules), (rules) =>
-        new Call(endpoint, context, resource, rules).check(),
+        new Call(endpoint, route, context, resource, rules).check(),
       );
     });
   }
 
   /** The same request, as if its URL asked for these fields and relations. */
   asking(reading: Reading): Call {
-    const call = new Call(this.endpoint, this.context, this.resource, this.rules, reading);
+    const call = new Call(this.endpoint, this.route, this.context, this.resource, this.rules, reading);
     call.within = this.within;
     return call;
   }
@@ -81,19 +82,50 @@ export class Call implements Exchange {
     return this.within ? { within: this.within as ChangeOptions<Entity>['within'], ...options } : options;
   }
 
+  /** The same for a change of the row in the path, which some protocols let leave its parent. */
+  changing(options: ChangeOptions<Entity>): ChangeOptions<Entity> {
+    const { within, ...rest } = options;
+    return within && this.mayLeaveParent ? { ...rest, where: within } : options;
+  }
+
+  /** The same for a row that such a route creates: a parent in its data then stands. */
+  creating(data: Entity): ChangeOptions<Entity> {
+    const { within, ...rest } = this.options;
+    const hasParent = within && Object.keys(within).every((name) => data[name] !== undefined);
+    return hasParent && this.mayLeaveParent ? rest : this.options;
+  }
+
   get bulkRows(): Body[] {
     return bulkRows(this.resource, this.request.body, this.endpoint.protocol.bulkProperty);
   }
 
-  read(bodies: readonly Body[], mode: BodyMode, identity?: readonly ColumnField[]): Promise<Entity[]> {
+  read(
+    bodies: readonly Body[],
+    mode: BodyMode,
+    identity?: readonly ColumnField[],
+    provided: BodyOptions['provided'] = this.endpoint.path.provides,
+  ): Promise<Entity[]> {
     const { hasOwnStore } = this.endpoint;
     const isInPath = bodies[0]?.path === '' && (mode === 'update' || mode === 'replace');
     const subjects = hasOwnStore ? undefined : (): Subjects => this.subjects(isInPath);
-    return readBodies(this.resource, bodies, bodyOptionsOf(this.endpoint, mode, identity), subjects);
+    const options = { ...bodyOptionsOf(this.endpoint, mode, identity), provided };
+    return readBodies(this.resource, bodies, options, subjects);
   }
 
-  async body(mode: BodyMode, identity?: readonly ColumnField[]): Promise<Entity> {
-    return (await this.read([{ value: this.request.body, path: '' }], mode, identity))[0];
+  async body(
+    mode: BodyMode,
+    identity?: readonly ColumnField[],
+    provided?: BodyOptions['provided'],
+  ): Promise<Entity> {
+    return (await this.read([{ value: this.request.body, path: '' }], mode, identity, provided))[0];
+  }
+
+  /** For the protocols that refuse to create nothing: no row, or one to which neither body nor path gives a value. */
+  assertNotEmpty(bodies: readonly Body[]): void {
+    if (!this.endpoint.protocol.conventions?.refusesEmpty) return;
+    const blank = this.within ? [] : bodies.filter(({ value }) => Object.keys(value as object).length === 0);
+    const paths = bodies.length === 0 ? [''] : blank.map(({ path }) => path);
+    if (paths.length > 0) throw invalidBody(paths.map((path) => fault(path, 'required.content')));
   }
 
   /** Rows that are as the query selected them, in their wire form. */
@@ -142,6 +174,10 @@ export class Call implements Exchange {
       'Location',
       ORIGIN_WITH_PATH.test(options.origin ?? '') ? rebase(path, options) : path,
     );
+  }
+
+  private get mayLeaveParent(): boolean {
+    return this.endpoint.protocol.conventions?.leavesParent?.includes(this.route) ?? false;
   }
 
   /** A result schema refuses a part of a row. */

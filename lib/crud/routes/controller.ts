@@ -89,7 +89,7 @@ export function clearRoutes(controller: Type): void {
 }
 
 async function serve(route: RouteDefinition, endpoint: Endpoint, context: RequestContext): Promise<unknown> {
-  const opening = Call.open(endpoint, context);
+  const opening = Call.open(endpoint, route.name, context);
   const call = isPending(opening) ? await opening : opening;
   const result = await route.handle(call);
   if (route.status === 204) return undefined;

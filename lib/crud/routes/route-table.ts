@@ -7,10 +7,11 @@ import { createMany, deleteMany, updateMany, upsert } from './bulk.routes';
 import type { RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
 import { importRows } from './import.route';
+import { replace } from './put.route';
 import { aggregate } from './report/aggregate.route';
 import { exportRows } from './report/export.route';
 import { GROUPS } from './route-groups';
-import { create, list, purge, read, remove, replace, restore, update } from './row.routes';
+import { create, list, purge, read, remove, restore, update } from './row.routes';
 
 /** Fixed paths come first: on Express an earlier `:id` would take them. */
 const ROUTES: readonly RouteDefinition[] = [

@@ -24,9 +24,9 @@ export const read: RouteDefinition = {
   status: 200,
   calls: ['getOne'],
   handle: async (call) => call.presentOne(await readConditionally(call)),
-  document: ({ label, result }) => ({
+  document: ({ label, result, rowFilter }) => ({
     summary: `Read one ${label}`,
-    query: ['selection', 'deleted'],
+    query: ['selection', 'deleted', ...rowFilter],
     result,
     versioned: 'both',
   }),
@@ -41,6 +41,7 @@ export const create: RouteDefinition = {
   needs: 'table',
   async handle(call) {
     const data = await call.body('create');
+    call.assertNotEmpty([{ value: call.request.body, path: '' }]);
     return undoable(call, async () => {
       const row = await withUsableKeys(call, { body: data }, () =>
         call.service.createOne(data, call.options),
@@ -60,32 +61,27 @@ export const create: RouteDefinition = {
   }),
 };
 
-function changing(name: 'update' | 'replace', method: 'PATCH' | 'PUT', summary: string): RouteDefinition {
-  return {
-    name,
-    method,
-    path: ':id',
-    status: 200,
-    calls: [`${name}One`],
-    needs: 'table',
-    async handle(call) {
-      const data = await call.body(name, call.resource.key);
-      const write: Write = (options) => call.service[`${name}One`](call.id, data, options);
-      return undoable(call, async () => call.presentOne(await changeConditionally(call, 'update', write)));
-    },
-    document: (schemas) => ({
-      summary: `${summary} one ${schemas.label}`,
-      query: ['selection'],
-      body: schemas.body(name),
-      result: schemas.result,
-      errors: [409],
-      versioned: 'both',
-    }),
-  };
-}
-
-export const update = changing('update', 'PATCH', 'Change the given fields of');
-export const replace = changing('replace', 'PUT', 'Replace');
+export const update: RouteDefinition = {
+  name: 'update',
+  method: 'PATCH',
+  path: ':id',
+  status: 200,
+  calls: ['updateOne'],
+  needs: 'table',
+  async handle(call) {
+    const data = await call.body('update', call.resource.key);
+    const write: Write = (options) => call.service.updateOne(call.id, data, call.changing(options));
+    return undoable(call, async () => call.presentOne(await changeConditionally(call, 'update', write)));
+  },
+  document: (schemas) => ({
+    summary: `Change the given fields of one ${schemas.label}`,
+    query: ['selection', ...schemas.rowFilter],
+    body: schemas.body('update'),
+    result: schemas.result,
+    errors: [409],
+    versioned: 'both',
+  }),
+};
 
 function removing(name: 'delete' | 'purge', summary: string): RouteDefinition {
   return {
@@ -99,8 +95,9 @@ function removing(name: 'delete' | 'purge', summary: string): RouteDefinition {
       const write: Write = (options) => call.service[`${name}One`](call.id, options);
       return undoable(call, async () => call.presentDeleted(await changeConditionally(call, name, write)));
     },
-    document: ({ label, deleted }) => ({
+    document: ({ label, deleted, rowFilter }) => ({
       summary: `${summary} ${label}`,
+      query: rowFilter,
       result: deleted,
       errors: [409],
       versioned: 'checks',
@@ -122,9 +119,9 @@ export const restore: RouteDefinition = {
     const write: Write = (options) => call.service.recoverOne(call.id, options);
     return undoable(call, async () => call.presentOne(await changeConditionally(call, 'restore', write)));
   },
-  document: ({ label, result }) => ({
+  document: ({ label, result, rowFilter }) => ({
     summary: `Restore one deleted ${label}`,
-    query: ['selection'],
+    query: ['selection', ...rowFilter],
     result,
     errors: [409],
     versioned: 'both',

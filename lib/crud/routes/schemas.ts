@@ -49,6 +49,11 @@ export class Schemas {
     return this.answered(resultSchema(listRules(this.resource, { relations: [], includable: [] })));
   }
 
+  /** For the routes of one row. */
+  get rowFilter(): QueryUse[] {
+    return this.endpoint.protocol.conventions?.filtersOne ? ['filter'] : [];
+  }
+
   get page(): Schema {
     const schema = this.endpoint.protocol.pageSchema(this.result, this.resource.rules, this.components);
     return schema.type === 'object' ? this.named('Page', () => schema) : schema;

@@ -19,6 +19,7 @@ export const de: Language = {
     not_permitted: '{field} ist hier nicht erlaubt.',
     'not_permitted.idle': '{field} hätte keinen Einfluss darauf, welche Zeilen gelöscht werden.',
     'not_permitted.blank': '{field} enthält eine leere Bedingung.',
+    'not_permitted.join': '{field} kann nur Bedingungen an die Felder von {relation} enthalten.',
     value_count: '{field} braucht genau {count} Werte.',
     invalid_quantifier: '{field} führt über keine Zu-n-Relation und nimmt daher keinen Quantor an.',
     incompatible_fields: 'Die Felder von „{name}“ müssen Einzelwerte desselben Typs sein.',
@@ -37,6 +38,7 @@ export const de: Language = {
     'limit_exceeded.groups': 'Ein Bericht darf höchstens {max} Gruppen haben (maxGroups).',
     'limit_exceeded.bytes': 'Eine Antwort darf höchstens {max} Bytes groß sein (maxResponseBytes).',
     required: '{field} ist erforderlich.',
+    'required.content': '{field} darf nicht leer sein.',
     not_nullable: '{field} darf nicht null sein.',
     invalid_value: '{field} ist ungültig.',
     'invalid_value.text': '{field} muss ein Text sein.',
@@ -84,6 +86,8 @@ export const de: Language = {
     hard_delete_forbidden: '{entity} kann nicht endgültig gelöscht werden.',
     not_found: '{entity} mit {key} {id} wurde nicht gefunden',
     'not_found.criteria': '{entity} wurde nicht gefunden',
+    'not_found.put':
+      '{entity} mit {key} {id} wurde nicht gefunden, und PUT legt hier nichts an (createOnPut).',
     invalid_token: 'Das Token fehlt oder ist falsch.',
     database_unavailable: 'Die Datenbank ist nicht erreichbar. Versuchen Sie es später erneut.',
     transaction_conflict:

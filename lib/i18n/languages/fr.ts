@@ -20,6 +20,7 @@ export const fr: Language = {
     not_permitted: '{field} ne peut pas figurer ici.',
     'not_permitted.idle': '{field} n’aurait aucun effet sur le choix des lignes à supprimer.',
     'not_permitted.blank': '{field} contient une condition vide.',
+    'not_permitted.join': '{field} ne peut avoir de conditions que sur les champs de {relation}.',
     value_count: '{field} demande exactement {count} valeurs.',
     invalid_quantifier:
       '{field} ne passe pas par une relation à plusieurs et n’accepte donc pas de quantificateur.',
@@ -40,6 +41,7 @@ export const fr: Language = {
     'limit_exceeded.groups': 'Un rapport peut avoir au plus {max} groupes (maxGroups).',
     'limit_exceeded.bytes': 'Une réponse ne peut pas dépasser {max} octets (maxResponseBytes).',
     required: '{field} est obligatoire.',
+    'required.content': '{field} ne peut pas être vide.',
     not_nullable: '{field} ne peut pas valoir null.',
     invalid_value: '{field} n’est pas valide.',
     'invalid_value.text': '{field} doit être un texte.',
@@ -88,6 +90,8 @@ export const fr: Language = {
     hard_delete_forbidden: 'Impossible de supprimer définitivement {entity}.',
     not_found: 'Impossible de trouver {entity} avec {key} {id}',
     'not_found.criteria': 'Impossible de trouver {entity}',
+    'not_found.put':
+      'Impossible de trouver {entity} avec {key} {id}, et PUT ne crée aucune ligne ici (createOnPut).',
     invalid_token: 'Le jeton est absent ou incorrect.',
     database_unavailable: 'La base de données est indisponible. Réessayez plus tard.',
     transaction_conflict: 'La requête est entrée en conflit avec une autre et n’a rien modifié. Réessayez.',

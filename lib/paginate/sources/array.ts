@@ -11,6 +11,7 @@ import type { ListSettings } from '../../resource/options/settings';
 import { appOptionsIn, overlay } from '../app-options';
 import { ConfigCache } from '../config-cache';
 import { secretProperties } from './secrets';
+import { unjoined } from './unjoined';
 
 export type ArrayRules = QueryRules & { readonly options: ListSettings };
 
@@ -40,7 +41,7 @@ export function arrayRules(
 }
 
 export function checkArrayQuery(rules: ArrayRules, query: Query, origin: string): CheckedQuery {
-  const checked = rules.check(query);
+  const checked = rules.check(unjoined(query));
   const { where } = rules.options;
   return where
     ? { ...checked, where: and(checked.where, whereOfArray(rules.model, where, origin)) }

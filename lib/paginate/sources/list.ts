@@ -16,6 +16,7 @@ import { BuilderSource } from './builder/builder-source';
 import { concealed } from './concealment';
 import { type EntityRules, entityRules } from './entity-rules';
 import { type EntitySource, repositorySource } from './entity-source';
+import { unjoined } from './unjoined';
 
 /** What can be paged. */
 export type PaginateSource<T extends ObjectLiteral> = Repository<T> | SelectQueryBuilder<T> | readonly T[];
@@ -70,7 +71,7 @@ function listOfEntities(items: readonly object[], resource: Resource, own: Entit
   const rules = Object.assign(Object.create(own.rules) as ListRules, { options });
   const { where } = own;
   async function page(query: Query): Promise<Page> {
-    const checked = await checkList(rules, query, where, { bypassesEntity: true });
+    const checked = await checkList(rules, unjoined(query), where, { bypassesEntity: true });
     const visible = await new Reader(resource).restrict(checked, 'list');
     return concealed(pageOfArray(items, { ...checked, where: visible }), resource);
   }

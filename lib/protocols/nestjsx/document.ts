@@ -40,7 +40,7 @@ function selection({ selector, options }: ProtocolRules): Parameter[] {
     explode: false,
   };
   const relations = code(selector.relationNames());
-  const join = `Loads a relation, whole or as \`relation||field,field\`. Relations: ${relations}.`;
+  const join = `Loads a relation, whole or as \`relation||field,field\`. A further \`||on[0]=relation.field||$operator||value\` loads only the rows that match. Relations: ${relations}.`;
   return [
     ...(options.ignoreSelectInQueryParam ? [] : [fields]),
     ...(relations ? [queryParameter('join', join, TEXTS)] : []),

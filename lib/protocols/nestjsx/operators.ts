@@ -1,6 +1,7 @@
 import { excerpt, fault, type Fault } from '../../core/errors/fault';
 import type { Comparison, Operator } from '../../query/query';
 import type { Meaning } from '../conditions';
+import type { Naming } from './names';
 
 const CASED: Readonly<Record<string, Meaning>> = {
   $eq: { operator: '$eq' },
@@ -31,22 +32,48 @@ export const OPERATORS: ReadonlyMap<string, Meaning> = new Map<string, Meaning>(
 
 const LISTS: readonly Operator[] = ['$in', '$btw', '$contains', '$overlaps'];
 
+const PATTERNS: Partial<Record<Operator, (text: string) => string>> = {
+  $sw: (text) => `${text}%`,
+  $ew: (text) => `%${text}`,
+  $ilike: (text) => `%${text}%`,
+};
+
+/** How the names and values of one request are read. */
+export interface TermRules {
+  readonly naming: Naming;
+  readonly wildcards: boolean;
+}
+
+/** Text that has a wildcard or an escape becomes part of a LIKE pattern. */
+function withWildcards(comparison: Comparison): Comparison {
+  const [toPattern, [text]] = [PATTERNS[comparison.operator], comparison.values];
+  if (!toPattern || typeof text !== 'string' || !/[%_\\]/.test(text)) return comparison;
+  return { ...comparison, operator: '$like', values: [toPattern(text)] };
+}
+
 function listOf(value: unknown): unknown[] {
   if (Array.isArray(value)) return value;
   return typeof value === 'string' ? value.split(',') : [value];
 }
 
 /** `value` is the text of a `filter` or `or`, or any JSON of `s`. */
-export function comparisonOf(path: string, name: string, value: unknown, source: string): Comparison | Fault {
+export function comparisonOf(
+  field: string,
+  name: string,
+  value: unknown,
+  source: string,
+  { naming, wildcards }: TermRules,
+): Comparison | Fault {
   const meaning = OPERATORS.get(name.startsWith('$') ? name : `$${name}`);
   if (!meaning) {
     const allowed = [...OPERATORS.keys()].join(', ');
     return fault(source, 'unknown_operator', { operator: excerpt(name), allowed });
   }
-  const comparison: Comparison = { kind: 'compare', path, source, values: [], ...meaning };
+  const comparison: Comparison = { kind: 'compare', path: naming(field), source, values: [], ...meaning };
   if (meaning.operator === '$null')
     return value === false || value === 'false' ? { ...comparison, negated: !meaning.negated } : comparison;
   if (meaning.operator === '$eq' && value === null) return { ...comparison, operator: '$null' };
   if (value === undefined) return fault(source, 'invalid_syntax', { expected: `field||${name}||value` });
-  return { ...comparison, values: LISTS.includes(meaning.operator) ? listOf(value) : [value] };
+  const values = LISTS.includes(meaning.operator) ? listOf(value) : [value];
+  return wildcards ? withWildcards({ ...comparison, values }) : { ...comparison, values };
 }

@@ -1,46 +1,18 @@
-import { excerpt, fault } from '../../core/errors/fault';
-import type { Condition, Direction, Query, Sort } from '../../query/query';
+import { fault } from '../../core/errors/fault';
+import type { Direction, Query, Sort } from '../../query/query';
 import { unpagedLimit } from '../bare-array';
-import { allOf, anyOf } from '../conditions';
 import { requiredCount } from '../counting';
 import type { ProtocolRules } from '../protocol';
 import { ParameterReader, type QueryString } from '../query-string';
-import { comparisonOf } from './operators';
-import { SearchReader } from './search';
-import { parseSelection } from './selection';
+import { parseOn, parseWhere } from './conditions';
+import { type Naming, namingOf } from './names';
+import type { NestjsxOptions } from './options';
+import { parseSelection, splitJoins } from './selection';
 
-const FILTER_SYNTAX = { expected: 'field||$operator||value' };
-const OTHER_SPELLING = /^(?:filter[.[]|(?:or|s)\[)/;
-
-function parseFilters(reader: ParameterReader, source: 'filter' | 'or'): Condition[] {
-  return reader.all(source).flatMap((text) => {
-    if (text === '') return [];
-    const [path, operator, ...rest] = text.split('||');
-    const comparison =
-      operator === undefined
-        ? fault(source, 'invalid_syntax', FILTER_SYNTAX)
-        : comparisonOf(path, operator, rest.length > 0 ? rest.join('||') : undefined, source);
-    if ('kind' in comparison) return comparison;
-    reader.faults.push(comparison);
-    return [];
-  });
-}
-
-function parseWhere(reader: ParameterReader, { limits }: ProtocolRules): Condition | undefined {
-  // Ignoring another protocol's filter would answer with every row.
-  for (const name of reader.byName.keys())
-    if (OTHER_SPELLING.test(name)) reader.faults.push(fault(excerpt(name), 'invalid_syntax', FILTER_SYNTAX));
-
-  const search = reader.one('s');
-  if (search) return new SearchReader(limits.maxNesting, reader.faults).read(search);
-  const [filters, ors] = [parseFilters(reader, 'filter'), parseFilters(reader, 'or')];
-  return filters.length > 0 ? anyOf([allOf(filters), allOf(ors)]) : anyOf(ors);
-}
-
-function parseSort(reader: ParameterReader): Sort[] {
+function parseSort(reader: ParameterReader, naming: Naming): Sort[] {
   return reader.all('sort').flatMap((term) => {
-    const [, path, direction = 'ASC'] = /^([^,]+)(?:,(ASC|DESC))?$/i.exec(term) ?? [];
-    if (path !== undefined) return { path, direction: direction.toUpperCase() as Direction };
+    const [, name, direction = 'ASC'] = /^([^,]+)(?:,(ASC|DESC))?$/i.exec(term) ?? [];
+    if (name !== undefined) return { path: naming(name), direction: direction.toUpperCase() as Direction };
     if (term !== '')
       reader.faults.push(fault('sort', 'invalid_syntax', { expected: 'field,ASC or field,DESC' }));
     return [];
@@ -54,27 +26,48 @@ function spelling(reader: ParameterReader, name: string, alias: string): string 
   return alias;
 }
 
-/** Whether the answer is a page rather than a bare array. */
-export function asksForPage({ page, offset }: Query): boolean {
-  return page !== undefined || offset !== undefined;
+/** To these clients a limit of 0 is no limit, page 0 is the first, and any other overrides `offset`. */
+function parsePaging(
+  reader: ParameterReader,
+  rules: ProtocolRules,
+  limitName: string,
+  alwaysPaginate = false,
+): Pick<Query, 'page' | 'offset' | 'limit' | 'count'> {
+  const { defaultLimit, maxLimit } = rules.options;
+  const asked = reader.integer(limitName) || undefined;
+  const limit = asked ?? defaultLimit ?? maxLimit;
+  // Without any limit there are no pages, though rows can still be skipped.
+  const hasPages = asked !== undefined || limit !== -1 || maxLimit !== -1;
+  const page = reader.integer('page');
+  const offset = page && hasPages ? undefined : reader.integer('offset');
+  const position = offset !== undefined || page === undefined || !hasPages ? { offset } : { page: page || 1 };
+  const isPage = alwaysPaginate || (hasPages && (position.page ?? position.offset) !== undefined);
+  return isPage
+    ? { ...position, limit, count: requiredCount(rules) }
+    : { ...position, limit: limit ?? unpagedLimit(rules), count: 'none' };
 }
 
-export function parseQuery(parameters: QueryString, rules: ProtocolRules, alwaysPaginate: boolean): Query {
+export function parseQuery(parameters: QueryString, rules: ProtocolRules, options: NestjsxOptions): Query {
+  const { alwaysPaginate, whereOnEveryRoute, persist = [], aliases = {}, wildcards = false } = options;
   const reader = new ParameterReader(parameters);
   const [select, limitName] = [spelling(reader, 'fields', 'select'), spelling(reader, 'limit', 'per_page')];
-  // To these clients a limit of 0 is no limit, page 0 is the first, and `page` overrides `offset`.
-  const limit = reader.integer(limitName) || undefined;
-  const page = reader.integer('page');
-  const paging = page === undefined ? { offset: reader.integer('offset') } : { page: page || 1 };
-  const isPage = alwaysPaginate || asksForPage(paging);
+  const paging = parsePaging(reader, rules, limitName, alwaysPaginate);
+  const joins = splitJoins(reader);
+  const naming = namingOf(
+    rules,
+    aliases,
+    joins.map(({ relation }) => relation),
+  );
+  const terms = { naming, wildcards };
   return {
-    where: parseWhere(reader, rules),
-    sortBy: parseSort(reader),
-    ...parseSelection(reader, rules, select),
+    where: parseWhere(reader, rules, terms),
+    filtersOne: whereOnEveryRoute ? 'all' : 'asked',
+    sortBy: parseSort(reader, naming),
+    sortsAsJoined: true,
+    joins: joins.map(({ relation, on }) => ({ path: relation, on: parseOn(on, terms, reader.faults) })),
+    ...parseSelection(reader, rules, { parameter: select, joins, persist }),
     ...paging,
     paginationType: 'offset',
-    limit: isPage ? limit : (limit ?? unpagedLimit(rules)),
-    count: isPage ? requiredCount(rules) : 'none',
     deleted: reader.boolean('include_deleted') ? 'with' : undefined,
     faults: reader.faults,
     names: {

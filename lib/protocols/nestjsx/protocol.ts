@@ -1,17 +1,10 @@
-import { assertKnownOptions } from '../../core/errors/configuration.error';
 import { bareArraySchema, presentBareArray } from '../bare-array';
 import { positionOf } from '../counting';
 import type { Protocol } from '../protocol';
 import { pageSchema, parameters } from './document';
 import { errorSchema, presentError } from './errors';
-import { asksForPage, parseQuery } from './parse';
-
-export interface NestjsxOptions {
-  /** Answers with a page even when neither `page` nor `offset` is given. Default: false. */
-  alwaysPaginate?: boolean;
-  /** DELETE answers with the row. Default: false. */
-  returnDeleted?: boolean;
-}
+import { assertOptions, type NestjsxOptions, review, routesWith } from './options';
+import { parseQuery } from './parse';
 
 /**
  * The wire format of `@nestjsx/crud` and `@dataui/crud`.
@@ -20,16 +13,32 @@ export interface NestjsxOptions {
  * CrudModule.forRoot({ protocol: nestjsxProtocol({ alwaysPaginate: true }) })
  */
 export function nestjsxProtocol(options: NestjsxOptions = {}): Protocol {
-  assertKnownOptions('nestjsxProtocol()', options, ['alwaysPaginate', 'returnDeleted']);
-  const { alwaysPaginate = false, returnDeleted = false } = options;
+  assertOptions(options);
+  const { alwaysPaginate = false, returnDeleted = false, createOnPut = false } = options;
+  const shallow = routesWith(options, 'returnShallow');
   const unlessDeleted = <T>(route: string, result: T): T | undefined =>
     route === 'delete' && !returnDeleted ? undefined : result;
   return {
     routes: { delete: { status: 200 }, restore: { method: 'PATCH', path: ':id/recover' } },
     defaultRoutes: ['list', 'read', 'create', 'createMany', 'update', 'replace', 'delete', 'restore'],
-    parse: (given, rules) => parseQuery(given, rules, alwaysPaginate),
+    conventions: {
+      filtersOne: true,
+      putKeeps: true,
+      putCreates: createOnPut,
+      refusesEmpty: true,
+      leavesParent: routesWith(options, 'allowParamsOverride'),
+    },
+    review: (rules, isShared) => review(options, rules, isShared),
+    parse(given, rules, route) {
+      const query = parseQuery(given, rules, options);
+      // There, a row that is answered without its relations is also found without its joins.
+      if (route === 'delete' && returnDeleted) return { ...query, joins: undefined };
+      return route && shallow.includes(route)
+        ? { ...query, select: ['*'], include: undefined, joins: undefined }
+        : query;
+    },
     presentPage(rows, exchange) {
-      if (!alwaysPaginate && !asksForPage(exchange.query)) return presentBareArray(rows, exchange);
+      if (exchange.query.count === 'none') return presentBareArray(rows, exchange);
       const { total, page, pages } = positionOf(rows);
       return { data: rows.data, count: rows.data.length, total, page, pageCount: Math.max(pages, 1) };
     },

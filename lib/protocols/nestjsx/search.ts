@@ -3,7 +3,7 @@ import { invalidQuery } from '../../core/errors/refusals';
 import type { Condition } from '../../query/query';
 import { allOf, anyOf } from '../conditions';
 import { readJson } from '../json-parameter';
-import { comparisonOf } from './operators';
+import { comparisonOf, type TermRules } from './operators';
 
 const SOURCE = 's';
 
@@ -18,6 +18,7 @@ function isObject(value: unknown): value is Record<string, unknown> {
 export class SearchReader {
   constructor(
     private readonly maxNesting: number,
+    private readonly terms: TermRules,
     private readonly faults: Fault[],
   ) {}
 
@@ -48,7 +49,7 @@ export class SearchReader {
           ? (anyOf(this.operators(path, value, this.deeper(depth))) ?? BLANK)
           : this.expected('{"field": {"$or": {"$operator": value}}}');
       }
-      const comparison = comparisonOf(path, name, value, SOURCE);
+      const comparison = comparisonOf(path, name, value, SOURCE, this.terms);
       if ('kind' in comparison) return comparison;
       this.faults.push(comparison);
       return undefined;

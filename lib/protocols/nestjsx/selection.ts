@@ -1,4 +1,3 @@
-import { fault } from '../../core/errors/fault';
 import { unknownName } from '../../core/errors/nearest';
 import type { Selection } from '../../query/checked-query';
 import { followRelations, nameOfHops } from '../../query/path';
@@ -6,10 +5,12 @@ import type { Query } from '../../query/query';
 import type { ProtocolRules } from '../protocol';
 import type { ParameterReader } from '../query-string';
 
-interface Join {
+/** `relation||field,field||on[0]=…`. */
+export interface JoinParameter {
   readonly relation: string;
   /** With the relation's path in front. */
   readonly fields: readonly string[];
+  readonly on: string;
 }
 
 function under(relation: string, name: string): string {
@@ -23,14 +24,17 @@ function relationsIn({ includes }: Selection, parent = ''): string[] {
   });
 }
 
-function parseJoins(reader: ParameterReader): Join[] {
+export function splitJoins(reader: ParameterReader): JoinParameter[] {
   return reader.all('join').flatMap((text) => {
     if (text === '') return [];
-    const [relation, fields = '', ...conditions] = text.split('||');
-    // Ignoring a join's `on` would answer with related rows that the client ruled out.
-    if (conditions.some(Boolean))
-      reader.faults.push(fault('join', 'invalid_syntax', { expected: 'relation||field,field' }));
-    return { relation, fields: fields.split(',').flatMap((name) => (name ? under(relation, name) : [])) };
+    const [relation, ...rest] = text.split('||');
+    // The request builder leaves the fields' place out when it has none.
+    const [fields = '', ...on] = rest[0]?.includes('=') ? ['', ...rest] : rest;
+    return {
+      relation,
+      fields: fields.split(',').flatMap((name) => (name ? under(relation, name) : [])),
+      on: on.some(Boolean) ? on.join('||') : '',
+    };
   });
 }
 
@@ -41,13 +45,24 @@ function parseJoins(reader: ParameterReader): Join[] {
 export function parseSelection(
   reader: ParameterReader,
   { allowList, selector }: ProtocolRules,
-  parameter: string,
+  {
+    parameter,
+    joins,
+    persist,
+  }: { parameter: string; joins: readonly JoinParameter[]; persist: readonly string[] },
 ): Pick<Query, 'select' | 'include'> {
-  const joins = parseJoins(reader);
-  const include = joins.map(({ relation }) => relation);
+  // A relation that is listed but has no selected column serves conditions only.
+  const shown = joins.filter(
+    ({ relation }) => !allowList.relations.has(relation) || selector.relationNames().includes(relation),
+  );
+  const include = shown.map(({ relation }) => relation);
   const own = reader.list(parameter) ?? [];
-  const related = joins.flatMap(({ relation, fields }) => (allowList.relations.has(relation) ? fields : []));
-  if (own.length + related.length === 0) return include.length > 0 ? { include } : {};
+  const related = shown.flatMap(({ relation, fields }) => (allowList.relations.has(relation) ? fields : []));
+  // The configured `select` may name an includable relation's columns. It still waits for its `join`.
+  const standard = relationsIn(selector.standard);
+  const eager = standard.filter((path) => allowList.loaded.has(path));
+  if (own.length + related.length === 0 && eager.length === standard.length)
+    return include.length > 0 ? { include } : {};
 
   const selectable = selector.selectableNames();
   const known = related.filter((name) => {
@@ -56,14 +71,19 @@ export function parseSelection(
     return false;
   });
   const asked = [...own, ...known];
-  const narrowed = new Map(
-    asked
-      .map((name) => followRelations(allowList.model, name))
-      .map(({ hops, model }) => [nameOfHops(hops), model]),
-  );
-  const keys = [...narrowed].flatMap(([path, { key }]) => key.map(({ name }) => under(path, name)));
+  const ownerOf = (name: string): ReturnType<typeof followRelations> =>
+    followRelations(allowList.model, name);
+  const narrowed = new Map(asked.map(ownerOf).map(({ hops, model }) => [nameOfHops(hops), model]));
+  const always = [
+    ...[...narrowed].flatMap(([path, { key }]) => key.map(({ name }) => under(path, name))),
+    ...persist.filter((name) => narrowed.has(nameOfHops(ownerOf(name).hops))),
+  ];
   return {
-    select: [...(narrowed.has('') ? [] : ['*']), ...keys.filter((key) => selectable.includes(key)), ...asked],
-    include: [...relationsIn(selector.standard), ...include],
+    select: [
+      ...(narrowed.has('') ? [] : ['*']),
+      ...always.filter((name) => selectable.includes(name)),
+      ...asked,
+    ],
+    include: [...eager, ...include],
   };
 }

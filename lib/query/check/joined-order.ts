@@ -1,5 +1,6 @@
 import type { CheckedQuery, Include, Selection, SortTerm } from '../checked-query';
 import type { Relation } from '../model';
+import { ALWAYS } from '../predicate';
 
 /** The terms that go through these relations, as their rows know them. */
 function termsBelow(order: readonly SortTerm[], hops: readonly Relation[]): SortTerm[] {
@@ -26,7 +27,11 @@ function byFirstRows(order: readonly SortTerm[], selection: Selection | undefine
     if (hops.length === 0) return term;
     const include = includeAt(selection, hops);
     const below = byFirstRows(termsBelow(order.slice(0, index + 1), hops), include?.selection);
-    return { ...term, firstRow: { where: include?.where, order: below } };
+    const cases = includeAt(selection, hops.slice(0, 1))?.cases?.map(({ parent }, at) => ({
+      parent,
+      related: include?.cases?.[at].related ?? ALWAYS,
+    }));
+    return { ...term, firstRow: { where: include?.where, cases, order: below } };
   });
 }
 
@@ -43,9 +48,17 @@ function withOrders(selection: Selection, order: readonly SortTerm[]): Selection
 /**
  * Sorts as one ORDER BY over joined tables does. `toys.name` then orders each row's included toys as well,
  * and the rows by their first toy. It reads each `Include.where`, so set those first.
+ * @param joined Gives the joined relations, where some of them may not be loaded. Default: the selection.
  */
-export function sortedAsJoined<Q extends Pick<CheckedQuery, 'order' | 'selection'>>(query: Q): Q {
+export function sortedAsJoined<Q extends Pick<CheckedQuery, 'order' | 'selection'>>(
+  query: Q,
+  joined?: () => Selection,
+): Q {
   const { order, selection } = query;
   if (!order.some(({ paths }) => paths[0]?.hops.some((hop) => hop.many))) return query;
-  return { ...query, order: byFirstRows(order, selection), selection: withOrders(selection, order) };
+  return {
+    ...query,
+    order: byFirstRows(order, joined?.() ?? selection),
+    selection: withOrders(selection, order),
+  };
 }

@@ -12,6 +12,7 @@ import { withoutClosed } from './closed-options';
 import type { Closure } from './closure';
 import { checkCondition } from './conditions';
 import { sortedAsJoined } from './joined-order';
+import { Joined } from './joins';
 import type { ListOptions } from './list-options';
 import { checkOrder, configuredOrder, endingInKey } from './order';
 import { checkCursorPaging, checkOffsetPaging, cursorKey, usesCursor } from './paging';
@@ -84,7 +85,8 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
     const rules = this.closing(permissions.closure);
     if (rules !== this) return rules.check(query, permissions);
     const checking = new Checking(this, query);
-    const filter = query.where && checkCondition(query.where, checking);
+    const joined = Joined.of(checking);
+    const filter = joined ? joined.where : query.where && checkCondition(query.where, checking);
     const search = checkSearch(checking);
     const asked = checkOrder(checking);
     const selection = this.selector.check(checking);
@@ -109,7 +111,7 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
               [],
               key.filter((field) => field.readable),
             ),
-      selection,
+      selection: joined?.narrow(selection) ?? selection,
       paging,
       count:
         query.count ?? (paging.limit === 0 ? 'exact' : (this.options.count ?? (byCursor ? 'none' : 'exact'))),
@@ -119,7 +121,9 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
       maxIncludedRows: this.limits.maxIncludedRows,
       maxResponseBytes: this.limits.maxResponseBytes,
     };
-    return (query.sortsAsJoined ? sortedAsJoined(checked) : checked) as CheckedQuery<F, R>;
+    return (
+      query.sortsAsJoined ? sortedAsJoined(checked, joined && (() => joined.all())) : checked
+    ) as CheckedQuery<F, R>;
   }
 
   /** Whether a valid query has a condition of its own, as opposed to the configured ones. */
@@ -136,6 +140,30 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
     const deleted = this.checkDeleted(checking, permissions);
     this.settle(checking, permissions);
     return { selection, deleted };
+  }
+
+  /** For one row under `filtersOne`: what it must meet, and `selection` with the related rows chosen and ordered. */
+  checkRow(
+    query: Query,
+    selection: Selection<F, R>,
+    permissions: Permissions = {},
+  ): { selection: Selection<F, R>; where?: Predicate<F, R> } {
+    const rules = this.closing(permissions.closure);
+    const checking = new Checking(rules, query);
+    const joined = Joined.of(checking);
+    const filter = joined ? joined.where : query.where && checkCondition(query.where, checking);
+    const asked = checkOrder(checking);
+    this.settle(checking, permissions);
+
+    const where = and(filter, query.joins && this.innerJoins);
+    const row = {
+      order: asked.length > 0 ? asked : rules.defaultOrder,
+      selection: joined?.narrow(selection) ?? selection,
+    };
+    return {
+      selection: (query.sortsAsJoined ? sortedAsJoined(row) : row).selection as Selection<F, R>,
+      where: isAlways(where) ? undefined : (where as Predicate<F, R>),
+    };
   }
 
   private checkDeleted(checking: Checking, permissions: Permissions): Query['deleted'] {

@@ -34,8 +34,8 @@ function rank(writer: Writer, sql: string, members: readonly (string | number)[]
 function keysOfFirstRow(
   writer: Writer,
   relation: EntityRelation,
-  parent: string,
-  { where, order }: NonNullable<SortTerm['firstRow']>,
+  { root, parent }: { root: string; parent: string },
+  { where, cases, order }: NonNullable<SortTerm['firstRow']>,
 ): SortKey[] {
   const related = reach(writer, relation);
   const joins = new Joins(writer);
@@ -45,6 +45,11 @@ function keysOfFirstRow(
     ...visible(writer, relation, related.alias),
     ...(where ? [writeWhere(writer, where, related.alias)] : []),
   ];
+  const ways = cases?.map(
+    (each) =>
+      `(${writeWhere(writer, each.parent, root)}) AND (${writeWhere(writer, each.related, related.alias)})`,
+  );
+  if (ways) conditions.push(`(${ways.join(' OR ')})`);
   writer.weigh(SUBQUERY);
   const rows = `${related.from}${joins.sql}${whereClause(conditions)}${orderClause(writer.syntax, keys.flat())}`;
   return keys[keys.length - 1].map((key) => ({
@@ -64,7 +69,7 @@ function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string):
   // Subqueries along a path that fans out would multiply, so it keeps to the least or greatest value.
   if (term.firstRow && !fansOut(term.paths[0].hops)) {
     const { parent, rest } = joins.upToMany(term.paths[0].hops, root);
-    return keysOfFirstRow(writer, rest[0], parent, term.firstRow);
+    return keysOfFirstRow(writer, rest[0], { root, parent }, term.firstRow);
   }
 
   const valueOf = ({ hops, field }: FieldPath, wrap: (column: string) => string): string =>

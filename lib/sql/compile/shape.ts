@@ -90,6 +90,7 @@ export class Shape {
           .where(firstRow.where ?? ALWAYS)
           .order(firstRow.order)
           .add(']');
+      for (const { parent, related } of firstRow?.cases ?? []) this.add('?').where(parent).where(related);
       this.paths(paths).add(direction + nulls);
     }
     return this;

@@ -4,6 +4,7 @@ import { isComplete, type Key, keyOf } from '../../resource/keys';
 import type { Resource, Selection, Where } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import type { Lock } from '../../sql/dialects/syntax';
+import { pruneByCases } from '../cases';
 import { announceLoad } from '../events';
 import { rowsByKey } from '../rows';
 import type { Session } from '../session';
@@ -80,6 +81,7 @@ export async function readBack(
   const lost = found.indexOf(undefined);
   if (lost !== -1) throw blame(rows[lost].path, await lossOf(session, resource, keys[lost], scope));
   const results = found as Entity[];
+  await pruneByCases(session, resource, selection, results);
   await announceLoad(session.database, resource, selection, [...new Set(results)]);
   return results;
 }

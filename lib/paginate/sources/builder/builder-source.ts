@@ -15,6 +15,7 @@ import { Reader } from '../../../store/read';
 import { concealed } from '../concealment';
 import type { EntityRules } from '../entity-rules';
 import { type EntitySource, onConnectionOf } from '../entity-source';
+import { unjoined } from '../unjoined';
 import { type Builder, selectedRelations } from './builder';
 import { loadRows } from './load';
 import { announceRelated, merge, stubSelection } from './merge';
@@ -53,7 +54,9 @@ export class BuilderSource implements EntitySource {
     // This only lets deleted rows through the subquery. Whether they are listed is the check's decision.
     const subquery = new Subquery(this.seeing(query.deleted ?? rules.options.withDeleted), resource);
     const leadingOrder = orderOf(builder, resource, subquery);
-    const checked = await checkList(rules, query, and(where, subquery.membership), { leadingOrder });
+    const checked = await checkList(rules, unjoined(query), and(where, subquery.membership), {
+      leadingOrder,
+    });
     const { paging, deleted } = checked;
     if (paging.kind === 'cursor' && sortsByHidden(builder, resource))
       throw invalidQuery(fault(paging.source, 'invalid_cursor.unavailable'));

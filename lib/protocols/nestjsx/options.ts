@@ -1,0 +1,95 @@
+import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
+import type { EntityRelation } from '../../resource/model';
+import type { ProtocolRules, RouteName } from '../protocol';
+
+const CHANGES = ['update', 'replace'] as const;
+const WRITES = ['create', 'createMany', ...CHANGES] as const;
+
+export interface NestjsxOptions {
+  /** Answers with a page even when neither `page` nor `offset` is given. Default: false. */
+  alwaysPaginate?: boolean;
+  /** DELETE answers with the row. Default: false. */
+  returnDeleted?: boolean;
+  /** These routes, or all four, answer with the row's own columns and no relations. Default: false. */
+  returnShallow?: boolean | readonly (typeof WRITES)[number][];
+  /** On these routes, or both, a body may move its row away from the parent in the path. Default: false. */
+  allowParamsOverride?: boolean | readonly (typeof CHANGES)[number][];
+  /** PUT creates a row that doesn't exist, under the guards of `replace`. Default: false. */
+  createOnPut?: boolean;
+  /** The resource's `where` also holds on `/:id`. Default: false, with a warning if it has a `where`. */
+  whereOnEveryRoute?: boolean;
+  /** `%` and `_` are wildcards in `$cont`, `$excl`, `$starts` and `$ends`. Default: false. */
+  wildcards?: boolean;
+  /** Columns that come whatever `fields` and `join` name, such as `'status'` or `'author.name'`. Default: none. */
+  persist?: readonly string[];
+  /** Other names for relations in conditions and sorts, such as `{ pr: 'company.projects' }`. Default: none. */
+  aliases?: Readonly<Record<string, string>>;
+}
+
+const ORIGIN = 'nestjsxProtocol()';
+
+const OPTIONS = [
+  'alwaysPaginate',
+  'returnDeleted',
+  'returnShallow',
+  'allowParamsOverride',
+  'createOnPut',
+  'whereOnEveryRoute',
+  'wildcards',
+  'persist',
+  'aliases',
+] as const satisfies readonly (keyof NestjsxOptions)[];
+
+export function assertOptions(options: NestjsxOptions): void {
+  assertKnownOptions(ORIGIN, options, OPTIONS);
+  const { persist = [] } = options;
+  if (!Array.isArray(persist)) throw new ConfigurationError(ORIGIN, '"persist" must be a list of columns.');
+}
+
+/** The routes that an option is on for. */
+export function routesWith(
+  options: NestjsxOptions,
+  option: 'returnShallow' | 'allowParamsOverride',
+): RouteName[] {
+  const [given = false, all]: [unknown, readonly RouteName[]] = [
+    options[option],
+    option === 'returnShallow' ? WRITES : CHANGES,
+  ];
+  if (typeof given === 'boolean') return given ? [...all] : [];
+  if (Array.isArray(given) && given.every((route: RouteName) => all.includes(route)))
+    return given as RouteName[];
+  throw new ConfigurationError(ORIGIN, `"${option}" must be true, false or a list of: ${all.join(', ')}.`);
+}
+
+/** The listed to-many relations that the configured `where` names, and that no option of their own narrows. */
+function untrimmed({ options, allowList }: ProtocolRules): string[] {
+  const where = 'where' in options ? options.where : undefined;
+  const names = new Set([where ?? []].flat().flatMap((each) => Object.keys(each as object)));
+  return [...names].filter((name) => {
+    const relation = allowList.relations.get(name)?.[0] as EntityRelation | undefined;
+    return relation?.many && !relation.settings.where;
+  });
+}
+
+/** @param isShared The options serve every resource, so a name applies to those that have it. */
+export function review(options: NestjsxOptions, rules: ProtocolRules, isShared: boolean): string[] {
+  const { persist = [], aliases = {}, whereOnEveryRoute } = options;
+  const warnings = [];
+  if ('where' in rules.options && rules.options.where && whereOnEveryRoute === undefined) {
+    warnings.push(
+      `"where" holds on lists only, while the "query.filter" of @nestjsx/crud also holds on /:id. Say which you mean with nestjsxProtocol({ whereOnEveryRoute: true }), or false.`,
+    );
+  }
+  for (const name of untrimmed(rules)) {
+    warnings.push(
+      `"where" chooses rows by "${name}", and each comes with all its "${name}". The "query.filter" of @nestjsx/crud hides the others: to do so, set "relationOptions.${name}.where".`,
+    );
+  }
+  if (isShared) return warnings;
+  const selectable = persist.length > 0 ? rules.selector.selectableNames() : [];
+  for (const name of persist.filter((each) => !selectable.includes(each)))
+    warnings.push(`"persist" names "${name}", which is no column that it answers with.`);
+  for (const path of Object.values(aliases).filter((each) => !rules.allowList.relations.has(each)))
+    warnings.push(`"aliases" names "${path}", which is in neither "relations" nor "includable".`);
+  return warnings;
+}
