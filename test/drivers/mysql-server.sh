@@ -35,7 +35,7 @@ start_mysql() {
     --log-error="$log" --secure-file-priv=NULL --performance-schema=OFF
     --innodb-flush-log-at-trx-commit=0 --innodb-doublewrite=0 --innodb-file-per-table=0)
   if [ "$mysql_version" = 5.7 ]; then
-    mysqld+=(--skip-ssl --sync-frm=0 --sort-buffer-size=8M)
+    mysqld+=(--skip-ssl --sync-frm=0 --sort-buffer-size=8M --lc-messages-dir="$home/share/mysql")
   else
     mysqld+=(--mysqlx=OFF --skip-log-bin)
   fi
