@@ -3,6 +3,7 @@ import { ambient, withAmbient } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { fault } from '../core/errors/fault';
 import { invalidQuery } from '../core/errors/refusals';
+import type { Protocol } from '../protocols/protocol';
 import type { Page } from '../query/checked-query';
 import { isAlways } from '../query/predicate';
 import type { Id } from '../resource/keys';
@@ -30,6 +31,9 @@ import type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from 
 
 /** What ties a service to its resource. */
 export interface Binding {
+  /** The resource as it was described at start-up. */
+  readonly described: Resource;
+  readonly protocol: Protocol;
   /** The resource on the data source of the running request. */
   resource(): Awaitable<Resource>;
   upsertKey(resource: Resource): readonly ColumnField[];
@@ -39,7 +43,7 @@ export const BINDING = Symbol.for('nest-restkit:binding');
 
 type Work<Result> = (operation: Operation) => Awaitable<Result>;
 
-function bindingOf(service: object): Binding {
+export function bindingOf(service: object): Binding {
   const binding = (service as { [BINDING]?: Binding })[BINDING];
   if (binding) return binding;
   throw new ConfigurationError(

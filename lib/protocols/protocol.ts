@@ -93,8 +93,8 @@ export interface Protocol {
   readonly defaultRoutes?: readonly RouteName[];
   /** The property of a bulk body that may hold the rows. Default: `bulk`. */
   readonly bulkProperty?: string;
-  /** The entity's `beforeGet()` and `applyQuery()` narrow the resource's lists. Default: false. */
-  readonly asksEntity?: boolean;
+  /** The entity's `beforeGet()` and `applyQuery()` narrow lists, and an upsert resets nothing. Default: false. */
+  readonly followsNicot?: boolean;
   /** The class-validator groups of POST and upsert, and of PATCH and PUT. Default: groups are ignored. */
   readonly validationGroups?: { readonly create: string; readonly update: string };
   readonly conventions?: RouteConventions;

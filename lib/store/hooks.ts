@@ -103,8 +103,20 @@ type EntityMethod =
   | 'isValidInCreate'
   | 'isValidInUpdate';
 
+type StandIns = Readonly<Partial<Record<EntityMethod, string>>>;
+
+/** nicot's upsert has methods of its own, whether it creates or updates. */
+const IN_NICOT_UPSERT: StandIns = {
+  isValidInCreate: 'isValidInUpsert',
+  isValidInUpdate: 'isValidInUpsert',
+  beforeCreate: 'beforeUpsert',
+  beforeUpdate: 'beforeUpsert',
+  afterCreate: 'afterUpsert',
+  afterUpdate: 'afterUpsert',
+};
+
 /** A TypeORM listener that happens to have such a name runs as a listener, and only so. */
-function isEntityMethod({ listeners }: EntityMetadata, entity: Entity, name: EntityMethod): boolean {
+function isEntityMethod({ listeners }: EntityMetadata, entity: Entity, name: string): boolean {
   return (
     typeof entity[name] === 'function' &&
     !listeners.some(({ propertyName, embeddedMetadata }) => propertyName === name && !embeddedMetadata)
@@ -116,11 +128,19 @@ export class Logic {
   private constructor(
     private readonly resource: Resource,
     private readonly hooks: readonly Hooks<Entity>[],
+    private readonly standIns: StandIns = {},
   ) {}
 
   static of(resource: Resource): Awaitable<Logic> {
     const hooks = (resource.catalog.services.get(HOOK_SOURCE) as HookSource | undefined)?.(resource);
     return hooks ? hooks.then((found) => new Logic(resource, found)) : new Logic(resource, []);
+  }
+
+  inWrite({ isUpsert, isNested }: { isUpsert?: boolean; isNested?: boolean }): Logic {
+    const { resource, hooks } = this;
+    return isUpsert && !isNested && resource.settings.asNicot
+      ? new Logic(resource, hooks, IN_NICOT_UPSERT)
+      : this;
   }
 
   /** Whether the application's code sees rows on their way out. */
@@ -136,7 +156,9 @@ export class Logic {
     const { metadata } = this.resource;
     const defines = (each: EntityMetadata): boolean =>
       typeof each.target === 'function' &&
-      methods.some((name) => isEntityMethod(each, (each.target as Type).prototype as Entity, name));
+      methods.some((name) =>
+        isEntityMethod(each, (each.target as Type).prototype as Entity, this.standIns[name] ?? name),
+      );
     return (
       this.hooks.some((each) => hooks.some((name) => each[name])) ||
       defines(metadata) ||
@@ -153,8 +175,9 @@ export class Logic {
   }
 
   call(entity: Entity, method: EntityMethod, context: HookContext): unknown {
-    const isDue = isEntityMethod(metadataOfRow(this.resource.metadata, entity), entity, method);
-    return isDue ? (entity[method] as (given: HookContext) => unknown)(context) : undefined;
+    const name = this.standIns[method] ?? method;
+    const isDue = isEntityMethod(metadataOfRow(this.resource.metadata, entity), entity, name);
+    return isDue ? (entity[name] as (given: HookContext) => unknown)(context) : undefined;
   }
 
   /** A returned string is the reason why the row is refused. */

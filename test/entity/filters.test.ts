@@ -37,6 +37,7 @@ afterAll(() => api.close());
 it('splits a value for the list tests of a combined filter only', async () => {
   expect(await ids('/guests?any=Ann,Bo')).toEqual([1, 2]);
   expect(await ids('/guests?any=Ann,Cy')).toEqual([1, 3]);
+  expect(await ids('/guests?any[]=Ann&any[]=Bo')).toEqual([1, 2]);
   expect(await ids('/guests?any=1,2')).toEqual([2, 3]);
   expect(await ids('/guests?neither=Ann,Cy')).toEqual([2]);
   expect(await ids('/plain?filter.any=Ann,Bo')).toEqual([1, 2]);

@@ -57,6 +57,15 @@ export class EntityBase {
   }
 
   async beforeUpdate(): Promise<void> {}
+
+  /** An upsert calls this and the next two, in place of the methods for creating and for updating. */
+  isValidInUpsert(): string | undefined {
+    return undefined;
+  }
+
+  async beforeUpsert(): Promise<void> {}
+
+  async afterUpsert(): Promise<void> {}
 }
 decorateEntity(EntityBase, { asNicot: true, derive: impliedSettings });
 

@@ -74,6 +74,7 @@ export {
   TextColumn,
   UuidColumn,
 } from './column.decorators';
+export { listQueryOf } from './list-query';
 export {
   createGetMutator,
   createQueryOperator,

@@ -1,6 +1,4 @@
 import type { Route } from '../../core/routes/route';
-import type { Protocol } from '../../protocols/protocol';
-import type { Resource } from '../../resource/model';
 import type { ResourceRegistry } from '../../store/resource.registry';
 import type { CrudOptions } from '../crud.options';
 import type { Binding, CrudService } from '../crud.service';
@@ -11,10 +9,7 @@ export interface Endpoint extends Binding {
   /** Where errors in its set-up point. */
   readonly origin: string;
   readonly options: CrudOptions;
-  /** The resource as it was described at start-up. */
-  readonly described: Resource;
   readonly registry: ResourceRegistry;
-  readonly protocol: Protocol;
   readonly path: ResourcePath;
   /** Every route of the application, with `RouterModule`'s paths. Complete once it has started. */
   readonly appRoutes: () => readonly Route[];

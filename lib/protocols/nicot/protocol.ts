@@ -49,7 +49,7 @@ export function nicotProtocol(options: NicotOptions = {}): Protocol {
     routes: { create: OK, createMany: OK, delete: OK, purge: OK },
     defaultRoutes: ['list', 'read', 'create', 'update', 'delete', 'import'],
     bulkProperty: 'data',
-    asksEntity: true,
+    followsNicot: true,
     parse: (parameters, rules) => parseQuery(parameters, rules, pagingOf(rules), declaredOnly),
     presentPage: (page, { rules }) => presentPage(page, pagingOf(rules)),
     present: (route, result, exchange) =>

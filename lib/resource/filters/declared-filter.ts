@@ -52,6 +52,14 @@ function mutate(mutator: (text: string) => unknown, text: string): unknown {
   }
 }
 
+/** Where only some of a filter's tests take a list, `a=1&a=2` stands for `a=1,2`. */
+function joined({ condition = EQUAL, mutator }: QueryField, comparison: Comparison): Comparison {
+  const { declared, operator, values } = comparison;
+  return declared && operator === '$in' && !mutator && leavesOf(condition).some(isListTest)
+    ? { ...comparison, operator: '$eq', values: [values.join(',')] }
+    : comparison;
+}
+
 /** A client's value for a declared filter: as it is compared, and with the property's type. */
 export function readFilter(
   resource: Resource,
@@ -60,7 +68,7 @@ export function readFilter(
   comparison: Comparison,
 ): { value: unknown; typed: unknown } {
   const isList = takesList(field);
-  const texts = givenTexts(comparison, isList);
+  const texts = givenTexts(isList ? comparison : joined(field, comparison), isList);
   if (texts instanceof Invalid) return { value: texts, typed: texts };
   if (field.mutator) {
     const value = mutate(field.mutator, texts[0]);

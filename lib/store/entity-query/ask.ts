@@ -3,7 +3,6 @@ import { currentContext } from '../../core/context';
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import { invalidQuery } from '../../core/errors/refusals';
 import { memo } from '../../core/memo';
-import { type ProtocolChoice, protocolOf } from '../../protocols/protocol-of';
 import { isClosedPath } from '../../query/check/closure';
 import { configuredOrder } from '../../query/check/order';
 import type { Permissions } from '../../query/check/query-rules';
@@ -21,6 +20,7 @@ import { decoratedSettings } from '../../resource/options/declaration';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
 import { Logic } from '../hooks';
+import { followsNicot } from './follows-nicot';
 import { assertRulesHold, type Given, givenBy, sourceOf, without } from './given';
 
 // nicot makes an instance of the entity out of a list's parameters, and asks that for the list's conditions.
@@ -36,11 +36,6 @@ export interface EntityQuery {
 export function hasMethod({ metadata: { target } }: Resource, name: string): boolean {
   return typeof target === 'function' && typeof (target.prototype as Entity)[name] === 'function';
 }
-
-export const followsNicot = memo((resource: Resource): boolean => {
-  const { asNicot, protocol } = resource.settings as { asNicot?: boolean; protocol?: ProtocolChoice };
-  return asNicot ?? protocolOf(protocol, resource.originOf('protocol')).asksEntity === true;
-});
 
 export const asksEntity = memo(
   (resource: Resource): boolean =>

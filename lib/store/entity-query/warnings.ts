@@ -1,16 +1,21 @@
 import { Invalid } from '../../query/codecs/codec';
 import { blankEntity } from '../../resource/fields/instance';
 import type { Resource } from '../../resource/model';
-import { applyQueryOf, followsNicot, hasMethod } from './ask';
+import { applyQueryOf, hasMethod } from './ask';
+import { followsNicot } from './follows-nicot';
 
 /** nicot's entity methods that are never called, and what stands in for each. */
 const UNCALLED = {
-  isValidInUpsert: 'isValidInCreate() and isValidInUpdate()',
-  beforeUpsert: 'beforeCreate() and beforeUpdate()',
-  afterUpsert: 'afterCreate() and afterUpdate()',
   getStartingFrom: 'getPageCount() and getRecordsPerPage()',
   getActualPageSettings: 'getPageCount() and getRecordsPerPage()',
   applyPaginationQuery: 'getPageCount() and getRecordsPerPage()',
+};
+
+/** Those that are called only on the base classes of `compat/nicot`. */
+const UPSERT_METHODS = {
+  isValidInUpsert: 'isValidInCreate() and isValidInUpdate()',
+  beforeUpsert: 'beforeCreate() and beforeUpdate()',
+  afterUpsert: 'afterCreate() and afterUpdate()',
 };
 
 /** Tried without parameters, so a branch that needs one shows only in its request. */
@@ -46,7 +51,7 @@ export function entityQueryWarnings(resource: Resource): string[] {
           `${label}.applyQuery() does nothing, so lists show the rows that it would hide. Extend a base class of nest-restkit/compat/nicot, or use "scope".`,
         ]
       : [];
-  const uncalled = Object.entries(UNCALLED)
+  const uncalled = Object.entries({ ...UNCALLED, ...(!resource.settings.asNicot && UPSERT_METHODS) })
     .filter(([name]) => hasMethod(resource, name))
     .map(([name, others]) => `${label}.${name}() does nothing. Use ${others}.`);
   return [...uncalled, ...lookUpWarnings(resource), ...(narrows ? applyQueryWarnings(resource) : [])];

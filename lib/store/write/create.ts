@@ -73,7 +73,7 @@ class Creation {
     this.selection = resultSelection(resource, options);
     this.held = HeldChildren.of(writes, resource, options, this.forced.values);
     this.drafts = new CreateDrafts(writes.session, resource, this.forced.values, rules, this.held?.written);
-    this.hooks = new CreateHooks(writes.session, resource, logic);
+    this.hooks = new CreateHooks(writes.session, resource, logic.inWrite(options));
   }
 
   run(inputs: readonly Input[]): Promise<Entity[]> {

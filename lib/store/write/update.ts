@@ -34,7 +34,7 @@ class Update {
   ) {
     this.session = writes.session;
     this.forced = plainValuesOf(scope);
-    this.hooks = new UpdateHooks(writes.session, resource, logic);
+    this.hooks = new UpdateHooks(writes.session, resource, logic.inWrite(options));
   }
 
   run(changes: readonly Change[]): Promise<Entity[]> {

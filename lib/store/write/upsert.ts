@@ -7,6 +7,7 @@ import type { ColumnField, Resource } from '../../resource/model';
 import { plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import type { Lock } from '../../sql/dialects/syntax';
+import { followsNicot } from '../entity-query/follows-nicot';
 import { liveness, rowsByKey } from '../rows';
 import { forOutcome } from './outcome';
 import { givenValue } from './spellings';
@@ -78,7 +79,7 @@ class Upsert {
     });
 
     const results: Entity[] = [];
-    const updated = await writes.update(resource, changes, { ...options, replace: true });
+    const updated = await writes.update(resource, changes, { ...options, replace: !followsNicot(resource) });
     updated.forEach((entity, at) => (results[changes[at].index] = entity));
     const created = additions.length > 0 ? await writes.create(resource, additions, options) : [];
     created.forEach((entity, at) => (results[additions[at].index] = entity));
@@ -97,7 +98,7 @@ export async function upsert(
   inputs: readonly Input[],
   options: UpsertOptions,
 ): Promise<Entity[]> {
-  const operation = new Upsert(writes, resource, fields, inputs, options);
+  const operation = new Upsert(writes, resource, fields, inputs, { ...options, isUpsert: true });
   let wasDuplicate = false;
   for (let attempt = 1; ; attempt++) {
     try {

@@ -28,6 +28,8 @@ export interface WriteOptions {
   readonly nestedWrites?: readonly string[];
   /** Resets what the data leaves out, if a plain GET shows it. */
   readonly replace?: boolean;
+  /** The rows are an upsert's. */
+  readonly isUpsert?: boolean;
   /** The rows are children of one that this operation holds. */
   readonly isNested?: boolean;
 }

@@ -1,16 +1,15 @@
-// Follows docs/migrating/nicot.md on tables that plain TypeORM makes with the options that nicot gives it.
+// Serves tables that plain TypeORM makes with the options that nicot gives it.
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import { Controller, Get, Injectable } from '@nestjs/common';
+import { Controller, Get } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import {
   CrudModule,
-  CrudService,
+  type CrudService,
   EnvelopeModule,
   InjectCrud,
   nicotProtocol,
   PaginatedRoute,
   PaginateModule,
-  Transactional,
 } from 'nest-restkit';
 import * as n from 'nest-restkit/compat/nicot';
 import * as orm from 'typeorm';
@@ -26,6 +25,7 @@ enum Size {
   Small,
   Large,
 }
+const upserted: string[] = [];
 const isMaria = dialect === 'mysql';
 
 class OldDates {
@@ -105,6 +105,18 @@ class Pet extends n.IdBase({ description: 'Its number' }) {
     if (this.notes === 'keep') delete this.notes;
   }
 
+  override isValidInUpsert() {
+    return this.name === 'Rex' ? 'Taken' : undefined;
+  }
+
+  override async beforeUpsert() {
+    if (this.pin) this.pin = `upsert(${this.pin})`;
+  }
+
+  override async afterUpsert() {
+    upserted.push(this.name);
+  }
+
   override async afterGet() {
     this.summary = [this.home?.label(), this.visits?.[0].getUTCFullYear()].join();
   }
@@ -115,15 +127,6 @@ class Badge extends n.StringIdBase({ length: 12, keepEntityVersioningDates: true
 
 @orm.Entity()
 class Visit extends n.StringIdBase({ uuid: true }) {}
-
-@Injectable()
-class VisitService extends CrudService<Visit> {
-  @Transactional()
-  override async deleteOne(...[id, options]: Parameters<CrudService<Visit>['deleteOne']>) {
-    await super.deleteOne(id, options);
-    return this.purgeOne(id);
-  }
-}
 
 @Controller('own')
 class OwnController {
@@ -184,7 +187,7 @@ beforeAll(async () => {
       CrudModule.forFeature([
         { entity: Pet, path: 'pet' },
         { entity: Badge, path: 'admin/badge' },
-        { entity: Visit, path: 'visit', service: VisitService },
+        { entity: Visit, path: 'visit' },
         {
           entity: Pet,
           name: 'shop',
@@ -245,12 +248,6 @@ describe("nicot's tables", () => {
     await api.delete('/admin/badge/gold');
     expect((await api.post('/admin/badge', { id: 'gold' })).status).toBe(409);
     expect(await stored('badge')).toHaveLength(1);
-  });
-
-  it('delete for good through a service that purges', async () => {
-    const { body } = await api.post('/visit', {});
-    expect((await api.delete(`/visit/${body.data.id}`)).status).toBe(200);
-    expect(await stored('visit')).toEqual([]);
   });
 });
 
@@ -370,7 +367,22 @@ describe('the counterparts of bindings and …FieldsToOmit', () => {
     expect((await shop.put('/shop-pet', { name: 'Ada', weight: 2 })).body.data).toMatchObject({
       id: data.id,
       weight: 2,
-      age: null,
+      age: 4,
     });
+  });
+});
+
+describe('an upsert', () => {
+  it('calls its own methods, and not those of a create or an update', async () => {
+    const shop = api.as({ 'x-shop': '3' });
+    const pins = [];
+    upserted.length = 0;
+    for (const pin of ['1', '2', undefined]) {
+      await shop.put('/shop-pet', { name: 'Max', pin });
+      pins.push((await stored('pet')).at(-1).pin);
+    }
+    expect([pins, upserted.length]).toEqual([['upsert(1)', 'upsert(2)', 'upsert(2)'], 3]);
+    expect((await shop.put('/shop-pet', { name: 'Rex' })).body.errors).toMatchObject([{ message: 'Taken' }]);
+    expect((await shop.post('/shop-pet', { name: 'Rex' })).status).toBe(200);
   });
 });

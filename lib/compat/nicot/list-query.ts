@@ -1,0 +1,19 @@
+import { bindingOf, type CrudService } from '../../crud/crud.service';
+import type { Query } from '../../query/query';
+
+function textOf(value: unknown): string {
+  if (value instanceof Date) return value.toJSON();
+  return typeof value === 'object' ? JSON.stringify(value) : String(value);
+}
+
+/**
+ * Reads a list's parameters as the service's own route would, so one that is closed to clients is ignored.
+ * @example service.getMany({ query: listQueryOf(service, request.query), where: { userId } })
+ */
+export function listQueryOf<T extends object>(service: CrudService<T>, parameters: object): Query {
+  const { protocol, described } = bindingOf(service);
+  const pairs = Object.entries(parameters).flatMap(([name, given]: [string, unknown]) =>
+    [given].flat().flatMap((value) => (value == null ? [] : [[name, textOf(value)] as const])),
+  );
+  return protocol.parse(pairs, described.rules);
+}
