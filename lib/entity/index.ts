@@ -13,7 +13,9 @@ export { JsonColumn, type JsonShape, SimpleJsonColumn, StringJsonColumn } from '
 export {
   FloatColumn,
   type FloatColumnOptions,
+  type FloatType,
   IntColumn,
+  type IntType,
   type NumberColumnOptions,
 } from './columns/number.decorators';
 export {
@@ -34,10 +36,12 @@ export {
   GetMutatorIntSeparated,
   GetMutatorJson,
   GetMutatorStringSeparated,
+  type MutatorOptions,
 } from './query/mutator.decorators';
 export {
   QueryAnd,
   QueryCondition,
+  type QueryDecorator,
   QueryEqual,
   QueryEqualZeroNullable,
   QueryFullText,

@@ -1,4 +1,4 @@
-import { bindingOf, type CrudService } from '../../crud/crud.service';
+import { bindingOf } from '../../crud/crud.service';
 import type { Query } from '../../query/query';
 
 function textOf(value: unknown): string {
@@ -8,9 +8,10 @@ function textOf(value: unknown): string {
 
 /**
  * Reads a list's parameters as the service's own route would, so one that is closed to clients is ignored.
+ * @param service A resource's `CrudService`.
  * @example service.getMany({ query: listQueryOf(service, request.query), where: { userId } })
  */
-export function listQueryOf<T extends object>(service: CrudService<T>, parameters: object): Query {
+export function listQueryOf(service: object, parameters: object): Query {
   const { protocol, described } = bindingOf(service);
   const pairs = Object.entries(parameters).flatMap(([name, given]: [string, unknown]) =>
     [given].flat().flatMap((value) => (value == null ? [] : [[name, textOf(value)] as const])),
