@@ -63,4 +63,5 @@ export type {
   Relation as ModelRelation,
 } from './query/model';
 export type { Path as FieldPath } from './query/path';
+export type { Predicate as QueryPredicate } from './query/predicate';
 export type { QueryPart } from './query/query';
