@@ -33,7 +33,7 @@ export function findChromium() {
   const found = chosen || (onPath('chromium', 'chromium-browser', 'google-chrome') ?? installWithApt());
   if (!found)
     throw new Error(
-      'The Swagger UI test needs Chromium. Install it, or set CHROMIUM_PATH to a Chromium or Chrome.',
+      'This test needs Chromium. Install it, or set CHROMIUM_PATH to a Chromium or Chrome.',
     );
   return found;
 }
