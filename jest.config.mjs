@@ -6,7 +6,11 @@ export default {
   roots: ['<rootDir>/lib', '<rootDir>/test'],
   testMatch: ['<rootDir>/test/**/*.test.ts'],
   testPathIgnorePatterns: ['/node_modules/'],
-  modulePathIgnorePatterns: ['<rootDir>/test/bench', '<rootDir>/test/package/', '<rootDir>/test/react-admin/'],
+  modulePathIgnorePatterns: [
+    '<rootDir>/test/bench',
+    '<rootDir>/test/package/',
+    '<rootDir>/test/react-admin/',
+  ],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['ts-jest', { useESM: true }] },
   moduleNameMapper: {

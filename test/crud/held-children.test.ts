@@ -411,3 +411,83 @@ describe('other relations whose keys a parent holds', () => {
     );
   });
 });
+
+@Entity()
+class Wallet {
+  @PrimaryColumn({ length: 10 }) tenant: string;
+  @PrimaryColumn({ length: 10 }) code: string;
+  @Column({ default: 0 }) coins: number;
+}
+
+@Entity()
+class Player {
+  @PrimaryGeneratedColumn() id: number;
+  @Column({ length: 10 }) tenant: string;
+  @Column({ type: 'varchar', length: 10, nullable: true }) walletCode: string | null;
+  @ManyToOne(() => Wallet)
+  @JoinColumn([
+    { name: 'tenant', referencedColumnName: 'tenant' },
+    { name: 'walletCode', referencedColumnName: 'code' },
+  ])
+  wallet: Wallet | null;
+  @OneToOne(() => Photo, { lazy: true }) @JoinColumn() avatar: Photo | null;
+}
+
+describe("a held child that shares its parent's tenant, and a lazy one", () => {
+  const scope = ({ request }) => ({ tenant: request.headers['x-tenant'] ?? 'a' });
+  const api = useApp({
+    entities: [Photo, Wallet, Player],
+    imports: [
+      CrudModule.forFeature([
+        { entity: Wallet, scope, routes: [] },
+        {
+          entity: Photo,
+          scope: () => ({}),
+          routes: ['read', 'create', 'update'],
+          guards: { anyWrite: [{ canActivate: () => false }] },
+        },
+        {
+          entity: Player,
+          scope,
+          routes: 'all',
+          relations: ['wallet', 'avatar'],
+          nestedWrites: ['wallet', 'avatar'],
+        },
+      ]),
+    ],
+  });
+
+  it('is created, changed and removed within the tenant, whose column stays', async () => {
+    const other = (await api.post('/players', { wallet: { code: 'w', coins: 9 } }, { 'x-tenant': 'b' })).body;
+    const { body: player } = await api.post('/players', { wallet: { tenant: 'b', code: 'w' } });
+    expect(player).toMatchObject({ tenant: 'a', walletCode: 'w', wallet: { tenant: 'a', coins: 0 } });
+    const path = `/players/${player.id}`;
+    expect((await api.put(path, player)).body).toEqual(player);
+    expect((await api.patch(path, { wallet: { coins: 1 } })).body.wallet.coins).toBe(1);
+    expect((await api.patch(path, { wallet: null })).body).toMatchObject({ tenant: 'a', walletCode: null });
+    expect(await api.dataSource.getRepository(Wallet).find()).toEqual([other.wallet]);
+  });
+
+  it('is written through a lazy relation without a key property', async () => {
+    const { body: player } = await api.post('/players', { avatar: { url: 'a.png' } });
+    const path = `/players/${player.id}`;
+    expect((await api.put(path, {})).body).toEqual(player);
+    const { body } = await api.patch(path, { avatar: { url: 'b.png' } });
+    expect(body.avatar).toEqual({ id: player.avatar.id, url: 'b.png' });
+    expect((await api.patch(path, { avatar: null })).body.avatar).toBeNull();
+    expect((await api.get(`/photos/${player.avatar.id}`)).status).toBe(404);
+  });
+
+  it('is imported with each good row, and not with a refused one', async () => {
+    const rows = ['one.png', 'two.png'].map((url) => ({ wallet: { code: 'same' }, avatar: { url } }));
+    await api.post('/players/import', rows, { 'x-tenant': 'c' });
+    const { data } = (await api.get('/players', { 'x-tenant': 'c' })).body;
+    expect(data).toMatchObject([rows[0]]);
+    expect(await api.dataSource.getRepository(Photo).countBy({ url: 'two.png' })).toBe(0);
+  });
+
+  it("is reported by the access review if it gets round its own routes' guards", () => {
+    expect(api.logs.warn.join('\n')).toContain('nested:Player.avatar');
+    expect(api.logs.warn.join('\n')).not.toContain('link:Player.avatar');
+  });
+});

@@ -32,9 +32,7 @@ export function findChromium() {
   if (chosen && !existsSync(chosen)) throw new Error(`CHROMIUM_PATH names ${chosen}, which doesn't exist.`);
   const found = chosen || (onPath('chromium', 'chromium-browser', 'google-chrome') ?? installWithApt());
   if (!found)
-    throw new Error(
-      'This test needs Chromium. Install it, or set CHROMIUM_PATH to a Chromium or Chrome.',
-    );
+    throw new Error('This test needs Chromium. Install it, or set CHROMIUM_PATH to a Chromium or Chrome.');
   return found;
 }
 

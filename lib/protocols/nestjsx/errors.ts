@@ -13,13 +13,17 @@ export function presentError(exception: unknown): unknown {
   return withBody(exception, { ...body, message: body.errors.map(({ message }) => message) });
 }
 
+export const NESTJSX_ERROR_SCHEMA: Schema = {
+  ...ERROR_SCHEMA,
+  properties: {
+    ...ERROR_SCHEMA.properties,
+    message: {
+      description: 'A sentence for people; for an invalid body, one for each fault.',
+      oneOf: [{ type: 'string' }, { type: 'array', items: { type: 'string' } }],
+    },
+  },
+};
+
 export function errorSchema(_usual: Schema, components: Components): Schema {
-  const message: Schema = {
-    description: 'A sentence for people; for an invalid body, one for each fault.',
-    oneOf: [{ type: 'string' }, { type: 'array', items: { type: 'string' } }],
-  };
-  return components.ref('NestjsxError', () => ({
-    ...ERROR_SCHEMA,
-    properties: { ...ERROR_SCHEMA.properties, message },
-  }));
+  return components.ref('NestjsxError', () => NESTJSX_ERROR_SCHEMA);
 }

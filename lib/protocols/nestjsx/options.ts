@@ -10,6 +10,8 @@ export interface NestjsxOptions {
   alwaysPaginate?: boolean;
   /** DELETE answers with the row. Default: false. */
   returnDeleted?: boolean;
+  /** An error's `errors` is an object of messages by field, which React Admin's forms show. Default: false. */
+  reactAdminErrors?: boolean;
   /** These routes, or all four, answer with the row's own columns and no relations. Default: false. */
   returnShallow?: boolean | readonly (typeof WRITES)[number][];
   /** On these routes, or both, a body may move its row away from the parent in the path. Default: false. */
@@ -31,6 +33,7 @@ const ORIGIN = 'nestjsxProtocol()';
 const OPTIONS = [
   'alwaysPaginate',
   'returnDeleted',
+  'reactAdminErrors',
   'returnShallow',
   'allowParamsOverride',
   'createOnPut',

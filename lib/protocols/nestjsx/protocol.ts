@@ -5,6 +5,7 @@ import { pageSchema, parameters } from './document';
 import { errorSchema, presentError } from './errors';
 import { assertOptions, type NestjsxOptions, review, routesWith } from './options';
 import { parseQuery } from './parse';
+import { REACT_ADMIN_ERRORS } from './react-admin-errors';
 
 /**
  * The wire format of `@nestjsx/crud` and `@dataui/crud`.
@@ -50,5 +51,6 @@ export function nestjsxProtocol(options: NestjsxOptions = {}): Protocol {
       alwaysPaginate ? pageSchema(row) : { oneOf: [bareArraySchema(row, rules), pageSchema(row)] },
     schema: unlessDeleted,
     errorSchema,
+    ...(options.reactAdminErrors && REACT_ADMIN_ERRORS),
   };
 }
