@@ -31,10 +31,12 @@ export interface SortTerm<F extends Field = Field, R extends Relation = Relation
   /** What `sql` reads from, in this term and the later ones. */
   readonly join?: JoinedRows;
   /**
-   * Over a to-many relation: the value of the first of its rows that meet `where`, also if that is null.
+   * Over a to-many relation, or one with a condition: the value of the first of its rows that meet `where`, also if that is null.
    * `order` is about those rows, and ends in this term.
    */
   readonly firstRow?: {
+    /** How many of the path's relations lead to those rows. */
+    readonly depth: number;
     readonly where?: Predicate<F, R>;
     /** One must hold besides. Their `parent` is about the row that is sorted. */
     readonly cases?: readonly RelatedCase<F, R>[];

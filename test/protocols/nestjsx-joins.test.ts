@@ -17,6 +17,7 @@ describe('joined rows', () => {
       { path: 'kept', includable, protocol: nestjsxProtocol({ persist: ['city', 'pets.age'] }) },
       { path: 'plain', includable, protocol: 'default' },
       { path: 'unseen', relations: ['pets'], select: ['name'] },
+      { path: 'last', includable, nullSort: 'last' },
       { path: 'wild', includable, protocol: nestjsxProtocol({ wildcards: true }) },
     ]);
   });
@@ -61,6 +62,15 @@ describe('joined rows', () => {
 
   it('sorts by the matching rows of a relation that it joins and never answers', async () => {
     expect(await read('/unseen?filter=pets.name||$eq||Rex&sort=pets.age,DESC')).toEqual(['2:', '1:']);
+  });
+
+  it('sorts by what the conditions leave of a to-one relation, and of the rows beyond it', async () => {
+    const acme = 'filter=id||$lt||3&join=company||||on[0]=company.name||$eq||Acme';
+    const ids = async (query: string) => (await api.get(`/last?${query}`)).body.map(({ id }) => id);
+    expect(await ids(`${acme}&sort=company.name,DESC`)).toEqual([1, 2]);
+    expect(await ids(`${acme}&join=company.projects&sort=projects.title,DESC`)).toEqual([1, 2]);
+    const early = 'filter=id||$lt||3&join=company.projects||||on[0]=projects.id||$lt||3';
+    expect(await ids(`${early}&sort=projects.title,DESC`)).toEqual([1, 2]);
   });
 
   it('goes by offset on page 0', async () => {

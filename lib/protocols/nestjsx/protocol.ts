@@ -41,7 +41,15 @@ export function nestjsxProtocol(options: NestjsxOptions = {}): Protocol {
     presentPage(rows, exchange) {
       if (exchange.query.count === 'none') return presentBareArray(rows, exchange);
       const { total, page, pages } = positionOf(rows);
-      return { data: rows.data, count: rows.data.length, total, page, pageCount: Math.max(pages, 1) };
+      // Without a limit, a page there is as long as the whole list.
+      const skipped = rows.limit === Infinity && total > 0 ? Math.floor((rows.offset ?? 0) / total) : 0;
+      return {
+        data: rows.data,
+        count: rows.data.length,
+        total,
+        page: page + skipped,
+        pageCount: Math.max(pages, 1),
+      };
     },
     present: unlessDeleted,
     presentError,

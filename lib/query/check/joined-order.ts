@@ -1,6 +1,6 @@
-import type { CheckedQuery, Include, Selection, SortTerm } from '../checked-query';
+import type { CheckedQuery, Include, RelatedCase, Selection, SortTerm } from '../checked-query';
 import type { Relation } from '../model';
-import { ALWAYS } from '../predicate';
+import { ALWAYS, and, exists } from '../predicate';
 
 /** The terms that go through these relations, as their rows know them. */
 function termsBelow(order: readonly SortTerm[], hops: readonly Relation[]): SortTerm[] {
@@ -20,18 +20,32 @@ function includeAt(
   return rest.length === 0 ? include : includeAt(include?.selection, rest);
 }
 
+/** What must hold of the sorted row and of the one at the end of `hops`, besides that one's own `where`. */
+function casesAlong(
+  hops: readonly Relation[],
+  includes: readonly (Include | undefined)[],
+): RelatedCase[] | undefined {
+  const onTheWay = includes
+    .slice(0, -1)
+    .map((each, at) => each?.where && exists(hops.slice(0, at + 1), each.where));
+  const cases = includes[0]?.cases ?? (onTheWay.some(Boolean) ? [{ parent: ALWAYS }] : undefined);
+  return cases?.map(({ parent }, at) => ({
+    parent: and(parent, ...onTheWay),
+    related: includes.at(-1)?.cases?.[at].related ?? ALWAYS,
+  }));
+}
+
 function byFirstRows(order: readonly SortTerm[], selection: Selection | undefined): SortTerm[] {
   return order.map((term, index) => {
     const all = term.paths.length === 1 ? term.paths[0].hops : [];
-    const hops = all.slice(0, all.findIndex((hop) => hop.many) + 1);
-    if (hops.length === 0) return term;
-    const include = includeAt(selection, hops);
+    const along = all.map((_, at) => includeAt(selection, all.slice(0, at + 1)));
+    // Up to the first to-many relation, or else to the last that a condition can leave empty.
+    const depth = all.findIndex((hop) => hop.many) + 1 || along.findLastIndex((each) => each?.where) + 1;
+    if (depth === 0) return term;
+    const [hops, include] = [all.slice(0, depth), along[depth - 1]];
     const below = byFirstRows(termsBelow(order.slice(0, index + 1), hops), include?.selection);
-    const cases = includeAt(selection, hops.slice(0, 1))?.cases?.map(({ parent }, at) => ({
-      parent,
-      related: include?.cases?.[at].related ?? ALWAYS,
-    }));
-    return { ...term, firstRow: { where: include?.where, cases, order: below } };
+    const cases = casesAlong(hops, along.slice(0, depth));
+    return { ...term, firstRow: { depth, where: include?.where, cases, order: below } };
   });
 }
 
@@ -55,10 +69,12 @@ export function sortedAsJoined<Q extends Pick<CheckedQuery, 'order' | 'selection
   joined?: () => Selection,
 ): Q {
   const { order, selection } = query;
-  if (!order.some(({ paths }) => paths[0]?.hops.some((hop) => hop.many))) return query;
+  const hops = order.flatMap(({ paths }) => paths[0]?.hops ?? []);
+  const isMany = hops.some((hop) => hop.many);
+  if (!isMany && !(joined && hops.length > 0)) return query;
   return {
     ...query,
     order: byFirstRows(order, joined?.() ?? selection),
-    selection: withOrders(selection, order),
+    selection: isMany ? withOrders(selection, order) : selection,
   };
 }

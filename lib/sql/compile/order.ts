@@ -1,7 +1,7 @@
 import { widest } from '../../query/path';
 import type { ColumnField, EntityRelation, FieldPath, SortTerm } from '../../resource/model';
 import type { JsonPlace, Syntax } from '../dialects/syntax';
-import { fansOut } from './crowding';
+import { multiplies } from './crowding';
 import { Joins } from './joins';
 import { linked, reach, visible, whereClause, writeWhere } from './where';
 import { SUBQUERY, type Writer } from './writer';
@@ -66,10 +66,11 @@ function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string):
   const base = { descending, nullsLast, nullable: true };
   if (term.join) joins.rows(term.join, root);
   if (term.sql) return [{ ...base, sql: writer.fragment(term.sql, root), field: term.field }];
-  // Subqueries along a path that fans out would multiply, so it keeps to the least or greatest value.
-  if (term.firstRow && !fansOut(term.paths[0].hops)) {
-    const { parent, rest } = joins.upToMany(term.paths[0].hops, root);
-    return keysOfFirstRow(writer, rest[0], { root, parent }, term.firstRow);
+  // Subqueries that multiply have no bound, so such a path keeps to the least or greatest value.
+  if (term.firstRow && !multiplies(term.paths[0].hops)) {
+    const [{ hops }, last] = [term.paths[0], term.firstRow.depth - 1];
+    const { parent } = joins.upToMany(hops.slice(0, last), root);
+    return keysOfFirstRow(writer, hops[last], { root, parent }, term.firstRow);
   }
 
   const valueOf = ({ hops, field }: FieldPath, wrap: (column: string) => string): string =>

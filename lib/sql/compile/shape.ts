@@ -86,7 +86,7 @@ export class Shape {
       if (join) this.where(join.select).where(join.on);
       if (sql) this.where(sql);
       if (firstRow)
-        this.add('[')
+        this.add(`[${firstRow.depth}`)
           .where(firstRow.where ?? ALWAYS)
           .order(firstRow.order)
           .add(']');
