@@ -9,7 +9,7 @@ import type { Entity } from '../../resource/typeorm';
 import { keysPerQuery, Loader } from '../../sql/read/loader';
 import { Reader } from '../../store/read';
 import { conditionOf, type Demand } from './joined-rows';
-import { trimmed, trims } from './trim';
+import { trimmed, trimmedForSorting, trims } from './trim';
 
 /** The rows of a page that meet the same demands, by their places in it. */
 interface Group {
@@ -61,7 +61,7 @@ async function loadInGroups(
 ): Promise<Page<Entity>> {
   const { resource } = rows;
   const reader = new Reader(resource);
-  const { order } = sortedAsJoined({ ...query, selection: trimmed(query.selection, demands) });
+  const { order } = sortedAsJoined({ ...query, selection: trimmedForSorting(query.selection, demands) });
   const selection: Selection = { fields: resource.key, includes: [] };
   const stubs = await reader.page({ ...query, order, selection }, { announce: false });
   const keys = stubs.data.map((stub) => keyOf(resource.key, stub));

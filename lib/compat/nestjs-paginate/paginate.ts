@@ -4,7 +4,7 @@ import type { EntitySource } from '../../paginate/sources/entity-source';
 import { entitySourceOf } from '../../paginate/sources/list';
 import { and } from '../../query/predicate';
 import type { Query } from '../../query/query';
-import type { CheckedQuery, Where } from '../../resource/model';
+import type { CheckedQuery, ListRules, Where } from '../../resource/model';
 import { isTypeOrm } from '../../resource/typeorm';
 import { callerRules } from '../../store/field-access/closure';
 import { whereOfColumns } from './column-filters';
@@ -12,11 +12,14 @@ import { customCount } from './count';
 import { whereOfExpression } from './expression';
 import { demandsOf, whereOfDemands } from './joined-rows';
 import { loadPage } from './load';
+import { logIgnored } from './log';
 import { present } from './present';
 import { requestOf } from './request';
-import { ORIGIN, rulesOf } from './rules';
+import { loadsEager, ORIGIN, rulesOf } from './rules';
 import { whereOfSearch } from './search';
+import { reordered } from './sort';
 import { amongLive } from './term';
+import { withLiveRelations } from './trim';
 import { type Config, type PaginateConfig, Paginated, type PaginateQuery, PaginationType } from './types';
 
 function builderOf(source: Repository<ObjectLiteral> | Builder): Builder {
@@ -28,13 +31,28 @@ function builderOf(source: Repository<ObjectLiteral> | Builder): Builder {
 async function check(rows: EntitySource, config: Config, where: Where, query: Query): Promise<CheckedQuery> {
   const by = async (used: Config): Promise<CheckedQuery> => {
     const checked = await rows.check({ rules: rulesOf(rows, used), where }, query);
-    // There, asking for deleted rows also shows the deleted related rows.
-    return checked.deleted ? { ...checked, deletedRelations: true } : checked;
+    // There, asking for deleted rows also shows the deleted related rows, but for eager ones.
+    if (!checked.deleted) return checked;
+    const selection = loadsEager(config) ? withLiveRelations(checked.selection) : checked.selection;
+    return { ...checked, selection, deletedRelations: true };
   };
-  if (config.paginationType !== PaginationType.CURSOR || config.nullSort) return by(config);
-  // nestjs-paginate's cursors reach the nulls last. A stored one of ours may be for the database's order.
+  if (config.paginationType !== PaginationType.CURSOR || config.nullSort === 'last') return by(config);
+  // nestjs-paginate's cursors reach the nulls last. A stored one of ours may be for another order.
   const nullsLast = by({ ...config, nullSort: 'last' });
   return query.cursor ? nullsLast.catch(() => by(config)) : nullsLast;
+}
+
+/** Without `filterableColumns` nestjs-paginate reads no filter, so it refuses none either. */
+function whereOfFilters(query: PaginateQuery, config: Config, rules: ListRules): Where {
+  if (config.filterableColumns)
+    return and(
+      whereOfColumns(query, config, rules),
+      whereOfExpression(query.filterExpression, config, rules),
+    );
+  const names = Object.keys(query.filter ?? {}).map((name) => `filter.${name}`);
+  for (const name of query.filterExpression ? [...names, 'filter'] : names)
+    logIgnored(name, 'no column is filterable');
+  return and();
 }
 
 /** nestjs-paginate's `paginate`, on this library's engine. */
@@ -43,24 +61,23 @@ export async function paginate<T extends ObjectLiteral>(
   source: Repository<T> | SelectQueryBuilder<T>,
   options: PaginateConfig<T>,
 ): Promise<Paginated<T>> {
-  const config = options as unknown as Config;
+  const given = options as unknown as Config;
+  // As in TypeORM, a builder loads nothing eagerly.
+  const config = isTypeOrm(source, 'SelectQueryBuilder') ? { ...given, loadEagerRelations: false } : given;
   const rows = entitySourceOf(source, ORIGIN);
   const { resource } = rows;
   const rules = await callerRules(rulesOf(rows, config));
   const request = requestOf(query, config, rules);
   const demands = demandsOf(resource, config);
   const search = whereOfSearch(query.search, request.searchBy, rules);
-  const filters = and(
-    whereOfColumns(query, config, rules),
-    whereOfExpression(query.filterExpression, config, rules),
-  );
+  const filters = whereOfFilters(query, config, rules);
   const seesDeleted = config.withDeleted || request.query.deleted;
   const where = and(whereOfDemands(demands, search), seesDeleted ? amongLive(filters) : filters);
-  const checked = await check(rows, config, where, request.query);
+  const checked = reordered(await check(rows, config, where, request.query), request.sorts, rules);
   let page = await loadPage(rows, checked, demands);
 
   const build = config.buildCountQuery as ((builder: Builder) => Builder) | undefined;
-  if (build && config.paginationType !== PaginationType.CURSOR) {
+  if (build && request.query.count === 'none' && config.paginationType !== PaginationType.CURSOR) {
     const builder = builderOf(source as Repository<ObjectLiteral> | Builder);
     page = { ...page, total: await rows.within(() => customCount(builder, resource, checked, build)) };
   }

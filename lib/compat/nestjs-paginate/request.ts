@@ -1,7 +1,8 @@
-import { followRelations, normalizePath } from '../../query/path';
+import { resolveRelations } from '../../query/path';
 import type { Query, Sort } from '../../query/query';
 import type { ListRules } from '../../resource/model';
 import { isShown } from './rules';
+import { columnNamed, selectOf, withoutWildcards } from './select';
 import { allowedSorts, sortByOf } from './sort';
 import { type Config, type PaginateQuery, PaginationLimit, PaginationType } from './types';
 
@@ -27,11 +28,11 @@ function searchByOf({ searchBy }: PaginateQuery, config: Config, rules: ListRule
 
 /** The names with their wildcards spelt out, less those that the caller can't see. */
 function expanded(names: readonly string[], rules: ListRules): string[] {
-  const spelt = names.flatMap((name) => {
-    const { model, rest } = followRelations(rules.model, normalizePath(name));
-    return rest === '*' ? [...model.fields.keys()].map((field) => name.slice(0, -1) + field) : name;
-  });
-  return spelt.filter((name) => isShown(rules, name));
+  return withoutWildcards(rules.model, names).filter(
+    (name) =>
+      isShown(rules, columnNamed(rules.model, name)) ||
+      resolveRelations(rules.model, name)?.every((hop) => rules.allowList.shows(hop)),
+  );
 }
 
 /** A client can narrow only a configured `select`. */
@@ -54,14 +55,17 @@ export function requestOf(given: PaginateQuery, config: Config, rules: ListRules
   const searchBy = searchByOf(given, config, rules);
   const { asked, shown } = selectionOf(given, config, rules);
   const sorts = allowedSorts(given, config, rules);
+  const limit = limitOf(given, rules);
+  // A list that isn't cut into pages is counted without `buildCountQuery`.
+  const hasOwnCount = config.buildCountQuery && limit !== 0 && limit !== PaginationLimit.NO_PAGINATION;
   const query: Query = {
     page: byCursor ? undefined : Math.min(Math.max(Math.trunc(given.page ?? 1) || 1, 1), LAST_PAGE),
-    limit: limitOf(given, rules),
+    limit,
     cursor: byCursor ? (given.cursor ?? '') : undefined,
     sortBy: sortByOf(sorts, config, rules),
-    select: asked,
+    select: asked && selectOf(rules.model, asked),
     deleted: given.withDeleted && config.allowWithDeletedInQuery ? 'with' : undefined,
-    count: byCursor || config.buildCountQuery ? 'none' : 'exact',
+    count: byCursor || hasOwnCount ? 'none' : 'exact',
   };
   return { query, sorts, searchBy, select: shown };
 }

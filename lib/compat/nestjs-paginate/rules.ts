@@ -10,6 +10,7 @@ import type { ListSettings } from '../../resource/options/settings';
 import { assertHasKey } from '../../resource/resource.check';
 import { globalConfig } from './global-config';
 import { logger } from './log';
+import { selectOf } from './select';
 import { type Config, type FilterConfig, PaginationType } from './types';
 
 export const ORIGIN = 'paginate()';
@@ -50,6 +51,10 @@ function filterSettingsOf({ rules: { limits } }: Resource, config: FilterConfig)
   };
 }
 
+export function loadsEager({ loadEagerRelations, relations }: Config): boolean {
+  return Boolean(loadEagerRelations) && !relations;
+}
+
 /** The relations that a configuration loads. `joinMethods` adds those that it names. */
 export function relationsOf(resource: Resource, config: Config): string[] {
   if (!config.relations) return config.loadEagerRelations ? eagerPaths(resource) : [];
@@ -70,7 +75,7 @@ function settingsOf({ resource, relations: joined }: EntitySource, config: Confi
       .map(([columns, direction]) => [[columns].flat().join('~'), direction] as const)
       // A cursor spells out its row's sort values.
       .filter(([name]) => config.paginationType !== PaginationType.CURSOR || isShown(resource.rules, name)),
-    select: config.select,
+    select: config.select && selectOf(resource, config.select),
     nullSort: config.nullSort,
     withDeleted: config.withDeleted,
     multiWordSearch: config.multiWordSearch,

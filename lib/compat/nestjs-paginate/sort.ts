@@ -1,9 +1,10 @@
 import { invalidQuery } from '../../core/errors/refusals';
 import { Checking } from '../../query/check/checking';
-import { checkOrder } from '../../query/check/order';
-import { normalizePath } from '../../query/path';
+import { isSortable } from '../../query/check/operators';
+import { checkOrder, configuredOrder, endingInKey } from '../../query/check/order';
+import { normalizePath, resolvePath } from '../../query/path';
 import type { Direction, Sort } from '../../query/query';
-import type { ListRules } from '../../resource/model';
+import type { CheckedQuery, FieldPath, ListRules, SortTerm } from '../../resource/model';
 import { isClosed } from './allowance';
 import { logIgnored } from './log';
 import { type Config, type PaginateQuery, PaginationType } from './types';
@@ -25,12 +26,36 @@ export function allowedSorts({ sortBy = [] }: PaginateQuery, config: Config, rul
   });
 }
 
+/** An array or a whole document, which the database can order though the engine doesn't offer it. */
+function isWholeValue({ path: name }: Sort, { model }: ListRules): boolean {
+  const path = resolvePath(model, name) as FieldPath | undefined;
+  if (!path || isSortable(path)) return false;
+  const { isArray, type } = path.field.column;
+  return isArray || type === 'jsonb' || type === 'simple-array';
+}
+
 /** The terms for the engine. One that is allowed and can't be carried out is refused. */
 export function sortByOf(sorts: readonly Sort[], config: Config, rules: ListRules): readonly Sort[] {
-  const checking = new Checking(rules, { sortBy: sorts });
+  const byCursor = config.paginationType === PaginationType.CURSOR;
+  const sortBy = byCursor ? sorts : sorts.filter((sort) => !isWholeValue(sort, rules));
+  const checking = new Checking(rules, { sortBy });
   checkOrder(checking);
   if (checking.faults.length > 0) throw invalidQuery(...checking.faults);
-  if (config.paginationType === PaginationType.CURSOR) return sorts;
-  // A column named twice keeps its first place and takes its last direction.
-  return [...new Map(sorts.map((sort) => [sort.path, sort])).values()];
+  return sortBy;
+}
+
+/**
+ * The order as nestjs-paginate has it, where the engine's differs: whole values count, and a column named
+ * twice, also by the builder, keeps its first place and takes its last direction.
+ */
+export function reordered(query: CheckedQuery, sorts: readonly Sort[], rules: ListRules): CheckedQuery {
+  const { order, sortBy, paging } = query;
+  if (paging.kind === 'cursor') return query;
+  const { model, options } = rules;
+  const terms = sorts.map(({ path, direction }) => [path, direction] as const);
+  const asked = terms.length > 0 ? configuredOrder(model, terms, options.nullSort) : sortBy;
+  const ofBuilder = order.slice(0, Math.max(order.indexOf(sortBy[0]), 0));
+  // One that the builder works out can't be told to be the same as another.
+  const named = new Map([...ofBuilder, ...asked].map((term) => [term.sql ?? term.name, term]));
+  return { ...query, order: endingInKey([...named.values()], model.key) as SortTerm[] };
 }

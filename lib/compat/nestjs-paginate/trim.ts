@@ -1,6 +1,7 @@
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import { and, exists, isAlways, or } from '../../query/predicate';
 import type { EntityRelation, Include, Selection, Where } from '../../resource/model';
+import { liveness } from '../../store/rows';
 import { conditionOf, type Demand } from './joined-rows';
 import { ORIGIN } from './rules';
 
@@ -44,7 +45,8 @@ function trimInclude(include: Include, branches: readonly Branch[], isSettled: b
   });
   const staysSettled = isSettled && (!relation.many || branches.length === 1);
   const includes = include.selection.includes.map((each) => trimInclude(each, below, staysSettled));
-  const where = relation.many ? whereOfBranches(relation, below) : undefined;
+  const chosen = relation.many ? whereOfBranches(relation, below) : undefined;
+  const where = chosen ? and(include.where, chosen) : include.where;
   return { relation, where, selection: { ...include.selection, includes } };
 }
 
@@ -53,6 +55,31 @@ export function trimmed(selection: Selection, demands: readonly Demand[]): Selec
   if (demands.every(({ related }) => related.size === 0)) return selection;
   const branches = demands.map((demand): Branch => ({ demand, above: and() }));
   return { ...selection, includes: selection.includes.map((each) => trimInclude(each, branches, true)) };
+}
+
+/**
+ * The related rows that each row sorts by, before it is known which demands it meets. A many-to-many row
+ * can't tell of its parent, so there any demand will do.
+ */
+export function trimmedForSorting(selection: Selection, demands: readonly Demand[]): Selection {
+  const includes = trimmed(selection, demands).includes.map((include): Include => {
+    const { relation } = include;
+    const choices = demands.map((demand) => {
+      const above = seenFromBelow(relation, conditionOf(demand, relation));
+      return and(above, conditionOf(demand.related.get(relation) ?? NO_DEMAND));
+    });
+    return relation.many ? { ...include, where: and(include.where, or(...choices)) } : include;
+  });
+  return { ...selection, includes };
+}
+
+/** The same selection, without deleted related rows. */
+export function withLiveRelations(selection: Selection): Selection {
+  const includes = selection.includes.map(({ relation, selection: inner }): Include => {
+    const where = relation.target.deletedAt ? liveness(relation.target) : undefined;
+    return { relation, where, selection: withLiveRelations(inner) };
+  });
+  return { ...selection, includes };
 }
 
 /** Whether a demand is about a to-many relation that is loaded. */

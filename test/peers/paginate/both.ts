@@ -1,0 +1,61 @@
+import * as compat from '../../../lib/compat/nestjs-paginate';
+import { startApp } from '../../support/app';
+import { startPeer } from '../support/peer';
+import { type Case, TO_MANY, toManyOf } from './cases';
+import { controllerOn } from './controller';
+import { entities } from './entities';
+import { seed } from './rows';
+
+export interface Answer {
+  status: number;
+  /** Of a 200. */
+  body?: any;
+}
+
+/** Children that no term sorts come in any order there. */
+function orderUnsorted({ data, meta }) {
+  const sorted = meta.sortBy.map(([name]) => toManyOf(String(name)));
+  const textOf = (row) => JSON.stringify(Object.entries(row).sort());
+  for (const path of TO_MANY.filter((each) => !sorted.includes(each)))
+    for (const row of data)
+      path
+        .split('.')
+        .reduce((parent, name) => parent?.[name], row)
+        ?.sort((a, b) => a.id - b.id || textOf(a).localeCompare(textOf(b)));
+}
+
+/** Starts this library and nestjs-paginate over the same tables. */
+export async function startBoth() {
+  const app = await startApp({ entities, controllers: [controllerOn(compat)] });
+  const peer = await seed(app.dataSource)
+    .then(() =>
+      startPeer({
+        file: new URL('peer-app.ts', import.meta.url),
+        typeorm: '1',
+        settings: { url: (app.dataSource.options as { url: string }).url },
+      }),
+    )
+    .catch(async (error) => {
+      await app.close();
+      throw error;
+    });
+
+  async function ask(server: typeof peer | typeof app, given: Case): Promise<Answer> {
+    const { query, ...setup } = given;
+    const { status, text } = await server.get(`/cats?${new URLSearchParams(query)}`, {
+      'x-setup': JSON.stringify(setup),
+    });
+    if (status !== 200) return { status };
+    const body = JSON.parse(text.replaceAll(server.url, 'http://host'));
+    orderUnsorted(body);
+    return { status, body };
+  }
+  return {
+    app,
+    async answersTo(given: Case) {
+      const [ours, theirs] = await Promise.all([ask(app, given), ask(peer, given)]);
+      return { ours, theirs };
+    },
+    close: () => peer.close().finally(app.close),
+  };
+}
