@@ -187,6 +187,11 @@ describe("nestjs-paginate's filters", () => {
     );
   });
 
+  it('refuses too complex an expression even then', async () => {
+    const answer = await app.list({ filterExpressionMaxComplexity: 2 }, 'filter=views=5 AND views=5');
+    expect(answer.status).toBe(400);
+  });
+
   it('logs each filter and sort that it drops, at debug level', async () => {
     const debug = jest.spyOn(Logger.prototype, 'debug').mockImplementation(() => {});
     try {

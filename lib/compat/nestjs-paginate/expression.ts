@@ -18,6 +18,17 @@ function nodesOf(condition: Condition): number {
   return condition.conditions.reduce((sum, each) => sum + nodesOf(each) + 1, -1);
 }
 
+/** Refuses a text that is malformed or too complex. */
+export function readExpression(text: string, config: FilterConfig, rules: ListRules): Condition {
+  const expression = parseExpression(text, rules.limits);
+  if (!('kind' in expression)) throw invalidQuery(expression);
+  const max = maxComplexityOf(config);
+  const groups = text.replace(QUOTED_OR_EMBEDDED, '').split('(').length - 1;
+  if (nodesOf(expression) + groups > max)
+    throw invalidQuery(fault('filter', 'limit_exceeded.conditions', { max }));
+  return expression;
+}
+
 /** A `filter=` expression. Unlike the other parameters, one that is invalid is always refused. */
 export function whereOfExpression(
   text: string | undefined,
@@ -25,13 +36,7 @@ export function whereOfExpression(
   rules: ListRules,
 ): Where | undefined {
   if (!text?.trim()) return undefined;
-  const expression = parseExpression(text, rules.limits);
-  if (!('kind' in expression)) throw invalidQuery(expression);
-  const max = maxComplexityOf(config);
-  const groups = text.replace(QUOTED_OR_EMBEDDED, '').split('(').length - 1;
-  if (nodesOf(expression) + groups > max)
-    throw invalidQuery(fault('filter', 'limit_exceeded.conditions', { max }));
-
+  const expression = readExpression(text, config, rules);
   const [checking, opposites] = [new Checking(rules, {}), new Checking(rules, {})];
   function whereOfTerm(given: Comparison, isNegated: boolean): Where {
     const comparison = withBareQuantifier(given, rules);

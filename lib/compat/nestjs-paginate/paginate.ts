@@ -9,7 +9,7 @@ import { isTypeOrm } from '../../resource/typeorm';
 import { callerRules } from '../../store/field-access/closure';
 import { whereOfColumns } from './column-filters';
 import { customCount } from './count';
-import { whereOfExpression } from './expression';
+import { readExpression, whereOfExpression } from './expression';
 import { demandsOf, whereOfDemands } from './joined-rows';
 import { loadPage } from './load';
 import { logIgnored } from './log';
@@ -42,13 +42,14 @@ async function check(rows: EntitySource, config: Config, where: Where, query: Qu
   return query.cursor ? nullsLast.catch(() => by(config)) : nullsLast;
 }
 
-/** Without `filterableColumns` nestjs-paginate reads no filter, so it refuses none either. */
+/** Without `filterableColumns` nestjs-paginate applies no filter, and refuses only an unreadable expression. */
 function whereOfFilters(query: PaginateQuery, config: Config, rules: ListRules): Where {
   if (config.filterableColumns)
     return and(
       whereOfColumns(query, config, rules),
       whereOfExpression(query.filterExpression, config, rules),
     );
+  if (query.filterExpression?.trim()) readExpression(query.filterExpression, config, rules);
   const names = Object.keys(query.filter ?? {}).map((name) => `filter.${name}`);
   for (const name of query.filterExpression ? [...names, 'filter'] : names)
     logIgnored(name, 'no column is filterable');
