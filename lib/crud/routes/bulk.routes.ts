@@ -66,7 +66,7 @@ export const deleteMany: RouteDefinition = {
   calls: ['deleteMany'],
   needs: 'table',
   async handle(call) {
-    assertExactFilter(call.endpoint.protocol, call, call.context);
+    assertExactFilter(call.endpoint.protocol, call, call.context, call.endpoint.described.rules);
     return { deleted: await call.service.deleteMany(call.options) };
   },
   document: ({ label }) => ({

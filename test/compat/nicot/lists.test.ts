@@ -139,6 +139,7 @@ beforeAll(async () => {
           filterableColumns: { title: true },
         }),
         posts('ruled', {
+          routes: 'all',
           protocol: 'nicot',
           fieldAccess: { status: { read: () => false }, views: { read: () => false } },
         }),
@@ -309,6 +310,11 @@ describe('writes', () => {
       relations: { editor: true, labels: true },
     });
     expect(row).toMatchObject({ writerId: 2, editor: null, labels: [], score: 0, site: null });
+  });
+
+  it("delete nothing in bulk if one of the filters is on a field that the caller can't read", async () => {
+    expect(faultsOf(await api.delete('/ruled/bulk?id=1&status=draft'))).toEqual(['status not_permitted']);
+    expect((await api.get('/posts/1')).status).toBe(200);
   });
 
   it('delete in bulk no more than the list shows, nor than the client named', async () => {
