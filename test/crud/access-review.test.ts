@@ -4,7 +4,7 @@ import { Controller, Patch, SetMetadata, UseGuards } from '@nestjs/common';
 import { APP_GUARD, Reflector } from '@nestjs/core';
 import { ApiOperation } from '@nestjs/swagger';
 import { Test } from '@nestjs/testing';
-import { CrudModule, describeAccess } from 'nest-restkit';
+import { CrudModule, describeAccess, nestjsxProtocol } from 'nest-restkit';
 import {
   Column,
   DataSource,
@@ -201,6 +201,10 @@ describe('a guarded entity behind another resource', () => {
 describe('a role on one route of a group', () => {
   const tags = (decorators, options = {}) => [{ entity: Tag, guards: [Auth], decorators, ...options }];
   const all = { routes: 'all' };
+  const creating = {
+    routes: ['create', 'update', 'replace'],
+    protocol: nestjsxProtocol({ createOnPut: true }),
+  };
   @Controller('tags')
   class OwnTags {
     @Patch(':id') @UseGuards(Auth, Admin) update() {}
@@ -219,6 +223,16 @@ describe('a role on one route of a group', () => {
       'lost on the upsert',
       tags({ anyCreate: [Roles('admin')], anyUpdate: [Roles('editor')] }, all),
       ['siblings:Tag.anyCreate'],
+    ],
+    [
+      'on create, where PUT creates too',
+      tags({ create: [Roles('admin')] }, creating),
+      ['siblings:Tag.anyCreate'],
+    ],
+    [
+      'not where that PUT has the guard of create',
+      tags({}, { ...creating, guards: { create: [Admin] } }),
+      [],
     ],
     ['not on the whole group', tags({ anyUpdate: [Roles('admin')], anyList: [Roles('staff')] }, all), []],
     ['not without served siblings', tags({ delete: [Roles('admin')] }), []],

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { describe, expect, it } from '@jest/globals';
 import { SetMetadata } from '@nestjs/common';
-import { CrudModule, describeAccess } from 'nest-restkit';
+import { CrudModule, describeAccess, nestjsxProtocol } from 'nest-restkit';
 import { Column, DeleteDateColumn, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { useApp } from './support';
 
@@ -22,6 +22,8 @@ const deny = [{ canActivate: () => false }];
 const denyMarked = [{ canActivate: (context) => !Reflect.getMetadata('closed', context.getHandler()) }];
 const closed = [SetMetadata('closed', true)];
 
+const creating = nestjsxProtocol({ createOnPut: true });
+
 const CASES: [options: object, refused: string[], protocol?: string][] = [
   [{ guards: { list: deny } }, LISTS],
   [{ guards: { create: deny } }, CREATES],
@@ -38,6 +40,11 @@ const CASES: [options: object, refused: string[], protocol?: string][] = [
     { guards: denyMarked, decorators: { anyWrite: closed, anyDelete: [SetMetadata('closed', false)] } },
     WRITES.filter((name) => !DELETES.includes(name)),
   ],
+  [{ protocol: 'nestjsx', guards: { create: deny } }, CREATES],
+  [{ protocol: creating, guards: { create: deny } }, [...CREATES, 'replace']],
+  [{ protocol: creating, guards: { update: deny } }, UPDATES],
+  [{ protocol: creating, guards: { create: deny, replace: [] } }, CREATES],
+  [{ protocol: creating, guards: denyMarked, decorators: { anyCreate: closed } }, [...CREATES, 'replace']],
   ...['nestjsx', 'nicot', 'aethon', 'typed-filter'].map((protocol): (typeof CASES)[number] => [
     { protocol, guards: { update: deny, delete: deny } },
     [...UPDATES, ...DELETES],

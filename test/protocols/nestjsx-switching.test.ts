@@ -84,6 +84,11 @@ describe('an application that has followed the page', () => {
     expect([body.audited, body.note, idsOf(body.comments)]).toEqual([true, undefined, [1]]);
   });
 
+  it('still finds a row by the related rows that relationOptions keeps out of answers', async () => {
+    const { body } = await api.get('/posts?join=comments&filter=comments.body||$eq||spam');
+    expect(body).toMatchObject([{ id: 1, comments: [] }]);
+  });
+
   it('only links a related row that is not in nestedWrites', async () => {
     const { body } = await api.patch('/posts/3', { author: { id: 2, name: 'Changed' } });
     expect(body.author).toMatchObject({ id: 2, name: 'Bob' });

@@ -10,6 +10,7 @@ const stored = (id: number) => api.dataSource.manager.findOne(User, { where: { i
 beforeEach(async () => {
   api = await startStaff([
     { path: 'users', includable: ['pets'], writeOnly: ['password'] },
+    { path: 'owners', includable: ['pets'], nestedWrites: ['pets'] },
     { path: 'lenient', onInvalidQuery: 'ignore' },
     { path: 'plain', protocol: 'default' },
     { path: 'local', where: { city: 'Oslo' }, protocol: nestjsxProtocol({ whereOnEveryRoute: true }) },
@@ -74,6 +75,15 @@ describe('a filter on /:id', () => {
     });
     expect([changed.body.name, outline(changed.body)]).toEqual(['Di', ['1:2']]);
     expect(outline((await api.get('/users/1?join=pets')).body)).toEqual(['1:1,2,3']);
+  });
+
+  it('gives an ETag that no write accepts if it has hidden nested children', async () => {
+    const sendBack = async (path: string) => {
+      const { body, headers } = await api.get(path);
+      return (await api.put('/owners/1', body, { 'if-match': headers.get('etag')! })).status;
+    };
+    expect(await sendBack('/owners/1?join=pets&filter=pets.age||$eq||1')).toBe(412);
+    expect(await sendBack('/owners/1?join=pets')).toBe(200);
   });
 
   it('is never dropped from a write for a fault', async () => {

@@ -1,13 +1,12 @@
 import type { RouteName } from '../../protocols/protocol';
 import { fieldRulesOf } from '../../resource/field-rules';
 import type { Resource } from '../../resource/model';
-import { guardsFor, ownEntry, SIBLINGS } from '../routes/route-groups';
+import { groupedAs, guardsFor, ownEntry, SIBLINGS } from '../routes/route-groups';
 import { type Check, isAmong, listChecks, shortfall } from './checks';
 import { isScoped } from './scope-source';
 import {
   type Finding,
   idOf,
-  named,
   requestOf,
   type Survey,
   type SurveyedResource,
@@ -18,8 +17,14 @@ import type { Way } from './ways';
 /** These can do what their siblings can't, so they may well ask for more. */
 const STRONGER: readonly RouteName[] = ['restore', 'purge', 'upsert'];
 
+/** A handler of the application's own follows no convention of the protocol. */
+function memberOf({ endpoint }: SurveyedResource, { name, isGenerated }: SurveyedRoute): RouteName {
+  return isGenerated ? groupedAs(endpoint.protocol, name) : name;
+}
+
 /** What `route` asks for, and its sibling does the same work without. */
-function skipped({ endpoint }: SurveyedResource, route: SurveyedRoute, sibling: SurveyedRoute): Check[] {
+function skipped(surveyed: SurveyedResource, route: SurveyedRoute, sibling: SurveyedRoute): Check[] {
+  const { endpoint } = surveyed;
   const { guards, decorators } = endpoint.options;
   const optsOut = (given: typeof guards | typeof decorators): boolean =>
     ownEntry<unknown>(given, sibling.name)?.length === 0;
@@ -27,7 +32,9 @@ function skipped({ endpoint }: SurveyedResource, route: SurveyedRoute, sibling: 
 
   // An upsert is in two groups. Where both set one key, the later value replaces the other.
   const isOverwritten = (check: Check): boolean =>
-    sibling.name === 'upsert' && !ownEntry(decorators, 'upsert') && !isAmong(sibling.checks, check);
+    memberOf(surveyed, sibling) === 'upsert' &&
+    !ownEntry(decorators, sibling.name) &&
+    !isAmong(sibling.checks, check);
   const roles = route.checks.filter(
     (check) =>
       check.kind === 'metadata' &&
@@ -35,7 +42,7 @@ function skipped({ endpoint }: SurveyedResource, route: SurveyedRoute, sibling: 
   );
   // A guard that `guards` gives only to the export or a bulk route is meant for that one.
   const listed: unknown[] =
-    route.isGenerated && route.name !== 'replace' ? guardsFor(guards, route.name) : [];
+    route.isGenerated && route.name !== 'replace' ? guardsFor(guards, route.name, endpoint.protocol) : [];
   const guardsOf = ({ checks }: SurveyedRoute): Check[] => checks.filter(({ kind }) => kind === 'guard');
   const lacked = shortfall(guardsOf(sibling), guardsOf(route)).filter(
     ({ key, isAppWide }) => !isAppWide && !listed.includes(key),
@@ -46,9 +53,9 @@ function skipped({ endpoint }: SurveyedResource, route: SurveyedRoute, sibling: 
 
 /** Decorators don't spread, so a role on `update` leaves PUT open. */
 export function openSiblings(surveyed: SurveyedResource): Finding[] {
-  return Object.entries(SIBLINGS).flatMap(([group, names]) => {
-    const routes = named(surveyed.routes, names);
-    for (const route of routes.filter(({ name }) => !STRONGER.includes(name))) {
+  return Object.entries<readonly RouteName[]>(SIBLINGS).flatMap(([group, names]) => {
+    const routes = surveyed.routes.filter((route) => names.includes(memberOf(surveyed, route)));
+    for (const route of routes.filter((each) => !STRONGER.includes(memberOf(surveyed, each)))) {
       const open = routes.filter((sibling) => skipped(surveyed, route, sibling).length > 0);
       if (open.length === 0) continue;
       const missing = skipped(surveyed, route, open[0]);

@@ -120,12 +120,12 @@ export function addRoute(
   Req()(prototype, route.name, 0);
 
   const both = [defaults, endpoint.options];
-  const guards = both.flatMap((options) => guardsFor(options.guards, route.name));
+  const guards = both.flatMap((options) => guardsFor(options.guards, route.name, endpoint.protocol));
   const decorators: MethodDecorator[] = [
     RequestMapping({ path: pathOfRoute(route, endpoint) || '/', method: RequestMethod[route.method] }),
     HttpCode(route.status),
     ...(guards.length > 0 ? [UseGuards(...guards)] : []),
-    ...both.flatMap((options) => decoratorsFor(options.decorators, route.name)),
+    ...both.flatMap((options) => decoratorsFor(options.decorators, route.name, endpoint.protocol)),
   ];
   const descriptor = decorators.reduce<PropertyDescriptor>(
     (current, decorate) => decorate(prototype, route.name, current) ?? current,

@@ -1,4 +1,4 @@
-import type { RouteName } from '../../protocols/protocol';
+import type { Protocol, RouteName } from '../../protocols/protocol';
 
 /** The routes that can do the same thing. The first of each leads its group. */
 export const SIBLINGS = {
@@ -15,6 +15,11 @@ export const GROUPS: Readonly<Record<RouteGroup, readonly RouteName[]>> = {
   anyWrite: [...SIBLINGS.anyCreate, ...SIBLINGS.anyUpdate, ...SIBLINGS.anyDelete],
   ...SIBLINGS,
 };
+
+/** The route whose groups this one is in. A PUT that may create does what an upsert does. */
+export function groupedAs({ conventions }: Protocol, route: RouteName): RouteName {
+  return route === 'replace' && conventions?.putCreates ? 'upsert' : route;
+}
 
 type ByName<Item> = { readonly [Name in RouteName | RouteGroup | 'all']?: readonly Item[] };
 
@@ -46,14 +51,23 @@ function gather<Item>(
 }
 
 /** A route's decorators. They never spread to siblings, as one like `@Public()` would open them. */
-export function decoratorsFor<Item>(given: PerRoute<Item> | undefined, route: RouteName): Item[] {
-  return gather(given, route, ownEntry(given, route));
+export function decoratorsFor<Item>(
+  given: PerRoute<Item> | undefined,
+  route: RouteName,
+  protocol: Protocol,
+): Item[] {
+  return gather(given, groupedAs(protocol, route), ownEntry(given, route));
 }
 
 /** A route's guards. Without an entry of its own, it takes those of the routes that lead its groups. */
-export function guardsFor<Item>(given: PerRoute<Item> | undefined, route: RouteName): Item[] {
+export function guardsFor<Item>(
+  given: PerRoute<Item> | undefined,
+  route: RouteName,
+  protocol: Protocol,
+): Item[] {
+  const member = groupedAs(protocol, route);
   const inherited = Object.values<readonly RouteName[]>(SIBLINGS)
-    .filter((siblings) => siblings.includes(route))
+    .filter((siblings) => siblings.includes(member))
     .flatMap(([leader]) => ownEntry(given, leader) ?? []);
-  return gather(given, route, ownEntry(given, route) ?? inherited);
+  return gather(given, member, ownEntry(given, route) ?? inherited);
 }

@@ -16,7 +16,7 @@ export interface NestjsxOptions {
   returnShallow?: boolean | readonly (typeof WRITES)[number][];
   /** On these routes, or both, a body may move its row away from the parent in the path. Default: false. */
   allowParamsOverride?: boolean | readonly (typeof CHANGES)[number][];
-  /** PUT creates a row that doesn't exist, under the guards of `replace`. Default: false. */
+  /** PUT creates a row that doesn't exist, and so also has the guards of `create`. Default: false. */
   createOnPut?: boolean;
   /** The resource's `where` also holds on `/:id`. Default: false, with a warning if it has a `where`. */
   whereOnEveryRoute?: boolean;
@@ -85,7 +85,7 @@ export function review(options: NestjsxOptions, rules: ProtocolRules, isShared: 
   }
   for (const name of untrimmed(rules)) {
     warnings.push(
-      `"where" chooses rows by "${name}", and each comes with all its "${name}". The "query.filter" of @nestjsx/crud hides the others: to do so, set "relationOptions.${name}.where".`,
+      `"where" chooses rows by "${name}", and each comes with all its "${name}". The "query.filter" of @nestjsx/crud hides the others: to do so, set "relationOptions.${name}.where". If filters and sorts must not find them either, give their entity a "scope" too.`,
     );
   }
   if (isShared) return warnings;
