@@ -9,6 +9,8 @@ const NUMBER = /^-?\d+(\.\d+)?$/;
 const CELL_START = /[,;\t\r\n]['"\s]*([=+\-@＝＋－＠]?)/g;
 const BREAK = /[,;\t\n]|\r(?!\n)/g;
 const LEADING_CONTROL = /^'*[\t\r\n]/;
+/** True of every text that needs a guard, and of few others. It spares most cells the replacement. */
+const MAY_NEED_GUARD = /(?:^|[,;'"\s])[=+\-@＝＋－＠]|^'*[\t\r\n]/;
 const LISTED_NUMBER = /,-\d+(\.\d+)?(e[+-]\d+)?[,\]}]/y;
 
 /**
@@ -16,7 +18,7 @@ const LISTED_NUMBER = /,-\d+(\.\d+)?(e[+-]\d+)?[,\]}]/y;
  * from each such place gives the text back.
  */
 export function guardText(text: string): string {
-  if (NUMBER.test(text)) return text;
+  if (!MAY_NEED_GUARD.test(text) || NUMBER.test(text)) return text;
   const guarded = `,${text}`
     .replace(CELL_START, (start: string, sign: string) => (sign ? start.replace(BREAK, "$&'") : start))
     .slice(1);
