@@ -13,9 +13,12 @@ import {
 } from 'nest-restkit';
 import * as n from 'nest-restkit/compat/nicot';
 import * as orm from 'typeorm';
-import { createDatabase, dialect } from '../../support/database';
+import { createDatabase, dialect, isMysql } from '../../support/database';
 import { serve, type Server } from '../../support/http';
 import { departures, faultsOf, idsOf } from '../../protocols/support';
+
+// MySQL takes no literal default on a text column.
+const textDefault = isMysql ? undefined : 'none';
 
 enum Kind {
   Cat = 'cat',
@@ -43,7 +46,7 @@ class OldPet extends OldDates {
   @orm.Column('varchar', { length: 20 }) name: string;
   @orm.Column('int', { unsigned: true, default: 1 }) shopId: number;
   @orm.Column('char', { length: 2, nullable: true }) land: string;
-  @orm.Column('text', { default: 'none', comment: 'Notes' }) notes: string;
+  @orm.Column('text', { default: textDefault, nullable: isMysql, comment: 'Notes' }) notes: string;
   @orm.Column('smallint', { nullable: true }) age: number;
   @orm.Column('float', { nullable: true }) weight: number;
   @orm.Column('decimal', { nullable: true }) ratio: number;
@@ -83,7 +86,7 @@ class Pet extends n.IdBase({ description: 'Its number' }) {
   @n.StringColumn(20, { required: true }) @n.QueryLike() name: string;
   @n.IntColumn('int', { unsigned: true, default: 1 }) shopId: number;
   @n.StringColumn(2, { columnType: dialect === 'sqlite' ? 'character' : 'char' }) land: string;
-  @n.TextColumn({ default: 'none', description: 'Notes' }) notes: string;
+  @n.TextColumn({ default: textDefault, description: 'Notes' }) notes: string;
   @n.IntColumn('smallint', { range: { min: 0, max: 40 } }) age: number;
   @n.FloatColumn('float') weight: number;
   @n.FloatColumn('decimal') ratio: number;
@@ -351,7 +354,7 @@ describe('an update', () => {
     const answer = await api.patch('/pet/1', { pin: '1234' });
     expect([answer.body.data, ...departures(api, 'PATCH /pet/{id}', answer)]).toEqual([undefined]);
     await api.patch('/pet/1', { age: 5, notes: 'keep' });
-    expect((await stored('pet'))[0]).toMatchObject({ pin: 'hash(1234)', age: 5, notes: 'none' });
+    expect((await stored('pet'))[0]).toMatchObject({ pin: 'hash(1234)', age: 5, notes: textDefault ?? null });
   });
 });
 
