@@ -49,9 +49,12 @@ function checkFeature(registry: ResourceRegistry, entry: RouteBindingOptions): v
 
 /** Documents what a route binds, and warns of what it doesn't. */
 function survey(plans: RoutePlans, route: Route): void {
+  const { paramResolvers, defaultResolver } = plans.planning.root;
+  const binds = wishesOf(route).length > 0;
+  if (!binds && !paramResolvers && !defaultResolver) return;
   try {
     const drawn = plans.draw(route);
-    if (wishesOf(route).length > 0) documentBindings(route, drawn);
+    if (binds) documentBindings(route, drawn);
     for (const warning of skippedResolvers(plans.planning, route, drawn))
       new Logger('RouteBindingModule').warn(warning);
   } catch (error) {
