@@ -1,4 +1,5 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import { LIKE_ESCAPE, likePattern } from '../../sql/dialects/standard';
 import { asFlag } from './spellings';
 
 /** For `applyQuery()`: narrows the builder by each of these properties that has a value. */
@@ -22,8 +23,8 @@ function narrowing(testOf: (value: unknown) => readonly [string, unknown?] | und
   };
 }
 
-const LIKE = "LIKE ? ESCAPE '!'";
-const literally = (value: unknown): string => String(value).replaceAll(/[!%_]/g, '!$&');
+const LIKE = `LIKE ? ${LIKE_ESCAPE}`;
+const literally = (value: unknown): string => likePattern([String(value)]);
 
 export const applyQueryProperty = narrowing((value) => ['= ?', value]);
 export const applyQueryPropertyLike = narrowing((value) => [LIKE, `${literally(value)}%`]);
