@@ -2,13 +2,11 @@ import { isAlways } from '../query/predicate';
 import { keyOf } from '../resource/keys';
 import type { Include, Resource, Selection, Where } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
-import { rowsByKey } from './rows';
+import { NO_COLUMNS, rowsByKey } from './rows';
 import type { Session } from './session';
 
 /** For each case, the rows that meet it. */
 type Meeting = readonly ReadonlySet<Entity>[];
-
-const NO_COLUMNS: Selection = { fields: [], includes: [] };
 
 class Pruning {
   constructor(

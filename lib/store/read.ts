@@ -12,13 +12,12 @@ import type { Select } from '../sql/read/select';
 import { BatchSize } from './batch-size';
 import { pruneByCases } from './cases';
 import { announceLoad } from './events';
-import { type Deleted, liveness } from './rows';
+import { type Deleted, liveness, NO_COLUMNS } from './rows';
 import { Session } from './session';
 
 /** Below this an exact count is cheap, and a planner's guess is at its worst. */
 const SMALLEST_ESTIMATE = 1000;
 const NOTHING: Found = { items: [], more: false, valuesAt: () => [] };
-const NO_COLUMNS: Selection = { fields: [], includes: [] };
 
 export interface Criteria {
   readonly where?: Where;

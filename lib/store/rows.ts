@@ -11,6 +11,9 @@ import type { Session } from './session';
 
 export type Deleted = 'with' | 'only' | undefined;
 
+/** For a lookup that asks only whether rows are there. */
+export const NO_COLUMNS: Selection = { fields: [], includes: [] };
+
 /** Live rows, unless deleted ones are asked for. */
 export function liveness({ deletedAt }: Resource, deleted?: Deleted): Where | undefined {
   if (deleted === 'only') return deletedAt ? not(test(deletedAt, '$null')) : not(and());

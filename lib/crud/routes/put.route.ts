@@ -6,7 +6,7 @@ import { nameInBody } from '../../resource/body/body-access';
 import { describeId, hashOfKey, type Key, readKey, whereKeys } from '../../resource/keys';
 import type { ColumnField } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
-import { findRows } from '../../store/rows';
+import { findRows, NO_COLUMNS } from '../../store/rows';
 import { Session } from '../../store/session';
 import type { Call } from './call';
 import { changeConditionally, type Write } from './conditional/conditionally';
@@ -20,7 +20,7 @@ async function freeKey({ resource, endpoint, id }: Call): Promise<Key | undefine
   if (!key) return undefined;
   const session = new Session(resource);
   const where = and(whereKeys(resource.key, [key]), await session.scope(resource, 'update'));
-  const rows = await findRows(session, resource, { where, selection: { fields: [], includes: [] } });
+  const rows = await findRows(session, resource, { where, selection: NO_COLUMNS });
   return rows.length === 0 ? key : undefined;
 }
 

@@ -6,7 +6,7 @@ import type { Resource, Where } from '../../resource/model';
 import type { Member } from '../../resource/row-shape';
 import { askApplication } from '../../resource/scope';
 import { whereOf } from '../../resource/where';
-import { rowsByKey } from '../rows';
+import { NO_COLUMNS, rowsByKey } from '../rows';
 import { Session } from '../session';
 import { fingerprintOf, implies } from './implication';
 
@@ -101,7 +101,7 @@ export async function closedOn(
   const known = keys.filter((key) => key !== undefined);
   const matches = new Map<string, Set<Key>>();
   const matching = async (where: Where): Promise<Set<Key>> => {
-    const lookup = { where, selection: { fields: [], includes: [] }, readLock: session.readLock };
+    const lookup = { where, selection: NO_COLUMNS, readLock: session.readLock };
     const rows = known.length > 0 ? await rowsByKey(session, resource, resource.key, known, lookup) : [];
     return new Set(known.filter((_, index) => rows[index]));
   };

@@ -1,7 +1,7 @@
 import { and } from '../../query/predicate';
 import type { Key } from '../../resource/keys';
 import type { Resource, Where } from '../../resource/model';
-import { findRows } from '../rows';
+import { findRows, NO_COLUMNS } from '../rows';
 import type { Session } from '../session';
 import { rowSkipped } from '../write/results';
 import { keyBatches } from './key-batches';
@@ -25,7 +25,7 @@ export async function applyToAll(
   for (const where of batches) {
     const left = await findRows(session, resource, {
       where,
-      selection: { fields: [], includes: [] },
+      selection: NO_COLUMNS,
       limit: 1,
     });
     if (left.length > 0) throw rowSkipped(resource);

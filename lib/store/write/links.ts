@@ -8,7 +8,7 @@ import type { EntityRelation } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { deleteLinks, insertLinks } from '../../sql/write/junction';
 import type { Relinking } from '../change-log';
-import { rowsByKey } from '../rows';
+import { NO_COLUMNS, rowsByKey } from '../rows';
 import type { Session } from '../session';
 import { type Draft, needsSecondLook, visibleTargets } from './references';
 import { shownRelated } from './shown';
@@ -87,7 +87,7 @@ async function lockOtherEnds(
   const keys = links.map((link) => link.slice(ownFields.length));
   const lock = (): Promise<unknown> =>
     rowsByKey(session, target, targetFields, keys, {
-      selection: { fields: [], includes: [] },
+      selection: NO_COLUMNS,
       lock: 'share',
     });
   const { database } = session;

@@ -6,7 +6,7 @@ import type { Entity } from '../../resource/typeorm';
 import type { Lock } from '../../sql/dialects/syntax';
 import { pruneByCases } from '../cases';
 import { announceLoad } from '../events';
-import { rowsByKey } from '../rows';
+import { NO_COLUMNS, rowsByKey } from '../rows';
 import type { Session } from '../session';
 import type { WriteOptions } from './write';
 
@@ -52,7 +52,7 @@ async function lossOf(
   key: Key,
   scope: Where | undefined,
 ): Promise<Error> {
-  const lookup = { selection: { fields: [], includes: [] } };
+  const lookup = { selection: NO_COLUMNS };
   const [row] =
     scope && isComplete(key) ? await rowsByKey(session, resource, resource.key, [key], lookup) : [];
   if (row) return refusal(403, 'out_of_scope');

@@ -7,7 +7,7 @@ import { hashOfKey, isComplete, keyOf, whereKeys } from '../../resource/keys';
 import type { ColumnField, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { throughTypeOrm } from '../../sql/run/through-typeorm';
-import { findRows } from '../rows';
+import { findRows, NO_COLUMNS } from '../rows';
 import type { Session } from '../session';
 import { moveAlongPath } from './materialized-path';
 
@@ -60,7 +60,7 @@ export async function insertNode(
     isComplete(key) &&
     (await findRows(session, resource, {
       where: whereKeys(resource.key, [key]),
-      selection: { fields: [], includes: [] },
+      selection: NO_COLUMNS,
     }));
   if (taken && taken.length > 0) throw duplicate(resource.key.map((field) => fault(field.name, 'duplicate')));
   const saved = await save(
