@@ -3,7 +3,7 @@ import { currentContext, type RequestContext } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { refusal } from '../core/errors/refusals';
 import { isNever } from '../query/predicate';
-import type { Resource, Where } from '../resource/model';
+import type { Resource, RowCondition } from '../resource/model';
 import type { Action, FieldRuleContext, ScopeContext } from '../resource/options/resource-config';
 import { unscoped } from '../resource/scope';
 import { PREDICATE } from '../resource/where';
@@ -96,7 +96,7 @@ export function caslAccess(
 
   const scope = async (context: ScopeContext): Promise<Condition> => {
     const question = await questionOf(context);
-    const allowed = (resource: Resource): Where => {
+    const allowed = (resource: Resource): RowCondition => {
       const where = rowsAllowed(resource, question);
       if (isNever(where)) throw refusal(403, 'forbidden');
       return where;

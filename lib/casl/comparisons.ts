@@ -4,8 +4,8 @@ import { mongoQueryMatcher } from '@casl/ability';
 import { portable } from '../query/check/rewrite';
 import { type Codec, Invalid, type Kind } from '../query/codecs/codec';
 import { NEVER, type Test, test } from '../query/predicate';
-import type { ColumnField, Where } from '../resource/model';
-import { anyOf } from './logic';
+import type { ColumnField, RowCondition } from '../resource/model';
+import { anyOf } from './connectives';
 
 /** Why a comparison can't become SQL, as the end of a sentence. */
 export class Untranslatable extends Error {}
@@ -52,7 +52,7 @@ function valueFor({ column }: ColumnField, codec: Codec, value: unknown): unknow
   return isDate(value) ? value : codec.fromText(String(value));
 }
 
-function isAmong(field: ColumnField, given: readonly unknown[]): Where {
+function isAmong(field: ColumnField, given: readonly unknown[]): RowCondition {
   const { element } = field.codec;
   const values = given
     .filter((value) => value !== null)
@@ -64,10 +64,10 @@ function isAmong(field: ColumnField, given: readonly unknown[]): Where {
     return anyOf(elements.map((value) => test(field, '$contains', [value])));
   }
   if (values.length === 0) return NEVER;
-  return portable(test(field, values.length === 1 ? '$eq' : '$in', values)) as Where;
+  return portable(test(field, values.length === 1 ? '$eq' : '$in', values)) as RowCondition;
 }
 
-function isOrdered(field: ColumnField, operator: string, bound: unknown): Where {
+function isOrdered(field: ColumnField, operator: string, bound: unknown): RowCondition {
   const { kind, schema } = field.codec;
   if (field.column.transformer) throw new Untranslatable('a transformer may change the order of values.');
   if (kind === 'enum' && schema.enum)
@@ -81,10 +81,10 @@ function isOrdered(field: ColumnField, operator: string, bound: unknown): Where 
   const isWhole = typeof bound === 'number' && (kind === 'integer' || kind === 'bigint');
   const value = valueFor(field, field.codec, isWhole ? round(bound) : bound);
   if (value instanceof Invalid) throw new Untranslatable(`the column can't hold ${inspect(bound)}.`);
-  return portable(test(field, ORDERINGS[operator], [value])) as Where;
+  return portable(test(field, ORDERINGS[operator], [value])) as RowCondition;
 }
 
-function compareValue(field: ColumnField, operator: string, value: unknown): Where {
+function compareValue(field: ColumnField, operator: string, value: unknown): RowCondition {
   if (operator === 'eq') return isAmong(field, [value]);
   if (operator === 'in') return isAmong(field, value as unknown[]);
   if (Object.hasOwn(ORDERINGS, operator)) return isOrdered(field, operator, value);
@@ -96,7 +96,7 @@ function compareValue(field: ColumnField, operator: string, value: unknown): Whe
 }
 
 /** The rows whose column meets a comparison that isn't a negation. */
-export function compareColumn(field: ColumnField, operator: string, value: unknown): Where {
+export function compareColumn(field: ColumnField, operator: string, value: unknown): RowCondition {
   const withValue = compareValue(field, operator, value);
   const holdsOnNull = field.nullable && holdsOn({ value: null }, 'value', operator, value);
   return holdsOnNull ? anyOf([withValue, test(field, '$null')]) : withValue;

@@ -1,9 +1,9 @@
 import { ConfigurationError, didYouMean } from '../core/errors/configuration.error';
 import { followRelations } from '../query/path';
 import { ALWAYS, isNever, NEVER } from '../query/predicate';
-import type { EntityRelation, Resource, Where } from '../resource/model';
+import type { EntityRelation, Resource, RowCondition } from '../resource/model';
 import { compareColumn, holdsOn, Untranslatable } from './comparisons';
-import { allOf, anyOf, opposite } from './logic';
+import { allOf, anyOf, opposite } from './connectives';
 
 /** A rule's conditions as CASL has parsed them. */
 interface Node {
@@ -15,11 +15,11 @@ interface Node {
 const OPPOSITES: Readonly<Record<string, string>> = { ne: 'eq', nin: 'in' };
 
 /** As in any scope, the related entity's own scope has no say. */
-function some(relation: EntityRelation, where: Where): Where {
+function some(relation: EntityRelation, where: RowCondition): RowCondition {
   return isNever(where) ? NEVER : { kind: 'exists', relation, where, unscoped: true };
 }
 
-function compareRelation(relation: EntityRelation, { operator, value }: Node): Where {
+function compareRelation(relation: EntityRelation, { operator, value }: Node): RowCondition {
   if (relation.many && operator === 'elemMatch') return some(relation, read(relation.target, value as Node));
   if (!relation.many && operator === 'eq' && value === null) return opposite(some(relation, ALWAYS));
   throw new Untranslatable(
@@ -27,7 +27,7 @@ function compareRelation(relation: EntityRelation, { operator, value }: Node): W
   );
 }
 
-function compareAt(resource: Resource, path: string, node: Node): Where {
+function compareAt(resource: Resource, path: string, node: Node): RowCondition {
   const { operator, value } = node;
   const field = resource.fields.get(path);
   if (field) return compareColumn(field, operator, value);
@@ -44,7 +44,7 @@ function compareAt(resource: Resource, path: string, node: Node): Where {
   return holdsWithout ? anyOf([related, opposite(some(relation, ALWAYS))]) : related;
 }
 
-function compare(resource: Resource, path: string, { operator, value }: Node): Where {
+function compare(resource: Resource, path: string, { operator, value }: Node): RowCondition {
   if ([value].flat().includes(undefined))
     throw new Untranslatable('the value is undefined. Use null to match NULL.');
   if (Object.hasOwn(OPPOSITES, operator))
@@ -59,7 +59,7 @@ function compare(resource: Resource, path: string, { operator, value }: Node): W
   return allOf(values.map((each) => compareAt(resource, path, { operator: 'eq', value: each })));
 }
 
-function read(resource: Resource, node: Node): Where {
+function read(resource: Resource, node: Node): RowCondition {
   const { operator, value, field } = node;
   const fail = (problem: string): never => {
     throw new ConfigurationError(`The ability for ${resource.label}`, problem);
@@ -72,7 +72,7 @@ function read(resource: Resource, node: Node): Where {
       return fail(`$${operator} on "${field}" can't become SQL, as ${error.message}`);
     }
   }
-  const items = (): Where[] => (value as Node[]).map((item) => read(resource, item));
+  const items = (): RowCondition[] => (value as Node[]).map((item) => read(resource, item));
   if (operator === 'and') return allOf(items());
   if (operator === 'or') return anyOf(items());
   if (operator === 'nor' || operator === 'not') return opposite(anyOf(items()));
@@ -80,7 +80,7 @@ function read(resource: Resource, node: Node): Where {
 }
 
 /** The rows that meet a rule's conditions. Throws rather than guess at what it can't say in SQL. */
-export function translate(resource: Resource, ast: Node | undefined): Where {
+export function translate(resource: Resource, ast: Node | undefined): RowCondition {
   if (ast) return read(resource, ast);
   throw new ConfigurationError(
     `The ability for ${resource.label}`,

@@ -5,11 +5,11 @@ import { memo } from '../core/memo';
 import { ALWAYS, NEVER, test } from '../query/predicate';
 import { namesOpening, type Side } from '../resource/field-rules';
 import { blankEntity } from '../resource/fields/instance';
-import type { Resource, Where } from '../resource/model';
+import type { Resource, RowCondition } from '../resource/model';
 import type { EntityType } from '../resource/options/paths';
 import { childrenOf } from '../resource/typeorm';
 import { translate } from './conditions';
-import { allOf, anyOf, opposite } from './logic';
+import { allOf, anyOf, opposite } from './connectives';
 
 type Rule = ReturnType<AnyAbility['possibleRulesFor']>[number];
 
@@ -61,9 +61,9 @@ function concerns(rule: Rule, resource: Resource, { field }: Question): boolean 
   return names.flatMap(withParents).some((name) => rule.matchesField(name));
 }
 
-const translations = memo((_: Rule) => new Map<Resource, Where>());
+const translations = memo((_: Rule) => new Map<Resource, RowCondition>());
 
-function conditionOf(rule: Rule, resource: Resource): Where {
+function conditionOf(rule: Rule, resource: Resource): RowCondition {
   const known = translations(rule);
   const where = known.get(resource) ?? translate(resource, rule.ast);
   known.set(resource, where);
@@ -71,29 +71,29 @@ function conditionOf(rule: Rule, resource: Resource): Where {
 }
 
 /** The last rule that a row meets decides. @param of The rows' own class, which may be a child of `resource`'s. */
-function decide(resource: Resource, of: Resource, question: Question): Where {
+function decide(resource: Resource, of: Resource, question: Question): RowCondition {
   const lastFirst = question.ability
     .possibleRulesFor(question.action, subjectOf(question, of))
     .filter((rule) => concerns(rule, resource, question));
   const end = lastFirst.findIndex((rule) => !rule.conditions);
-  return (end === -1 ? lastFirst : lastFirst.slice(0, end + 1)).reduceRight<Where>((earlier, rule) => {
+  return (end === -1 ? lastFirst : lastFirst.slice(0, end + 1)).reduceRight<RowCondition>((earlier, rule) => {
     const condition = rule.conditions ? conditionOf(rule, resource) : ALWAYS;
     return rule.inverted ? allOf([earlier, opposite(condition)]) : anyOf([earlier, condition]);
   }, NEVER);
 }
 
 /** The rows of which the ability says yes. In a table of several classes, each row goes by its own. */
-export function rowsAllowed(resource: Resource, question: Question): Where {
-  const { catalog, name } = resource;
-  const asked = catalog.resource(question.entity, name);
+export function rowsAllowed(resource: Resource, question: Question): RowCondition {
+  const { resourceSet, name } = resource;
+  const asked = resourceSet.resource(question.entity, name);
   const { discriminatorColumn } = resource.metadata;
   const children = childrenOf(asked.metadata);
   if (!discriminatorColumn || children.length === 0) return decide(resource, asked, question);
 
-  const isOf = ({ discriminatorValue }: EntityMetadata): Where =>
+  const isOf = ({ discriminatorValue }: EntityMetadata): RowCondition =>
     test(resource.fieldOf(discriminatorColumn), '$eq', [discriminatorValue]);
   const wheres = [asked.metadata, ...children].map(
-    (metadata) => [isOf(metadata), decide(resource, catalog.resource(metadata, name), question)] as const,
+    (metadata) => [isOf(metadata), decide(resource, resourceSet.resource(metadata, name), question)] as const,
   );
   return wheres.every(([, where]) => where === ALWAYS) ? ALWAYS : anyOf(wheres.map(allOf));
 }

@@ -30,7 +30,7 @@ import {
 import type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from './service.options';
 
 /** What ties a service to its resource. */
-export interface Binding {
+export interface ServiceTarget {
   /** The resource as it was described at start-up. */
   readonly described: Resource;
   readonly protocol: Protocol;
@@ -39,13 +39,13 @@ export interface Binding {
   upsertKey(resource: Resource): readonly ColumnField[];
 }
 
-export const BINDING = Symbol.for('nest-restkit:binding');
+export const TARGET = Symbol.for('nest-restkit:target');
 
 type Work<Result> = (operation: Operation) => Awaitable<Result>;
 
-export function bindingOf(service: object): Binding {
-  const binding = (service as { [BINDING]?: Binding })[BINDING];
-  if (binding) return binding;
+export function targetOf(service: object): ServiceTarget {
+  const target = (service as { [TARGET]?: ServiceTarget })[TARGET];
+  if (target) return target;
   throw new ConfigurationError(
     service.constructor.name,
     'it serves no resource. Name it in the "service" option of CrudModule.forFeature().',
@@ -60,7 +60,7 @@ function perform<Result>(
   work: Work<Result>,
 ): Awaitable<Result> {
   return asCall(() =>
-    after(bindingOf(service).resource(), (resource) => new Operation(resource, method, options).run(work)),
+    after(targetOf(service).resource(), (resource) => new Operation(resource, method, options).run(work)),
   );
 }
 
@@ -208,7 +208,7 @@ export class CrudService<T extends object = Entity> {
   /** Replaces the row that has the same `upsertKey`, or creates it. With `version` it must exist. */
   async upsertOne(data: Data<T>, options?: ChangeOptions<T>): Promise<T> {
     const [row] = await performWrite(this, 'upsertOne', options, (operation) =>
-      upsertRows(operation, bindingOf(this).upsertKey(operation.resource), [inputOf(data)], {
+      upsertRows(operation, targetOf(this).upsertKey(operation.resource), [inputOf(data)], {
         versions: operation.versions,
         mustBeNew: options?.mustBeNew,
       }),
@@ -219,7 +219,7 @@ export class CrudService<T extends object = Entity> {
   /** All or none, in the order given. */
   async upsertMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
     return (await performWrite(this, 'upsertMany', options, (operation) =>
-      upsertRows(operation, bindingOf(this).upsertKey(operation.resource), inputsOf(rows)),
+      upsertRows(operation, targetOf(this).upsertKey(operation.resource), inputsOf(rows)),
     )) as T[];
   }
 

@@ -1,7 +1,7 @@
 import { Inject, Injectable, Optional, type Type } from '@nestjs/common';
 import { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { assertKnownOptions, ConfigurationError, didYouMean } from '../core/errors/configuration.error';
-import { PRESENTED } from '../core/routes/marks';
+import { PRESENTED } from '../core/routes/metadata-keys';
 import { mountedRoutes, mountOf } from '../core/routes/mount';
 import { Pipeline } from '../core/routes/pipeline';
 import { joinPaths, routesOf, segmentsOf } from '../core/routes/route';
@@ -13,7 +13,7 @@ import { isUnique } from '../resource/resource';
 import { HOOK_SOURCE } from '../store/hooks';
 import { ResourceRegistry } from '../store/resource.registry';
 import { type CrudModuleOptions, type CrudOptions, ROOT_OPTIONS } from './crud.options';
-import { BINDING, CrudService } from './crud.service';
+import { TARGET, CrudService } from './crud.service';
 import { HookTable } from './hook-table';
 import { ImportingModule } from './importing-module';
 import { encodePath, setPath } from './routes/controller';
@@ -36,7 +36,7 @@ export interface Feature {
 
 /** An endpoint that has yet to get its service. */
 export interface Prepared {
-  readonly binding: Omit<Endpoint, 'service' | 'hasOwnStore'>;
+  readonly target: Omit<Endpoint, 'service' | 'hasOwnStore'>;
   readonly controller: Type;
   readonly importer: ImportingModule;
 }
@@ -112,7 +112,7 @@ export class Endpoints {
 
     const choice = options.dataSource ?? defaults.dataSource;
     const isChosen = typeof choice === 'function';
-    const binding: Prepared['binding'] = {
+    const target: Prepared['target'] = {
       origin,
       options,
       described,
@@ -128,23 +128,23 @@ export class Endpoints {
       resource: () => (isChosen ? registry.resolve(options.entity, options.name, choice) : described),
       upsertKey: (resource) => upsertKeyOf(resource, options, origin),
     };
-    return { binding, controller, importer };
+    return { target, controller, importer };
   }
 
-  async createService({ binding, importer }: Prepared): Promise<object> {
-    const { options, origin } = binding;
+  async createService({ target, importer }: Prepared): Promise<object> {
+    const { options, origin } = target;
     const service = options.service ? await importer.instance(options.service) : new CrudService();
-    if (BINDING in service)
+    if (TARGET in service)
       throw new ConfigurationError(origin, `${service.constructor.name} already serves another resource.`);
-    return Object.defineProperty(service, BINDING, { value: binding });
+    return Object.defineProperty(service, TARGET, { value: target });
   }
 
   /** @param service What `createService` made, or what a testing module has put in its place. */
-  serve({ binding, controller, importer }: Prepared, service: object): Endpoint {
-    const isMocked = Reflect.get(service, BINDING) !== binding;
+  serve({ target, controller, importer }: Prepared, service: object): Endpoint {
+    const isMocked = Reflect.get(service, TARGET) !== target;
     const hasOwnStore = !(service instanceof CrudService);
-    if (!hasOwnStore && !(BINDING in service)) Object.defineProperty(service, BINDING, { value: binding });
-    const endpoint: Endpoint = { ...binding, service: service as CrudService, hasOwnStore };
+    if (!hasOwnStore && !(TARGET in service)) Object.defineProperty(service, TARGET, { value: target });
+    const endpoint: Endpoint = { ...target, service: service as CrudService, hasOwnStore };
     const definitions = routesOfEndpoint(endpoint, this.defaults, isMocked);
     if (!isMocked) assertWriteRulesHold(endpoint, definitions);
     this.arrived.set(controller, { endpoint, controller, mount: importer.mount, definitions });

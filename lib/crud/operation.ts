@@ -7,7 +7,7 @@ import type { Query } from '../query/query';
 import { instantiate } from '../resource/fields/instance';
 import { describeId, type Key, readKey, whereKeys } from '../resource/keys';
 import { listRules } from '../resource/list-rules';
-import type { CheckedQuery, ListRules, Resource, Selection, Where } from '../resource/model';
+import type { CheckedQuery, ListRules, Resource, Selection, RowCondition } from '../resource/model';
 import type { ListSettings } from '../resource/options/settings';
 import { checkListSettings } from '../resource/resource.check';
 import { dataSourceOf, type Entity } from '../resource/typeorm';
@@ -15,7 +15,7 @@ import { whereOf } from '../resource/where';
 import { Database } from '../sql/run/database';
 import { asksEntity } from '../store/entity-query/ask';
 import { needsRedaction, redactRows } from '../store/field-access/redact';
-import { Logic } from '../store/hooks';
+import { HookRunner } from '../store/hooks';
 import { checkList, checkRow, permissionsFor } from '../store/list';
 import type { Deleted } from '../store/rows';
 import { explainDeferred, explainDeferredRemoval } from '../store/write/violations';
@@ -100,7 +100,7 @@ export class Operation {
   }
 
   /** `where` and `within`, and the key if there is one. */
-  conditions(key?: Key): Where {
+  conditions(key?: Key): RowCondition {
     return and(key && whereKeys(this.resource.key, [key]), this.read('where'), this.read('within'));
   }
 
@@ -138,7 +138,7 @@ export class Operation {
   /** How one row is read, and what the query asks of it. */
   one(
     query = this.options.query ?? NO_QUERY,
-  ): Awaitable<{ selection: Selection; deleted: Deleted; where?: Where }> {
+  ): Awaitable<{ selection: Selection; deleted: Deleted; where?: RowCondition }> {
     const { rules, hidden } = this;
     return after(permissionsFor(rules, query), (permissions) => {
       const asked = rules.checkOne(query, permissions);
@@ -152,7 +152,7 @@ export class Operation {
   }
 
   /** What the query asks of the row that a write names by its key. No fault in that is ignored. */
-  async filter(): Promise<Where | undefined> {
+  async filter(): Promise<RowCondition | undefined> {
     const { rules } = this;
     const { query } = this.options;
     if (!query?.filtersOne) return undefined;
@@ -170,26 +170,26 @@ export class Operation {
 
   /** Runs the read hooks around a read. */
   reading<Result>(read: () => Awaitable<Result>, rowsOf: (result: Result) => Entity[]): Awaitable<Result> {
-    return after(Logic.of(this.resource), (logic) =>
+    return after(HookRunner.of(this.resource), (hookRunner) =>
       this.hidden ||
       needsRedaction(this.resource) ||
-      logic.has(['beforeRead', 'afterRead'], ['beforeGet', 'afterGet'])
-        ? this.betweenHooks(logic, read, rowsOf)
+      hookRunner.has(['beforeRead', 'afterRead'], ['beforeGet', 'afterGet'])
+        ? this.betweenHooks(hookRunner, read, rowsOf)
         : read(),
     );
   }
 
   /** Rows look the same whether they answer a read or a write, so both go through `afterRead`. */
-  async answering(entities: Entity[], known?: Logic, wereRead = false): Promise<Entity[]> {
-    const logic = known ?? (await Logic.of(this.resource));
+  async answering(entities: Entity[], known?: HookRunner, wereRead = false): Promise<Entity[]> {
+    const hookRunner = known ?? (await HookRunner.of(this.resource));
     if (entities.length === 0) return entities;
-    if (logic.shapesAnswers) {
+    if (hookRunner.shapesAnswers) {
       const context = this.context();
-      for (const entity of entities) await logic.call(entity, 'afterGet', context);
-      await logic.run('afterRead', { ...context, entities });
+      for (const entity of entities) await hookRunner.call(entity, 'afterGet', context);
+      await hookRunner.run('afterRead', { ...context, entities });
     }
     // In place, as the array may be a page's.
-    const shown = await redactRows(this.resource, entities, logic.shapesAnswers, wereRead);
+    const shown = await redactRows(this.resource, entities, hookRunner.shapesAnswers, wereRead);
     shown.forEach((row, at) => (entities[at] = row));
     this.hidden?.concealIn(entities);
     return entities;
@@ -197,9 +197,9 @@ export class Operation {
 
   /** Runs a write and the read hooks on its rows as one: a hook that throws must not hide a stored row. */
   writing(write: () => Awaitable<Entity[]>, inputs?: readonly Input[]): Awaitable<Entity[]> {
-    const written = after(Logic.of(this.resource), (logic) => {
-      if (!logic.shapesAnswers && !needsRedaction(this.resource)) return write();
-      const both = async (): Promise<Entity[]> => this.answering(await write(), logic);
+    const written = after(HookRunner.of(this.resource), (hookRunner) => {
+      if (!hookRunner.shapesAnswers && !needsRedaction(this.resource)) return write();
+      const both = async (): Promise<Entity[]> => this.answering(await write(), hookRunner);
       return this.database.transact(both, { foreignCode: true });
     });
     if (!isPending(written)) return written;
@@ -215,22 +215,22 @@ export class Operation {
   }
 
   private async betweenHooks<Result>(
-    logic: Logic,
+    hookRunner: HookRunner,
     read: () => Awaitable<Result>,
     rowsOf: (result: Result) => Entity[],
   ): Promise<Result> {
-    if (logic.has(['beforeRead'], ['beforeGet'])) {
+    if (hookRunner.has(['beforeRead'], ['beforeGet'])) {
       // A list has called it already, and nicot calls it for nothing else.
       if (!this.hasAskedEntity && !this.resource.settings.asNicot)
-        await logic.call(instantiate(this.resource.metadata), 'beforeGet', this.context());
-      await logic.run('beforeRead', this.context());
+        await hookRunner.call(instantiate(this.resource.metadata), 'beforeGet', this.context());
+      await hookRunner.run('beforeRead', this.context());
     }
     const result = await read();
-    await this.answering(rowsOf(result), logic, true);
+    await this.answering(rowsOf(result), hookRunner, true);
     return result;
   }
 
-  private context(): Parameters<Logic['call']>[2] & { query?: Query } {
+  private context(): Parameters<HookRunner['call']>[2] & { query?: Query } {
     return {
       request: currentContext()?.request,
       manager: this.database.manager,
@@ -238,7 +238,7 @@ export class Operation {
     };
   }
 
-  private read(option: 'where' | 'within'): Where | undefined {
+  private read(option: 'where' | 'within'): RowCondition | undefined {
     const where = this.options[option];
     return where === undefined ? undefined : whereOf(this.resource, where, this.origin);
   }

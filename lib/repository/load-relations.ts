@@ -4,7 +4,7 @@ import type { RelationList } from '../query/check/list-options';
 import type { RelationPath, RelationTree } from '../resource/options/paths';
 import type { Entity } from '../resource/typeorm';
 import { Database } from '../sql/run/database';
-import { resourceOf } from '../store/catalogs';
+import { resourceOf } from '../store/applications';
 import { loadInto, selectionOf } from '../store/relations';
 import { type Hints, isEntity, isManager, locate, ORIGIN } from './locate';
 

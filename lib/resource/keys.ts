@@ -3,7 +3,7 @@ import { exactTextOf } from '../query/codecs/exact-date';
 import { numberToJson } from '../query/codecs/numbers';
 import { and, or, test } from '../query/predicate';
 import { isPlainObject } from './fields/values';
-import type { ColumnField, Resource, Where } from './model';
+import type { ColumnField, Resource, RowCondition } from './model';
 import type { Entity } from './typeorm';
 
 /** The values of some key's fields, in their order. */
@@ -86,14 +86,14 @@ export function describeId(resource: Resource, id: unknown): string {
 }
 
 /** That a field has one of these values. */
-export function oneOf(field: ColumnField, values: readonly unknown[]): Where {
+export function oneOf(field: ColumnField, values: readonly unknown[]): RowCondition {
   // There is no list of arrays: their items would run together.
   return field.column.isArray
     ? or(...values.map((value) => test(field, '$eq', [value])))
     : test(field, '$in', values);
 }
 
-export function whereKeys(fields: readonly ColumnField[], keys: readonly Key[]): Where {
+export function whereKeys(fields: readonly ColumnField[], keys: readonly Key[]): RowCondition {
   if (fields.length === 1 && keys.length !== 1)
     return oneOf(
       fields[0],

@@ -79,7 +79,7 @@ export interface Resource extends Model {
   readonly name?: string;
   readonly metadata: EntityMetadata;
   readonly dataSource: DataSource;
-  readonly catalog: Catalog;
+  readonly resourceSet: ResourceSet;
   readonly settings: Settings;
   readonly key: readonly ColumnField[];
   /** The columns that are properties, by name. */
@@ -102,7 +102,7 @@ export interface Resource extends Model {
 export type ListRules = QueryRules<ColumnField, EntityRelation> & { readonly options: ListSettings };
 
 /** The resources of one data source, as one application describes them. */
-export interface Catalog {
+export interface ResourceSet {
   readonly dataSource: DataSource;
   readonly traits: DatabaseTraits;
   readonly services: AppServices;
@@ -126,7 +126,7 @@ export interface DatabaseTraits extends ColumnTypes {
   readonly fullText?: FullTextSupport;
 }
 
-export type Where = Predicate<ColumnField, EntityRelation>;
+export type RowCondition = Predicate<ColumnField, EntityRelation>;
 export type FieldPath = Path<ColumnField, EntityRelation>;
 export type Selection = checked.Selection<ColumnField, EntityRelation>;
 export type Include = checked.Include<ColumnField, EntityRelation>;

@@ -6,7 +6,7 @@ import { fieldsOf } from './fields/column-field';
 import { flawOf, ResourceRelation } from './fields/entity-relation';
 import { relationIdsOf } from './fields/relation-ids';
 import { listRules } from './list-rules';
-import type { Catalog, ColumnField, EntityRelation, ListRules, RelationIds, Resource } from './model';
+import type { ResourceSet, ColumnField, EntityRelation, ListRules, RelationIds, Resource } from './model';
 import type { Layer } from './options/declaration';
 import { mergeSettings } from './options/merge';
 import type { EntityType } from './options/paths';
@@ -51,17 +51,17 @@ export class EntityResource implements Resource {
   private readonly lazy: { rules?: ListRules } = {};
 
   constructor(
-    readonly catalog: Catalog,
+    readonly resourceSet: ResourceSet,
     readonly metadata: EntityMetadata,
     readonly entity: EntityType,
     private readonly layers: readonly Layer[],
     readonly name?: string,
   ) {
     this.label = metadata.name;
-    this.dataSource = catalog.dataSource;
-    this.supportsRegex = catalog.traits.supportsRegex;
+    this.dataSource = resourceSet.dataSource;
+    this.supportsRegex = resourceSet.traits.supportsRegex;
     this.exposure = this.settings = mergeSettings(layers);
-    const fields = fieldsOf(metadata, this.settings, catalog);
+    const fields = fieldsOf(metadata, this.settings, resourceSet);
     this.columns = fields.filter((field) => !field.aliasOf);
     const properties = fields.filter((field) => !field.column.isVirtual);
     this.byDatabaseName = new Map(this.columns.map((field) => [field.column.databaseName, field]));

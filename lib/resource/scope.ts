@@ -3,7 +3,7 @@ import { ambient, withAmbient } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { problemOf } from '../core/errors/problem';
 import { and, NEVER, not, or, test } from '../query/predicate';
-import type { ColumnField, Resource, Where } from './model';
+import type { ColumnField, Resource, RowCondition } from './model';
 import { hasProperty } from './options/merge';
 import type { Action, ScopeContext } from './options/resource-config';
 import type { ScopeFunction } from './options/settings';
@@ -20,7 +20,7 @@ export function unscoped<T>(work: () => T): T {
 }
 
 /** The condition that a row of a parent entity is one of this child's. */
-function isOfType(parent: Resource, child: EntityMetadata): Where {
+function isOfType(parent: Resource, child: EntityMetadata): RowCondition {
   const discriminator = parent.fieldOf(parent.metadata.discriminatorColumn as ColumnMetadata);
   const types = [child, ...childrenOf(child)].map((each) => each.discriminatorValue);
   return test(discriminator, '$in', types);
@@ -56,7 +56,7 @@ export async function askApplication(
 }
 
 /** A scope may refuse an action outright. Where the action only leads to that entity, its rows are just absent. */
-export function noneIfForbidden(error: unknown): Where {
+export function noneIfForbidden(error: unknown): RowCondition {
   if (problemOf(error)?.code === 'forbidden') return NEVER;
   throw error;
 }
@@ -66,10 +66,10 @@ export async function resolveScope(
   resource: Resource,
   action: Action,
   manager: EntityManager,
-): Promise<Where | undefined> {
+): Promise<RowCondition | undefined> {
   const { scope, childScopes } = resource.settings;
   if (!scope || ambient()?.unscoped) return undefined;
-  const run = async (owner: Resource, compute: ScopeFunction): Promise<Where> => {
+  const run = async (owner: Resource, compute: ScopeFunction): Promise<RowCondition> => {
     const origin = `The scope of ${owner.label}`;
     const where = await askApplication(owner, compute, { action, manager }, origin);
     return whereOf(resource, where, origin, { inScope: true });
@@ -77,7 +77,9 @@ export async function resolveScope(
 
   let where = await run(resource, scope);
   for (const { child, scope: compute } of childScopes ?? []) {
-    const own = await run(resource.catalog.resource(child, resource.name), compute).catch(noneIfForbidden);
+    const own = await run(resource.resourceSet.resource(child, resource.name), compute).catch(
+      noneIfForbidden,
+    );
     where = and(where, or(not(isOfType(resource, child)), own));
   }
   return where;
@@ -90,7 +92,7 @@ export interface PlainValues {
   readonly sufficient: boolean;
 }
 
-export function plainValuesOf(where: Where | undefined): PlainValues {
+export function plainValuesOf(where: RowCondition | undefined): PlainValues {
   const values = new Map<ColumnField, unknown>();
   let sufficient = true;
   for (const item of where?.kind === 'and' ? where.items : where ? [where] : []) {

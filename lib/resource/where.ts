@@ -3,7 +3,7 @@ import { ConfigurationError, didYouMean } from '../core/errors/configuration.err
 import { Invalid } from '../query/codecs/codec';
 import { fragment } from '../query/fragment';
 import { and, exists, isAlways, NEVER, not, or, ROW, type Test, test } from '../query/predicate';
-import type { ColumnField, EntityRelation, Resource, Where } from './model';
+import type { ColumnField, EntityRelation, Resource, RowCondition } from './model';
 import { type Entity, isTypeOrm } from './typeorm';
 
 const COMPARISONS: Readonly<Record<string, Test['operator']>> = {
@@ -37,7 +37,7 @@ class WhereReader {
     private readonly inScope: boolean,
   ) {}
 
-  read(resource: Resource, where: unknown, prefix = ''): Where {
+  read(resource: Resource, where: unknown, prefix = ''): RowCondition {
     if (Array.isArray(where)) {
       const choices = where.map((each) => this.read(resource, each, prefix));
       // So that a bulk delete can tell that `[{ … }, {}]` is no condition.
@@ -52,9 +52,9 @@ class WhereReader {
     throw new ConfigurationError(this.origin, problem);
   }
 
-  private property(resource: Resource, name: string, value: unknown): Where {
+  private property(resource: Resource, name: string, value: unknown): RowCondition {
     if (name === PREDICATE && typeof value === 'function')
-      return (value as (of: Resource) => Where)(resource);
+      return (value as (of: Resource) => RowCondition)(resource);
     if (value === undefined)
       this.fail(`"${name}" is undefined, which would match every ${resource.label}. Use null to match NULL.`);
     const field = resource.fields.get(name);
@@ -67,10 +67,10 @@ class WhereReader {
     return this.fail(`names "${name}", which ${resource.label} doesn't have.${didYouMean(name, names)}`);
   }
 
-  private relation(relation: EntityRelation, value: unknown): Where {
+  private relation(relation: EntityRelation, value: unknown): RowCondition {
     const { source, target, ownFields, targetFields } = relation;
-    const through = (where: Where): Where =>
-      ({ ...exists([relation], where), unscoped: this.inScope }) as Where;
+    const through = (where: RowCondition): RowCondition =>
+      ({ ...exists([relation], where), unscoped: this.inScope }) as RowCondition;
     if (value === true) return through(and());
     if (Array.isArray(value)) return or(...value.map((each) => this.relation(relation, each)));
     if (!isRecord(value)) {
@@ -92,13 +92,15 @@ class WhereReader {
     return and(...ownFields.map((field, index) => this.value(source, field, keyFields[index].get(value))));
   }
 
-  private value(resource: Resource, field: ColumnField, value: unknown): Where {
+  private value(resource: Resource, field: ColumnField, value: unknown): RowCondition {
     if (value === null) return test(field, '$null');
     if (!isOperator(value)) return this.compare(field, '$eq', [value]);
 
     const operand: unknown = value.value;
-    const each = (): Where[] => (operand as unknown[]).map((item) => this.value(resource, field, item));
-    const elements = (): Where[] => (operand as unknown[]).map((item) => test(field, '$contains', [item]));
+    const each = (): RowCondition[] =>
+      (operand as unknown[]).map((item) => this.value(resource, field, item));
+    const elements = (): RowCondition[] =>
+      (operand as unknown[]).map((item) => test(field, '$contains', [item]));
     switch (value.type) {
       case 'equal':
         return this.value(resource, field, operand);
@@ -134,14 +136,14 @@ class WhereReader {
     }
   }
 
-  private raw({ dataSource }: Resource, field: ColumnField, operator: FindOperator<unknown>): Where {
+  private raw({ dataSource }: Resource, field: ColumnField, operator: FindOperator<unknown>): RowCondition {
     const column = `${ROW}.${dataSource.driver.escape(field.column.databaseName)}`;
     const sql = operator.getSql ? operator.getSql(column) : `${column} = ${String(operator.value)}`;
     return fragment(sql, operator.objectLiteralParameters);
   }
 
   /** Values often come straight from a header or a token, as text: one that can't be the column's matches nothing. */
-  private compare(field: ColumnField, operator: Test['operator'], given: readonly unknown[]): Where {
+  private compare(field: ColumnField, operator: Test['operator'], given: readonly unknown[]): RowCondition {
     if (!Array.isArray(given as unknown)) this.fail(`the list for "${field.name}" is ${String(given)}.`);
     const values = given.map((value) => {
       if (value === undefined) this.fail(`a value for "${field.name}" is undefined.`);
@@ -159,6 +161,11 @@ class WhereReader {
  * A TypeORM where object as a predicate.
  * @param origin Where it came from, for the error about an `undefined` value or an unknown name.
  */
-export function whereOf(resource: Resource, where: unknown, origin: string, { inScope = false } = {}): Where {
+export function whereOf(
+  resource: Resource,
+  where: unknown,
+  origin: string,
+  { inScope = false } = {},
+): RowCondition {
   return new WhereReader(origin, inScope).read(resource, where);
 }

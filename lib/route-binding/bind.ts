@@ -50,6 +50,6 @@ export async function bindInOrder(
 ): Promise<void> {
   for (const binding of bindings) {
     // A parent that only scopes may sit in an optional part of the path.
-    if (isGiven(binding, request) || plan.isWished(binding)) await bind(binding, request);
+    if (isGiven(binding, request) || plan.isRequested(binding)) await bind(binding, request);
   }
 }

@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { and, exists, isAlways, NEVER } from '../query/predicate';
 import { isComplete, keyOf, readKey, whereKeys } from '../resource/keys';
-import type { EntityRelation, Resource, SortTerm, Where } from '../resource/model';
+import type { EntityRelation, Resource, SortTerm, RowCondition } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
 import { whereOf } from '../resource/where';
 import { Reader } from '../store/read';
@@ -9,16 +9,16 @@ import { noteProvenance } from '../store/relations';
 import type { Binding, Search } from './plan/binding';
 import type { ResolverContext } from './route-binding.options';
 
-function isImpossible(where: Where): boolean {
+function isImpossible(where: RowCondition): boolean {
   if (where.kind === 'or') return where.items.every(isImpossible);
   return where.kind === 'and' && where.items.some(isImpossible);
 }
 
-function isUnconditional(where: Where): boolean {
+function isUnconditional(where: RowCondition): boolean {
   return isAlways(where) || (where.kind === 'or' && where.items.some(isUnconditional));
 }
 
-function belongsTo(relation: EntityRelation, parent: Entity): Where {
+function belongsTo(relation: EntityRelation, parent: Entity): RowCondition {
   const { owning, ownFields, targetFields, target } = relation;
   const referenced = keyOf(targetFields, parent);
   if (owning && isComplete(referenced)) return whereKeys(ownFields, [referenced]);
@@ -27,7 +27,7 @@ function belongsTo(relation: EntityRelation, parent: Entity): Where {
   // The parent has met its scope already. One that may be deleted is asked again, as `unscoped` would hide it.
   const { deletedAt } = target;
   const unscoped = !deletedAt || (deletedAt.column.isSelect && !deletedAt.get(parent));
-  return { ...exists([relation], whereKeys(target.key, [key])), unscoped } as Where;
+  return { ...exists([relation], whereKeys(target.key, [key])), unscoped } as RowCondition;
 }
 
 /** With a `key`, a resolver's `{ id }` gives way to it, while the rest (a tenant, say) still holds. */
@@ -43,7 +43,7 @@ async function identify(
   binding: Binding,
   { resource, key }: Search,
   context: ResolverContext,
-): Promise<Where> {
+): Promise<RowCondition> {
   const { resolver, options, parameters } = binding;
   const origin = `The resolver of ${binding.origin}`;
   if (resolver && !options.key) {

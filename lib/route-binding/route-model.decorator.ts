@@ -6,14 +6,14 @@ import { lookupsOf } from './lookups';
 import type { RouteModelOptions } from './route-binding.options';
 
 /** What one `@RouteModel()` asks for. */
-export interface Wish {
+export interface BindingRequest {
   readonly name: string;
   readonly options: RouteModelOptions;
   /** The parameter's type, which is `Object` where the compiler has erased it. */
   readonly type?: unknown;
 }
 
-const WISHES = Symbol.for('nest-restkit:route-models');
+const BINDING_REQUESTS = Symbol.for('nest-restkit:route-models');
 const PARAMETER_TYPES = 'design:paramtypes';
 
 const BoundModel = createParamDecorator((name: string, context: ExecutionContext) => {
@@ -38,14 +38,20 @@ export function RouteModel<T = AnyEntity>(
   return (target, method, index) => {
     const key = method as string;
     const types = Reflect.getOwnMetadata(PARAMETER_TYPES, target, key) as unknown[] | undefined;
-    const later = (Reflect.getOwnMetadata(WISHES, target, key) ?? []) as Wish[];
-    Reflect.defineMetadata(WISHES, [{ name, options, type: types?.[index] }, ...later], target, key);
+    const later = (Reflect.getOwnMetadata(BINDING_REQUESTS, target, key) ?? []) as BindingRequest[];
+    Reflect.defineMetadata(
+      BINDING_REQUESTS,
+      [{ name, options, type: types?.[index] }, ...later],
+      target,
+      key,
+    );
     // A ValidationPipe would treat the row as input: check it, copy it and strip it. It skips an `Object`.
     if (types) Reflect.defineMetadata(PARAMETER_TYPES, types.with(index, Object), target, key);
     BoundModel(name, ...pipes)(target, method, index);
   };
 }
 
-export function wishesOf({ controller, methodName }: Route): readonly Wish[] {
-  return (Reflect.getMetadata(WISHES, controller.prototype as object, methodName) ?? []) as Wish[];
+export function bindingRequestsOf({ controller, methodName }: Route): readonly BindingRequest[] {
+  return (Reflect.getMetadata(BINDING_REQUESTS, controller.prototype as object, methodName) ??
+    []) as BindingRequest[];
 }

@@ -12,7 +12,7 @@ import { Features } from './plan/features';
 import { PathPlan, type Planning } from './plan/path-plan';
 import { Subjects } from './plan/subject';
 import { ROOT_OPTIONS, type RouteBindingModuleOptions } from './route-binding.options';
-import { wishesOf } from './route-model.decorator';
+import { bindingRequestsOf } from './route-model.decorator';
 
 /** Of a route's paths, the one whose parameters are most like the request's. */
 export function planFor(plans: readonly PathPlan[], { params }: HttpRequest): PathPlan {
@@ -57,7 +57,9 @@ export class RoutePlans {
   draw(route: Route): PathPlan[] {
     const handler = `${route.controller.name}.${route.methodName}`;
     const prefix = this.prefixOf(route.controller);
-    return route.paths.map((path) => new PathPlan(this.planning, handler, prefix + path, wishesOf(route)));
+    return route.paths.map(
+      (path) => new PathPlan(this.planning, handler, prefix + path, bindingRequestsOf(route)),
+    );
   }
 
   /** The plans of a handler in the running application. */
@@ -71,7 +73,7 @@ export class RoutePlans {
   }
 
   private stepOf(route: Route): Step | undefined {
-    if (wishesOf(route).length === 0) return undefined;
+    if (bindingRequestsOf(route).length === 0) return undefined;
     const plans = this.of(route.controller, route.handler);
     return {
       before({ request }) {

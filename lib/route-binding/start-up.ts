@@ -13,7 +13,7 @@ import { originOfFeature } from './plan/features';
 import { fieldsNamed } from './plan/search';
 import { checkModelOptions } from './plan/subject';
 import type { RouteBindingOptions } from './route-binding.options';
-import { wishesOf } from './route-model.decorator';
+import { bindingRequestsOf } from './route-model.decorator';
 import { RoutePlans } from './route-plans';
 import { skippedResolvers } from './skipped-resolvers';
 
@@ -50,7 +50,7 @@ function checkFeature(registry: ResourceRegistry, entry: RouteBindingOptions): v
 /** Documents what a route binds, and warns of what it doesn't. */
 function survey(plans: RoutePlans, route: Route): void {
   const { paramResolvers, defaultResolver } = plans.planning.root;
-  const binds = wishesOf(route).length > 0;
+  const binds = bindingRequestsOf(route).length > 0;
   if (!binds && !paramResolvers && !defaultResolver) return;
   try {
     const drawn = plans.draw(route);

@@ -6,5 +6,5 @@ import type { ResourceRegistry } from '../store/resource.registry';
 export function softDeletableIn(registry: ResourceRegistry, dataSource: DataSource): Resource[] {
   return dataSource.entityMetadatas
     .filter(({ deleteDateColumn, tableType }) => deleteDateColumn && tableType !== 'view')
-    .map((metadata) => registry.catalog(dataSource).resource(metadata));
+    .map((metadata) => registry.resourceSet(dataSource).resource(metadata));
 }

@@ -6,7 +6,7 @@ import { dataSourceOf } from '../resource/typeorm';
 import { schedule } from '../sql/run/after-commit';
 import { Database } from '../sql/run/database';
 import { asCall, findInFrames, type Task } from '../sql/run/frames';
-import { runningApplications } from './catalogs';
+import { runningApplications } from './applications';
 
 export interface AfterCommitOptions {
   /** Waits for this manager's transaction, as in `dataSource.transaction()`. Default: the one around the caller. */

@@ -1,6 +1,6 @@
 import { isAlways } from '../query/predicate';
 import { keyOf } from '../resource/keys';
-import type { Include, Resource, Selection, Where } from '../resource/model';
+import type { Include, Resource, Selection, RowCondition } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
 import { NO_COLUMNS, rowsByKey } from './rows';
 import type { Session } from './session';
@@ -14,7 +14,7 @@ class Pruning {
     private readonly deletedRelations: boolean | undefined,
   ) {}
 
-  async meeting(resource: Resource, rows: readonly Entity[], where: Where): Promise<Set<Entity>> {
+  async meeting(resource: Resource, rows: readonly Entity[], where: RowCondition): Promise<Set<Entity>> {
     if (isAlways(where) || rows.length === 0) return new Set(rows);
     const keys = rows.map((row) => keyOf(resource.key, row));
     const lookup = { where, selection: NO_COLUMNS, deletedRelations: this.deletedRelations };

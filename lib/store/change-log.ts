@@ -11,7 +11,7 @@ import type { ColumnField, EntityRelation, Resource } from '../resource/model';
 import type { EntityType } from '../resource/options/paths';
 import { rowShapeOf } from '../resource/row-shape';
 import { type Entity, metadataOfRow } from '../resource/typeorm';
-import { type ChangeAction, Logic } from './hooks';
+import { type ChangeAction, HookRunner } from './hooks';
 
 /** What a write has done to a to-many relation of one row. The keys are there for a many-to-many. */
 export interface Relinking {
@@ -88,7 +88,7 @@ function reportOf(change: RowChange, manager: EntityManager): () => Promise<void
     request: currentContext()?.request,
     manager,
   };
-  return async () => (await Logic.of(resource)).run('onChange', context);
+  return async () => (await HookRunner.of(resource)).run('onChange', context);
 }
 
 /** Tells `onChange` hooks of one operation's changes: a parent's before those of its nested children. */

@@ -124,22 +124,22 @@ function isEntityMethod({ listeners }: EntityMetadata, entity: Entity, name: str
 }
 
 /** A resource's hooks and its entity's methods. */
-export class Logic {
+export class HookRunner {
   private constructor(
     private readonly resource: Resource,
     private readonly hooks: readonly Hooks<Entity>[],
     private readonly standIns: StandIns = {},
   ) {}
 
-  static of(resource: Resource): Awaitable<Logic> {
-    const hooks = (resource.catalog.services.get(HOOK_SOURCE) as HookSource | undefined)?.(resource);
-    return hooks ? hooks.then((found) => new Logic(resource, found)) : new Logic(resource, []);
+  static of(resource: Resource): Awaitable<HookRunner> {
+    const hooks = (resource.resourceSet.services.get(HOOK_SOURCE) as HookSource | undefined)?.(resource);
+    return hooks ? hooks.then((found) => new HookRunner(resource, found)) : new HookRunner(resource, []);
   }
 
-  inWrite({ isUpsert, isNested }: { isUpsert?: boolean; isNested?: boolean }): Logic {
+  inWrite({ isUpsert, isNested }: { isUpsert?: boolean; isNested?: boolean }): HookRunner {
     const { resource, hooks } = this;
     return isUpsert && !isNested && resource.settings.asNicot
-      ? new Logic(resource, hooks, IN_NICOT_UPSERT)
+      ? new HookRunner(resource, hooks, IN_NICOT_UPSERT)
       : this;
   }
 

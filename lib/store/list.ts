@@ -3,7 +3,7 @@ import { currentContext } from '../core/context';
 import type { Permissions } from '../query/check/query-rules';
 import { and } from '../query/predicate';
 import type { Query } from '../query/query';
-import type { CheckedQuery, ListRules, Resource, Selection, Where } from '../resource/model';
+import type { CheckedQuery, ListRules, Resource, Selection, RowCondition } from '../resource/model';
 import { whereOf } from '../resource/where';
 import { askEntity, asksEntity, type EntityQuery } from './entity-query/ask';
 import { closureOf } from './field-access/closure';
@@ -23,7 +23,7 @@ export function permissionsFor(rules: ListRules, query: Query): Awaitable<Permis
   );
 }
 
-function configuredWhere({ model, options: { where } }: ListRules): Where | undefined {
+function configuredWhere({ model, options: { where } }: ListRules): RowCondition | undefined {
   const resource = model as Resource;
   return where && whereOf(resource, where, resource.originOf('where'));
 }
@@ -37,7 +37,7 @@ export interface ListPermissions extends Permissions {
 export function checkList(
   rules: ListRules,
   query: Query,
-  extra?: Where,
+  extra?: RowCondition,
   more?: ListPermissions,
 ): Awaitable<CheckedQuery> {
   return after(permissionsFor(rules, query), (own) => {
@@ -60,7 +60,7 @@ export function checkRow(
   query: Query,
   selection: Selection,
   permissions: Permissions,
-): { selection: Selection; where?: Where } {
+): { selection: Selection; where?: RowCondition } {
   if (!query.filtersOne) return { selection };
   const checked = rules.checkRow(query, selection, permissions);
   return query.filtersOne === 'all'

@@ -3,7 +3,7 @@ import { DEFAULT_LIMIT } from '../query/check/paging';
 import type { Page } from '../query/checked-query';
 import { assertAdvanced, impliedTotal, lastPageInstead, toPage, type Total } from '../query/page';
 import { and } from '../query/predicate';
-import type { CheckedQuery, Resource, Selection, SortTerm, Where } from '../resource/model';
+import type { CheckedQuery, Resource, Selection, SortTerm, RowCondition } from '../resource/model';
 import type { Action } from '../resource/options/resource-config';
 import type { Entity } from '../resource/typeorm';
 import type { Visibility } from '../sql/compile/shape';
@@ -20,7 +20,7 @@ const SMALLEST_ESTIMATE = 1000;
 const NOTHING: Found = { items: [], more: false, valuesAt: () => [] };
 
 export interface Criteria {
-  readonly where?: Where;
+  readonly where?: RowCondition;
   readonly deleted?: Deleted;
 }
 
@@ -39,7 +39,7 @@ export class Reader {
   }
 
   /** All that must hold on the rows that the caller may see. */
-  restrict({ where, deleted }: Criteria, action: Action): Awaitable<Where> {
+  restrict({ where, deleted }: Criteria, action: Action): Awaitable<RowCondition> {
     const { resource, session } = this;
     return after(session.scope(resource, action), (scope) => and(where, scope, liveness(resource, deleted)));
   }
@@ -153,7 +153,7 @@ export class Reader {
   private async total(
     loader: Loader,
     query: CheckedQuery,
-    where: Where,
+    where: RowCondition,
     visibility: Visibility,
     seen: number,
   ): Promise<Total> {

@@ -12,10 +12,10 @@ import type { DataSource } from 'typeorm';
 import { after, type Awaitable } from '../core/awaitable';
 import { currentContext, enterContext, type RequestContext } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
-import { PRESENTED } from '../core/routes/marks';
+import { PRESENTED } from '../core/routes/metadata-keys';
 import { Pipeline } from '../core/routes/pipeline';
 import { routeMetadata } from '../core/routes/route';
-import { ResourceCatalog } from '../resource/catalog';
+import { DescribedResources } from '../resource/resource-set';
 import type { Resource } from '../resource/model';
 import {
   type DataSourceChoice,
@@ -36,7 +36,7 @@ import { dialectOf } from '../sql/dialects/dialect-of';
 import { prepareFullText } from '../sql/full-text/prepare';
 import { CONNECTION, type ConnectionOptions } from '../sql/run/connection.options';
 import { driverWarnings } from '../sql/run/driver-warnings';
-import { CATALOG_SOURCE, type CatalogSource, runningApplications } from './catalogs';
+import { RUNNING_APPLICATION, type RunningApplication, runningApplications } from './applications';
 import { clockWarnings } from './clock-check';
 import { connect } from './connections';
 import { entityQueryWarnings } from './entity-query/warnings';
@@ -44,11 +44,11 @@ import { redactAny } from './field-access/redact';
 
 /** The resources of one application, from the `forRoot` and `forFeature` options of all its modules. */
 @Injectable()
-export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicationShutdown {
+export class ResourceRegistry implements RunningApplication, OnModuleInit, OnApplicationShutdown {
   readonly declarations: readonly Declaration[];
   private readonly logger = new Logger('nest-restkit');
   private readonly defaults: Layer[];
-  private readonly catalogs = new WeakMap<DataSource, ResourceCatalog>();
+  private readonly resourceSets = new WeakMap<DataSource, DescribedResources>();
   private readonly described = new Set<Resource>();
   private readonly warned = new Set<string>();
   private readonly providers: ReturnType<DiscoveryService['getProviders']>;
@@ -77,7 +77,7 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     this.declarations = [...new Set(providers.flatMap(({ instance }) => declarationIn(instance) ?? []))];
     this.providers = providers.filter(({ name }) => String(name).endsWith('DataSource'));
 
-    pipeline.services.set(CATALOG_SOURCE, this).set(CONNECTION, crud ?? {});
+    pipeline.services.set(RUNNING_APPLICATION, this).set(CONNECTION, crud ?? {});
     runningApplications.add(this);
     pipeline.addStep('conceal', (route) =>
       (this.concealer.needed || this.concealer.hasReadRules) && !routeMetadata(route, PRESENTED)
@@ -107,14 +107,14 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     const everything = [...(hidesEverywhere ? this.dataSources : [])].flatMap((dataSource) =>
       dataSource.entityMetadatas
         .filter((each) => !each.isJunction)
-        .map((each) => this.catalog(dataSource).resource(each)),
+        .map((each) => this.resourceSet(dataSource).resource(each)),
     );
     return (this.builtConcealer = new Concealer([...this.described, ...everything]));
   }
 
   async onModuleInit(): Promise<void> {
     for (const dataSource of this.dataSources) {
-      if (!this.catalogs.has(dataSource)) continue;
+      if (!this.resourceSets.has(dataSource)) continue;
       const served = [...this.described].filter((resource) => resource.dataSource === dataSource);
       const warnings = [...(await driverWarnings(dataSource)), ...(await clockWarnings(dataSource, served))];
       for (const warning of warnings) this.warn(warning);
@@ -126,22 +126,22 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     runningApplications.delete(this);
   }
 
-  catalog(dataSource: DataSource): ResourceCatalog {
-    let catalog = this.catalogs.get(dataSource);
-    if (!catalog) {
-      catalog = new ResourceCatalog(
+  resourceSet(dataSource: DataSource): DescribedResources {
+    let resourceSet = this.resourceSets.get(dataSource);
+    if (!resourceSet) {
+      resourceSet = new DescribedResources(
         dataSource,
         dialectOf(dataSource).traits,
         this.defaults,
         this.declarations,
         this.pipeline.services,
       );
-      this.catalogs.set(dataSource, catalog);
+      this.resourceSets.set(dataSource, resourceSet);
       // Now, so that on SQLite the application's first statements already take their turn.
       const warnings = connect(dataSource, this.crud ?? {}, dataSource === this.defaultDataSource);
       for (const warning of warnings) this.warn(warning);
     }
-    return catalog;
+    return resourceSet;
   }
 
   dataSourceNamed(name: string | undefined): DataSource | undefined {
@@ -167,7 +167,7 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
         'the entity is listed twice. Merge the two, or give one of them a "name".',
       );
     }
-    const resource = this.catalog(dataSource).resource(entity, name);
+    const resource = this.resourceSet(dataSource).resource(entity, name);
     if (!this.described.has(resource)) checkResource(resource);
     this.described.add(resource);
     this.builtConcealer = undefined;
@@ -208,7 +208,7 @@ export class ResourceRegistry implements CatalogSource, OnModuleInit, OnApplicat
     const dataSource = typeof chosen === 'object' ? chosen : this.dataSourceNamed(chosen);
     if (!dataSource)
       throw new ConfigurationError(origin, `there is none named "${String(chosen ?? 'default')}".`);
-    return this.catalog(dataSource).resource(entity, name);
+    return this.resourceSet(dataSource).resource(entity, name);
   }
 
   /** Any value without the fields that `fieldAccess` closes to the running request. */

@@ -2,7 +2,7 @@ import { memo } from '../core/memo';
 import type { AnswerLimits } from '../query/budget';
 import { and, not, test } from '../query/predicate';
 import { hashOfKey, type Key, keyOf, whereKeys } from '../resource/keys';
-import type { ColumnField, Resource, Selection, SortTerm, Where } from '../resource/model';
+import type { ColumnField, Resource, Selection, SortTerm, RowCondition } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
 import { endingInKey } from '../query/check/order';
 import type { Lock } from '../sql/dialects/syntax';
@@ -15,7 +15,7 @@ export type Deleted = 'with' | 'only' | undefined;
 export const NO_COLUMNS: Selection = { fields: [], includes: [] };
 
 /** Live rows, unless deleted ones are asked for. */
-export function liveness({ deletedAt }: Resource, deleted?: Deleted): Where | undefined {
+export function liveness({ deletedAt }: Resource, deleted?: Deleted): RowCondition | undefined {
   if (deleted === 'only') return deletedAt ? not(test(deletedAt, '$null')) : not(and());
   return deletedAt && !deleted ? test(deletedAt, '$null') : undefined;
 }
@@ -42,7 +42,7 @@ export function selecting(
 
 interface Lookup {
   /** All that must hold besides: nothing adds a scope or hides deleted rows. */
-  readonly where?: Where;
+  readonly where?: RowCondition;
   readonly selection: Selection;
   readonly lock?: Lock;
   readonly limit?: number;

@@ -1,6 +1,6 @@
 import { type AppServices, contextAs, type HttpRequest, withAmbient } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
-import { runningApplications } from './catalogs';
+import { runningApplications } from './applications';
 
 /** What the library and most scopes take for granted of a request. */
 function completed(request: object): HttpRequest {
@@ -17,7 +17,7 @@ function completed(request: object): HttpRequest {
 function servicesOutsideRequests(): AppServices {
   const [only] = runningApplications.size === 1 ? runningApplications : [];
   const [dataSource] = only?.dataSources ?? [];
-  return only && dataSource ? only.catalog(dataSource).services : new Map<symbol, unknown>();
+  return only && dataSource ? only.resourceSet(dataSource).services : new Map<symbol, unknown>();
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { Awaitable } from '../core/awaitable';
 import { currentContext } from '../core/context';
 import { ALWAYS, and } from '../query/predicate';
-import type { EntityRelation, Include, Resource, Selection, SortTerm, Where } from '../resource/model';
+import type { EntityRelation, Include, Resource, Selection, SortTerm, RowCondition } from '../resource/model';
 import type { Action } from '../resource/options/resource-config';
 import { noneIfForbidden, resolveScope } from '../resource/scope';
 import { whereOf } from '../resource/where';
@@ -14,29 +14,29 @@ import { ChangeLog } from './change-log';
 
 /** The parts of a statement that can lead to other entities. */
 interface Reaching {
-  readonly where?: Where;
+  readonly where?: RowCondition;
   readonly order?: readonly SortTerm[];
   readonly selection?: Selection;
   readonly deletedRelations?: boolean;
 }
 
-function narrowingOf(relation: EntityRelation): Where | undefined {
+function narrowingOf(relation: EntityRelation): RowCondition | undefined {
   const { settings, source, target, name } = relation;
   const { where, sql } = settings;
   if (!where && !sql) return undefined;
   const object: unknown = typeof where === 'function' ? where(currentContext()?.request) : where;
   return and(
     where && whereOf(target, object, `"relationOptions.${name}" of ${source.label}`),
-    sql?.(relation) as Where | undefined,
+    sql?.(relation) as RowCondition | undefined,
   );
 }
 
 /** Finds every resource that a statement reaches through relations. */
 class Reach {
   readonly targets = new Set<Resource>();
-  readonly narrowing = new Map<EntityRelation, Where>();
+  readonly narrowing = new Map<EntityRelation, RowCondition>();
 
-  where(where: Where | undefined): void {
+  where(where: RowCondition | undefined): void {
     if (!where || where.kind === 'sql') return;
     if (where.kind === 'test') this.paths(where.paths);
     else if (where.kind === 'exists') {
@@ -86,7 +86,7 @@ export class Session {
   changes = 0;
   private log?: ChangeLog;
   private lockings = 0;
-  private scopes?: Map<string, Promise<Where | undefined>>;
+  private scopes?: Map<string, Promise<RowCondition | undefined>>;
 
   constructor({ dataSource }: Pick<Resource, 'dataSource'>) {
     this.database = Database.of(dataSource);
@@ -110,7 +110,7 @@ export class Session {
     this.lockings++;
   }
 
-  scope(resource: Resource, action: Action): Promise<Where | undefined> | undefined {
+  scope(resource: Resource, action: Action): Promise<RowCondition | undefined> | undefined {
     if (!resource.settings.scope) return undefined;
     const key = `${resource.id}${action}`;
     this.scopes ??= new Map();
@@ -119,7 +119,7 @@ export class Session {
   }
 
   /** The scope of an entity that the operation isn't about, but leads to. */
-  relatedScope(resource: Resource, action: Action = 'read'): Promise<Where | undefined> | undefined {
+  relatedScope(resource: Resource, action: Action = 'read'): Promise<RowCondition | undefined> | undefined {
     return this.scope(resource, action)?.catch(noneIfForbidden);
   }
 
@@ -128,7 +128,7 @@ export class Session {
     resource: Resource,
     { where, order, selection, deletedRelations = false }: Reaching,
   ): Awaitable<Visibility> {
-    const { scoped } = resource.catalog;
+    const { scoped } = resource.resourceSet;
     const isPlain = !selection || (selection.includes.length === 0 && resource.relationIds.length === 0);
     if (!scoped && isPlain) return deletedRelations ? { ...ALL_LIVE_ROWS, deletedRelations } : ALL_LIVE_ROWS;
 
@@ -136,13 +136,17 @@ export class Session {
     reach.where(where);
     reach.order(order);
     if (selection) reach.selection(resource, selection);
-    const visibility = { scopes: new Map<Resource, Where>(), narrowing: reach.narrowing, deletedRelations };
+    const visibility = {
+      scopes: new Map<Resource, RowCondition>(),
+      narrowing: reach.narrowing,
+      deletedRelations,
+    };
     const targets = [...reach.targets].filter((target) => target.settings.scope);
     return targets.length === 0 ? visibility : this.withScopes(visibility, targets);
   }
 
   private async withScopes(visibility: Visibility, targets: readonly Resource[]): Promise<Visibility> {
-    const scopes = new Map<Resource, Where>();
+    const scopes = new Map<Resource, RowCondition>();
     for (const target of targets) scopes.set(target, (await this.relatedScope(target)) ?? ALWAYS);
     return { ...visibility, scopes };
   }

@@ -38,7 +38,7 @@ export function declareResource(
     provide: token,
     inject: [ResourceRegistry, getDataSourceToken(source)],
     useFactory: (registry: ResourceRegistry, dataSource: DataSource) => {
-      checkFirst?.(registry.catalog(dataSource).resource(declaration.entity));
+      checkFirst?.(registry.resourceSet(dataSource).resource(declaration.entity));
       return registry.describe(declaration, dataSource);
     },
   };

@@ -6,7 +6,7 @@ import { Calls } from '../sql/run/calls';
 import { Database } from '../sql/run/database';
 import { asCall, currentFrame, inFrame, type Level, type Span, type Task } from '../sql/run/frames';
 import type { IsolationLevel } from '../sql/run/levels';
-import { catalogOf, defaultDataSource } from './catalogs';
+import { resourceSetOf, defaultDataSource } from './applications';
 import { explainDeferred } from './write/violations';
 
 export interface TransactionOptions {
@@ -27,7 +27,7 @@ function explainCommit(database: Database, error: unknown): unknown {
   const { dataSource } = database;
   const table = database.failureOf(error)?.table;
   const metadata = dataSource.entityMetadatas.find((each) => each.tableName === table && !each.isJunction);
-  return metadata ? explainDeferred(database, catalogOf(dataSource).resource(metadata), error) : error;
+  return metadata ? explainDeferred(database, resourceSetOf(dataSource).resource(metadata), error) : error;
 }
 
 function hold(database: Database, isolation: IsolationLevel | undefined, committed: Task[]): Held {

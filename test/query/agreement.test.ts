@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { CrudModule } from 'nest-restkit';
 import { encodeCursor } from '../../lib/query/cursor';
-import { resourceOf } from '../../lib/store/catalogs';
+import { resourceOf } from '../../lib/store/applications';
 import { type App, startApp } from '../support/app';
 import { dialect } from '../support/database';
 import { ALL_COLUMNS, conditionsOn, encode, PLAIN_COLUMNS, sortablePaths, sortsOn } from './queries';

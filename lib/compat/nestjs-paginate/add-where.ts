@@ -1,5 +1,5 @@
 import { type Builder, narrow } from '../../paginate/sources/builder/builder';
-import type { Resource, Where } from '../../resource/model';
+import type { Resource, RowCondition } from '../../resource/model';
 import { Shape, type Visibility } from '../../sql/compile/shape';
 import { writeWhere } from '../../sql/compile/where';
 import { Writer } from '../../sql/compile/writer';
@@ -11,7 +11,7 @@ let calls = 0;
 export function addWhere(
   builder: Builder,
   resource: Resource,
-  where: Where,
+  where: RowCondition,
   visibility: Visibility,
 ): Builder {
   const shape = new Shape('').where(where).visibility(visibility);

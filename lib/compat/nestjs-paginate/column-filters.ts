@@ -6,7 +6,7 @@ import { sharingRows } from '../../query/check/conditions';
 import { nameOfHops } from '../../query/path';
 import { and, exists, not, or } from '../../query/predicate';
 import type { Quantifier } from '../../query/query';
-import type { ListRules, Where } from '../../resource/model';
+import type { ListRules, RowCondition } from '../../resource/model';
 import { refusalOf, withBareQuantifier } from './allowance';
 import { logIgnored } from './log';
 import { forAll, type Term, termOf } from './term';
@@ -56,7 +56,7 @@ export function allowedFilters(
 function columnOf(filters: readonly Filter[], checking: Checking): Column {
   const terms = filters.map(({ comparison }) => termOf(comparison, checking));
   const depth = Math.min(...terms.map(({ hops }) => hops.length));
-  const runs: Where[][] = [];
+  const runs: RowCondition[][] = [];
   terms.forEach(({ hops, where }, at) => {
     if (at === 0 || filters[at].joiner === '$or') runs.push([]);
     runs[runs.length - 1].push(exists(hops.slice(depth), where));
@@ -71,20 +71,20 @@ function columnOf(filters: readonly Filter[], checking: Checking): Column {
 }
 
 /** All filters on one relation describe one related row, and a quantifier on any of them covers all. */
-function whereOfRelation(columns: readonly Column[]): Where {
+function whereOfRelation(columns: readonly Column[]): RowCondition {
   const quantifier = columns.find((column) => column.quantifier)?.quantifier;
   if (quantifier === '$all') return and(...columns.map(forAll));
   const some = sharingRows(
     'and',
     columns.map(({ hops, where }) => exists(hops, where)),
-  ) as Where;
+  ) as RowCondition;
   return quantifier === '$none' ? not(some) : some;
 }
 
 /** The `filter.<column>` parameters. One that isn't allowed is ignored. */
-export function whereOfColumns(query: PaginateQuery, config: FilterConfig, rules: ListRules): Where {
+export function whereOfColumns(query: PaginateQuery, config: FilterConfig, rules: ListRules): RowCondition {
   const checking = new Checking(rules, {});
-  const own: Where[] = [];
+  const own: RowCondition[] = [];
   const byRelation = new Map<string, Column[]>();
   for (const filters of allowedFilters(query, config, rules)) {
     const column = columnOf(filters, checking);

@@ -4,7 +4,7 @@ import { parseExpression } from '../../protocols/default/expression';
 import { Checking } from '../../query/check/checking';
 import { and, exists, not, or } from '../../query/predicate';
 import type { Comparison, Condition } from '../../query/query';
-import type { ListRules, Where } from '../../resource/model';
+import type { ListRules, RowCondition } from '../../resource/model';
 import { refusalOf, withBareQuantifier } from './allowance';
 import { maxComplexityOf } from './rules';
 import { forAll, termOf } from './term';
@@ -34,11 +34,11 @@ export function whereOfExpression(
   text: string | undefined,
   config: FilterConfig,
   rules: ListRules,
-): Where | undefined {
+): RowCondition | undefined {
   if (!text?.trim()) return undefined;
   const expression = readExpression(text, config, rules);
   const [checking, opposites] = [new Checking(rules, {}), new Checking(rules, {})];
-  function whereOfTerm(given: Comparison, isNegated: boolean): Where {
+  function whereOfTerm(given: Comparison, isNegated: boolean): RowCondition {
     const comparison = withBareQuantifier(given, rules);
     const refusal = refusalOf(comparison, config, rules);
     if (refusal) throw invalidQuery(refusal);
@@ -54,7 +54,7 @@ export function whereOfExpression(
     const some = comparison.quantifier === '$all' ? forAll(term) : exists(term.hops, term.where);
     return (comparison.quantifier === '$none') !== isNegated ? not(some) : some;
   }
-  function whereOf(condition: Condition, isNegated: boolean): Where {
+  function whereOf(condition: Condition, isNegated: boolean): RowCondition {
     if (condition.kind === 'compare') return whereOfTerm(condition, isNegated);
     if (condition.kind === 'not') return whereOf(condition.condition, !isNegated);
     const items = condition.conditions.map((each) => whereOf(each, isNegated));

@@ -11,7 +11,7 @@ import { resolvePath, resolveRelations } from '../../query/path';
 import { isAlways } from '../../query/predicate';
 import type { Comparison } from '../../query/query';
 import { fieldRulesOf } from '../../resource/field-rules';
-import type { ListRules, Resource, Where } from '../../resource/model';
+import type { ListRules, Resource, RowCondition } from '../../resource/model';
 import { ALL_LIVE_ROWS } from '../../sql/compile/shape';
 import { addWhere } from './add-where';
 import { allowedFilters, whereOfColumns } from './column-filters';
@@ -58,7 +58,7 @@ function rulesFor(builder: Builder, config: FilterConfig, origin: string): ListR
   );
 }
 
-function add(builder: Builder, { model }: ListRules, where: Where | undefined): void {
+function add(builder: Builder, { model }: ListRules, where: RowCondition | undefined): void {
   if (where && !isAlways(where)) addWhere(builder, model as Resource, where, ALL_LIVE_ROWS);
 }
 

@@ -1,6 +1,6 @@
 import { nameOfHops, normalizePath, resolveRelations } from '../../query/path';
 import { and, exists, isAlways, not, or } from '../../query/predicate';
-import type { EntityRelation, Resource, Where } from '../../resource/model';
+import type { EntityRelation, Resource, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { whereOf } from '../../resource/where';
 import { ORIGIN, relationsOf } from './rules';
@@ -11,7 +11,7 @@ import type { Config } from './types';
 
 /** What one item of `where`, with the inner joins, asks of a row and of those joined to it. */
 export interface Demand {
-  readonly own: Where[];
+  readonly own: RowCondition[];
   readonly related: Map<EntityRelation, Demand>;
   /** Inner-joined. */
   required?: boolean;
@@ -67,7 +67,7 @@ export function demandsOf(resource: Resource, config: Config): Demand[] {
 }
 
 /** What a condition is for a row of nulls. Hand-written SQL counts as unknown. */
-function onNulls(where: Where): boolean | undefined {
+function onNulls(where: RowCondition): boolean | undefined {
   if (where.kind === 'test') return where.operator === '$null' || undefined;
   if (where.kind === 'exists') return false;
   if (where.kind === 'sql') return undefined;
@@ -84,7 +84,7 @@ function isMetByNulls({ own, related, required }: Demand): boolean {
 }
 
 /** @param except A relation to leave out. */
-export function conditionOf({ own, related }: Demand, except?: EntityRelation): Where {
+export function conditionOf({ own, related }: Demand, except?: EntityRelation): RowCondition {
   const joined = [...related]
     .filter(([relation]) => relation !== except)
     .map(([relation, demand]) => {
@@ -97,7 +97,7 @@ export function conditionOf({ own, related }: Demand, except?: EntityRelation): 
 }
 
 /** The same condition, but blind to the related rows that the demand leaves out. */
-function within(where: Where, demand: Demand): Where {
+function within(where: RowCondition, demand: Demand): RowCondition {
   if (where.kind === 'and' || where.kind === 'or')
     return { ...where, items: where.items.map((item) => within(item, demand)) };
   const below = where.kind === 'exists' && demand.related.get(where.relation);
@@ -105,7 +105,7 @@ function within(where: Where, demand: Demand): Where {
 }
 
 /** The rows that meet a demand, and the search among the related rows that this demand shows. */
-export function whereOfDemands(demands: readonly Demand[], search: Where): Where {
+export function whereOfDemands(demands: readonly Demand[], search: RowCondition): RowCondition {
   if (isAlways(search) || demands.every(({ related }) => related.size === 0))
     return and(or(...demands.map((demand) => conditionOf(demand))), search);
   return or(...demands.map((demand) => and(conditionOf(demand), within(search, demand))));

@@ -4,7 +4,7 @@ import type { EntitySource } from '../../paginate/sources/entity-source';
 import { entitySourceOf } from '../../paginate/sources/list';
 import { and } from '../../query/predicate';
 import type { Query } from '../../query/query';
-import type { CheckedQuery, ListRules, Where } from '../../resource/model';
+import type { CheckedQuery, ListRules, RowCondition } from '../../resource/model';
 import { isTypeOrm } from '../../resource/typeorm';
 import { callerRules } from '../../store/field-access/closure';
 import { whereOfColumns } from './column-filters';
@@ -28,7 +28,12 @@ function builderOf(source: Repository<ObjectLiteral> | Builder): Builder {
     : (source as Repository<ObjectLiteral>).createQueryBuilder('__root');
 }
 
-async function check(rows: EntitySource, config: Config, where: Where, query: Query): Promise<CheckedQuery> {
+async function check(
+  rows: EntitySource,
+  config: Config,
+  where: RowCondition,
+  query: Query,
+): Promise<CheckedQuery> {
   const by = async (used: Config): Promise<CheckedQuery> => {
     const checked = await rows.check({ rules: rulesOf(rows, used), where }, query);
     // There, asking for deleted rows also shows the deleted related rows, but for eager ones.
@@ -43,7 +48,7 @@ async function check(rows: EntitySource, config: Config, where: Where, query: Qu
 }
 
 /** Without `filterableColumns` nestjs-paginate applies no filter, and refuses only an unreadable expression. */
-function whereOfFilters(query: PaginateQuery, config: Config, rules: ListRules): Where {
+function whereOfFilters(query: PaginateQuery, config: Config, rules: ListRules): RowCondition {
   if (config.filterableColumns)
     return and(
       whereOfColumns(query, config, rules),

@@ -5,14 +5,14 @@ import { readSearchText } from '../../query/check/values';
 import { Invalid } from '../../query/codecs/codec';
 import { resolvePath } from '../../query/path';
 import { and } from '../../query/predicate';
-import type { ListRules, Where } from '../../resource/model';
+import type { ListRules, RowCondition } from '../../resource/model';
 
 /** Spaces count as text, but between the words of a `multiWordSearch`. */
 export function whereOfSearch(
   given: string | undefined,
   columns: readonly string[],
   rules: ListRules,
-): Where {
+): RowCondition {
   if (!given || columns.length === 0) return and();
   const text = readSearchText(given);
   if (text instanceof Invalid) throw invalidQuery(text.at('search'));
@@ -26,5 +26,5 @@ export function whereOfSearch(
       paths.map((path) => compare([path], { operator: '$ilike' }, [word])),
     );
   });
-  return and(...matches) as Where;
+  return and(...matches) as RowCondition;
 }

@@ -9,7 +9,7 @@ import { fragment } from '../../query/fragment';
 import { type Path, resolvePath, resolveRelations, widest } from '../../query/path';
 import { ALWAYS, and, exists, NEVER, not, or, ROW, test } from '../../query/predicate';
 import type { Comparison } from '../../query/query';
-import type { EntityRelation, FieldPath, Resource, Where } from '../../resource/model';
+import type { EntityRelation, FieldPath, Resource, RowCondition } from '../../resource/model';
 import { Database } from '../../sql/run/database';
 import { liveness } from '../../store/rows';
 import { operandsOf } from './operands';
@@ -18,7 +18,7 @@ import { operandsOf } from './operands';
 export interface Term {
   readonly hops: readonly EntityRelation[];
   /** About the row at the end of `hops`. */
-  readonly where: Where;
+  readonly where: RowCondition;
 }
 
 const ON_LENGTH: Readonly<Record<string, string>> = {
@@ -33,7 +33,7 @@ const ON_LENGTH: Readonly<Record<string, string>> = {
 const LENGTH = integerCodec(-(2 ** 31), 2 ** 31 - 1);
 
 /** A comparison of a native array is about how many items it has. */
-function ofLength(comparison: Comparison, path: FieldPath, checking: Checking): Where | undefined {
+function ofLength(comparison: Comparison, path: FieldPath, checking: Checking): RowCondition | undefined {
   const { dataSource } = checking.rules.allowList.model as Resource;
   const { arrayLength } = Database.of(dataSource).dialect.syntax;
   const { field } = path;
@@ -47,10 +47,10 @@ function ofLength(comparison: Comparison, path: FieldPath, checking: Checking): 
 }
 
 /** nestjs-paginate asks whether the document holds the value, which is false, not unknown, without the key. */
-function ofJsonKey(comparison: Comparison, path: FieldPath, values: unknown[]): Where {
+function ofJsonKey(comparison: Comparison, path: FieldPath, values: unknown[]): RowCondition {
   const { operator, negated } = comparison;
-  const equal = compare([path], { operator: '$in' }, values) as Where;
-  const inList = compare([path], { operator: '$contains' }, values) as Where;
+  const equal = compare([path], { operator: '$in' }, values) as RowCondition;
+  const inList = compare([path], { operator: '$contains' }, values) as RowCondition;
   const holds = operator !== '$contains' ? equal : values.length > 1 ? inList : or(equal, inList);
   return negated ? and(not(test(path.field, '$null')), { kind: 'unless', item: holds }) : holds;
 }
@@ -63,7 +63,7 @@ function assertSuits({ operator, source = 'filter' }: Comparison, path: Path): v
     throw invalidQuery(fault(source, 'operator_not_allowed', { operator, allowed: allowed.join(', ') }));
 }
 
-function whereOf(comparison: Comparison, paths: readonly FieldPath[], checking: Checking): Where {
+function whereOf(comparison: Comparison, paths: readonly FieldPath[], checking: Checking): RowCondition {
   const { operator, negated } = comparison;
   const path = widest(paths);
   const length = ofLength(comparison, path, checking);
@@ -72,9 +72,9 @@ function whereOf(comparison: Comparison, paths: readonly FieldPath[], checking: 
   const values = operandsOf(comparison, path, checking);
   if (!values) return NEVER;
   if (values.length === 0 && operator !== '$null')
-    return negated ? (compare(paths, { operator: '$null', negated }, []) as Where) : NEVER;
+    return negated ? (compare(paths, { operator: '$null', negated }, []) as RowCondition) : NEVER;
   if (path.json && ['$eq', '$in', '$contains'].includes(operator)) return ofJsonKey(comparison, path, values);
-  return compare(paths, { operator, negated }, values) as Where;
+  return compare(paths, { operator, negated }, values) as RowCondition;
 }
 
 /** A relation's own name stands for its key, or with a bare quantifier for its rows. */
@@ -109,14 +109,14 @@ export function termOf(comparison: Comparison, checking: Checking): Term {
 }
 
 /** True when every row of the last to-many relation meets the term. */
-export function forAll({ hops, where }: Term): Where {
+export function forAll({ hops, where }: Term): RowCondition {
   const split = hops.findLastIndex((hop) => hop.many) + 1;
   const matches = exists(hops.slice(split), where);
   return split === 0 ? matches : not(exists(hops.slice(0, split), { kind: 'unless', item: matches }));
 }
 
 /** A filter never goes by a deleted related row, even where the list shows them. */
-export function amongLive(where: Where): Where {
+export function amongLive(where: RowCondition): RowCondition {
   if (where.kind === 'exists')
     return { ...where, where: and(amongLive(where.where), liveness(where.relation.target)) };
   if ('items' in where) return { ...where, items: where.items.map(amongLive) };

@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import { and, exists, isAlways, or } from '../../query/predicate';
-import type { EntityRelation, Include, Selection, Where } from '../../resource/model';
+import type { EntityRelation, Include, Selection, RowCondition } from '../../resource/model';
 import { liveness } from '../../store/rows';
 import { conditionOf, type Demand } from './joined-rows';
 import { ORIGIN } from './rules';
@@ -9,19 +9,22 @@ import { ORIGIN } from './rules';
 interface Branch {
   readonly demand?: Demand;
   /** What makes the rows on the way here meet it, or nothing where no condition on this row can tell. */
-  readonly above: Where | undefined;
+  readonly above: RowCondition | undefined;
 }
 
 const NO_DEMAND: Demand = { own: [], related: new Map() };
 
 /** A condition on a parent, as one on its related row. That row must have no other parent. */
-function seenFromBelow({ metadata, target }: EntityRelation, where: Where | undefined): Where | undefined {
+function seenFromBelow(
+  { metadata, target }: EntityRelation,
+  where: RowCondition | undefined,
+): RowCondition | undefined {
   if (!where || isAlways(where)) return where;
   const inverse = target.relations.get(metadata.inverseRelation?.propertyPath ?? '');
   return inverse && !inverse.many ? exists([inverse], where) : undefined;
 }
 
-function whereOfBranches(relation: EntityRelation, branches: readonly Branch[]): Where | undefined {
+function whereOfBranches(relation: EntityRelation, branches: readonly Branch[]): RowCondition | undefined {
   if (branches.every(({ demand }) => !demand)) return undefined;
   const choices = branches.map(({ demand = NO_DEMAND, above }) => {
     if (above) return and(above, conditionOf(demand));
@@ -40,7 +43,7 @@ function trimInclude(include: Include, branches: readonly Branch[], isSettled: b
     const parent = isSettled ? and() : above && and(above, conditionOf(demand ?? NO_DEMAND, relation));
     return {
       demand: demand?.related.get(relation),
-      above: seenFromBelow(relation, parent as Where | undefined),
+      above: seenFromBelow(relation, parent as RowCondition | undefined),
     };
   });
   const staysSettled = isSettled && (!relation.many || branches.length === 1);

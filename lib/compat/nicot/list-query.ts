@@ -1,4 +1,4 @@
-import { bindingOf } from '../../crud/crud.service';
+import { targetOf } from '../../crud/crud.service';
 import type { Query } from '../../query/query';
 
 function textOf(value: unknown): string {
@@ -12,7 +12,7 @@ function textOf(value: unknown): string {
  * @example service.getMany({ query: listQueryOf(service, request.query), where: { userId } })
  */
 export function listQueryOf(service: object, parameters: object): Query {
-  const { protocol, described } = bindingOf(service);
+  const { protocol, described } = targetOf(service);
   const pairs = Object.entries(parameters).flatMap(([name, given]: [string, unknown]) =>
     [given].flat().flatMap((value) => (value == null ? [] : [[name, textOf(value)] as const])),
   );

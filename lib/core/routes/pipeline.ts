@@ -11,8 +11,8 @@ import {
 import { SchemaNames } from '../openapi/schema-names';
 import { runDocumenters } from './documenter';
 import { filtersOf, guardsOf } from './nest-metadata';
-import { instancesOf, putStepsBefore } from './own-filters';
-import { attachOwnSteps, OWN_CHAINS, type OwnChains } from './own-steps';
+import { instancesOf, putStepsBefore } from './app-filters';
+import { attachPromiseChain, PROMISE_CHAINS, type PromiseChains } from './promise-chain';
 import { discoverRoutes, type Route, routesOf } from './route';
 import { SHARED_FILTER, SharedFilter } from './shared.filter';
 import { attachSteps, CHAINS, type Chains } from './shared.interceptor';
@@ -134,12 +134,13 @@ export class Pipeline {
 
   private installSteps(): void {
     const chains: Chains = new Map();
-    const ownChains: OwnChains = new Map();
-    this.services.set(CHAINS, chains).set(OWN_CHAINS, ownChains);
+    const promiseChains: PromiseChains = new Map();
+    this.services.set(CHAINS, chains).set(PROMISE_CHAINS, promiseChains);
     const factories = byStage(this.factories);
     for (const route of this.routes) {
       const steps = factories.flatMap(({ create }) => create(route) ?? []);
-      if (steps.length > 0 && !attachOwnSteps(ownChains, route, steps)) attachSteps(chains, route, steps);
+      if (steps.length > 0 && !attachPromiseChain(promiseChains, route, steps))
+        attachSteps(chains, route, steps);
     }
   }
 

@@ -18,7 +18,7 @@ function closesAnything({ resources, defaults }: Survey): boolean {
   return resources.some(
     ({ resource, routes, endpoint }) =>
       routes.some(({ guards }) => guards.length > 0) ||
-      resource.catalog.scoped ||
+      resource.resourceSet.scoped ||
       resource.settings.fieldAccess !== undefined ||
       defaults.databaseSession !== undefined ||
       typeof (endpoint.options.dataSource ?? defaults.dataSource) === 'function',

@@ -154,7 +154,7 @@ function cascadesFrom(from: Resource, seen = new Set<EntityMetadata>()): { targe
     .filter((each) => each.inverseEntityMetadata === from.metadata);
   return keys.flatMap(({ entityMetadata, propertyPath }) => {
     if (seen.has(entityMetadata)) return [];
-    const target = from.catalog.resource(entityMetadata);
+    const target = from.resourceSet.resource(entityMetadata);
     return isScoped(target) ? { target, key: `${target.label}.${propertyPath}` } : cascadesFrom(target, seen);
   });
 }

@@ -14,7 +14,7 @@ import { isMapped } from '../../resource/row-shape';
 import { plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { unreadableMembers } from '../../store/field-access/write-rules';
-import { Logic } from '../../store/hooks';
+import { HookRunner } from '../../store/hooks';
 import { Session } from '../../store/session';
 import type { Endpoint } from './endpoint';
 import { type Answering, hasMasks, sampleRow, storedRows } from './stored-rows';
@@ -102,7 +102,7 @@ async function attempt(
 ): Promise<{ rows: Entity[]; faults: readonly Fault[]; isAmbiguous: boolean }> {
   const reader = new BodyReader(
     resource.rules.limits,
-    resource.catalog.hasFieldRules ? await unreadableMembers(resource) : undefined,
+    resource.resourceSet.hasFieldRules ? await unreadableMembers(resource) : undefined,
   );
   const dto = dtoFor(resource, options.mode);
   const rows: Entity[] = [];
@@ -159,8 +159,8 @@ async function lookUp(
 }
 
 /** Whether the application's code may put properties on an answer that its entity doesn't declare. */
-function mayHaveExtras({ metadata, dataSource }: Resource, logic: Logic): boolean {
-  return metadata.listeners.length + dataSource.subscribers.length > 0 || logic.shapesAnswers;
+function mayHaveExtras({ metadata, dataSource }: Resource, hookRunner: HookRunner): boolean {
+  return metadata.listeners.length + dataSource.subscribers.length > 0 || hookRunner.shapesAnswers;
 }
 
 /**
@@ -178,14 +178,14 @@ export async function readBodies(
   const isMasked =
     subjects &&
     mode !== 'create' &&
-    (hasMasks(resource) || (mode !== 'update' && (await Logic.of(resource)).shapesAnswers));
+    (hasMasks(resource) || (mode !== 'update' && (await HookRunner.of(resource)).shapesAnswers));
   let read = isMasked ? undefined : await attempt(resource, bodies, options, []);
   if (read?.faults.length === 0 && !read.isAmbiguous) return read.rows;
 
   const mayBeEcho =
     mode !== 'create' ||
     (read?.faults.some(({ code }) => code === 'unknown_field') &&
-      mayHaveExtras(resource, await Logic.of(resource)));
+      mayHaveExtras(resource, await HookRunner.of(resource)));
   const stored = subjects && mayBeEcho ? await lookUp(resource, bodies, options, subjects()) : [];
   if (!read || stored.some(Boolean)) read = await attempt(resource, bodies, options, stored);
   if (read.faults.length > 0) throw invalidBody(read.faults);

@@ -56,7 +56,7 @@ export class Call implements Exchange {
 
   static open(endpoint: Endpoint, route: RouteName, context: RequestContext): Awaitable<Call> {
     return after(endpoint.resource(), (resource) => {
-      if (resource.catalog.hasFieldRules) rememberVerdicts(context);
+      if (resource.resourceSet.hasFieldRules) rememberVerdicts(context);
       return after(callerRules(resource.rules), (rules) =>
         new Call(endpoint, route, context, resource, rules).check(),
       );

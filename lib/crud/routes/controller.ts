@@ -19,8 +19,8 @@ import {
   type RequestContext,
 } from '../../core/context';
 import { DECORATORS } from '../../core/openapi/swagger-keys';
-import { PRESENTED } from '../../core/routes/marks';
-import { runOwnSteps, RUNS_OWN_STEPS } from '../../core/routes/own-steps';
+import { PRESENTED } from '../../core/routes/metadata-keys';
+import { runPromiseChain, RUNS_PROMISE_CHAIN } from '../../core/routes/promise-chain';
 import type { Handler, Route } from '../../core/routes/route';
 import { verbatim } from '../../core/verbatim';
 import type { CrudModuleOptions } from '../crud.options';
@@ -56,7 +56,7 @@ export function createController(
   @Controller(path)
   @ApiTags(title)
   @SetMetadata(PRESENTED, true)
-  @SetMetadata(RUNS_OWN_STEPS, true)
+  @SetMetadata(RUNS_PROMISE_CHAIN, true)
   class Generated {
     constructor(@Inject(endpointToken) readonly endpoint: Endpoint) {}
   }
@@ -112,7 +112,7 @@ export function addRoute(
     [route.name](this: GeneratedController, request: HttpRequest): Promise<unknown> {
       const context = contextOf(request) as RequestContext;
       const run = (): Promise<unknown> =>
-        runOwnSteps(context, controller, route.name, () => serve(route, this.endpoint, context));
+        runPromiseChain(context, controller, route.name, () => serve(route, this.endpoint, context));
       return currentContext() === context ? run() : enterContext(context, run);
     },
   };

@@ -1,11 +1,11 @@
 import type { Route } from '../../core/routes/route';
 import type { ResourceRegistry } from '../../store/resource.registry';
 import type { CrudOptions } from '../crud.options';
-import type { Binding, CrudService } from '../crud.service';
+import type { ServiceTarget, CrudService } from '../crud.service';
 import type { ResourcePath } from './resource-path';
 
 /** All that the routes of one resource need, in one application. */
-export interface Endpoint extends Binding {
+export interface Endpoint extends ServiceTarget {
   /** Where errors in its set-up point. */
   readonly origin: string;
   readonly options: CrudOptions;

@@ -6,7 +6,7 @@ import type { ColumnField, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
 import { isHeard } from '../../store/events';
-import { Logic } from '../../store/hooks';
+import { HookRunner } from '../../store/hooks';
 import { Reader } from '../../store/read';
 import { givenValue } from '../../store/write/spellings';
 import type { Call } from './call';
@@ -27,8 +27,8 @@ function faultIn(call: Call, fields: readonly ColumnField[], key: Key, path: str
 
 /** Whether the entity's own code, or a hook, may make or change a key. */
 async function mayRewriteKeys(resource: Resource): Promise<boolean> {
-  const logic = await Logic.of(resource);
-  return logic.has(['beforeCreate'], ['beforeCreate']) || isHeard(resource, 'Insert');
+  const hookRunner = await HookRunner.of(resource);
+  return hookRunner.has(['beforeCreate'], ['beforeCreate']) || isHeard(resource, 'Insert');
 }
 
 interface Creation<Rows> {

@@ -24,7 +24,7 @@ async function redactResult(resource: Resource, method: unknown, pending: unknow
 
 /** A service of the application's may find its rows anywhere, so the routes hold them to `fieldAccess` themselves. */
 export function redactingService(service: CrudService, resource: Resource): CrudService {
-  if (!resource.catalog.hasFieldRules || service.constructor === CrudService) return service;
+  if (!resource.resourceSet.hasFieldRules || service.constructor === CrudService) return service;
   return new Proxy(service, {
     get(target, name) {
       const method: unknown = Reflect.get(target, name);

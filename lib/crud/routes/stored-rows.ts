@@ -9,20 +9,20 @@ import type { Stored } from '../../resource/body/stored';
 import { transformedProperties } from '../../resource/fields/access';
 import { copyOf } from '../../resource/fields/instance';
 import { isComplete, type Key } from '../../resource/keys';
-import type { ColumnField, Resource, Selection, Where } from '../../resource/model';
+import type { ColumnField, Resource, Selection, RowCondition } from '../../resource/model';
 import { rowShapeOf } from '../../resource/row-shape';
 import { plainValuesOf } from '../../resource/scope';
 import { childrenOf, type Entity } from '../../resource/typeorm';
 import { announceLoad } from '../../store/events';
 import { redactRows } from '../../store/field-access/redact';
-import { Logic } from '../../store/hooks';
+import { HookRunner } from '../../store/hooks';
 import { findRows, liveness, rowsByKey } from '../../store/rows';
 import { Session } from '../../store/session';
 
 /** How a route answers rows, and which rows its path leads to. */
 export interface Answering {
   present(rows: readonly Entity[]): Entity[];
-  readonly within?: Where;
+  readonly within?: RowCondition;
 }
 
 function masksValues({ metadata, settings }: Resource): boolean {
@@ -88,10 +88,10 @@ async function answered(
   await announceLoad(session.database, resource, selection, entities);
   const rows = entities.map((entity) => snapshot(resource, entity, selection));
 
-  const logic = await Logic.of(resource);
+  const hookRunner = await HookRunner.of(resource);
   const context = { request: currentContext()?.request, manager: session.database.manager };
-  for (const entity of entities) await logic.call(entity, 'afterGet', context);
-  await logic.run('afterRead', { ...context, entities: [...entities] });
+  for (const entity of entities) await hookRunner.call(entity, 'afterGet', context);
+  await hookRunner.run('afterRead', { ...context, entities: [...entities] });
   const answers = JSON.parse(
     JSON.stringify(answering.present(await redactRows(resource, entities, true))),
   ) as Entity[];

@@ -1,6 +1,6 @@
 import { applyDecorators, SetMetadata } from '@nestjs/common';
 import { ConfigurationError } from '../../core/errors/configuration.error';
-import { PAGINATED_ROUTE } from '../../core/routes/marks';
+import { PAGINATED_ROUTE } from '../../core/routes/metadata-keys';
 import { RequiresModule } from '../../core/start-up';
 import type { EntityType } from '../../resource/options/paths';
 import { isTypeOrm } from '../../resource/typeorm';

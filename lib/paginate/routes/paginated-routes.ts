@@ -3,7 +3,7 @@ import { ApplicationConfig } from '@nestjs/core';
 import { getDataSourceToken } from '@nestjs/typeorm';
 import { urlOf } from '../../core/context';
 import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
-import { PAGINATED_ROUTE } from '../../core/routes/marks';
+import { PAGINATED_ROUTE } from '../../core/routes/metadata-keys';
 import { Pipeline } from '../../core/routes/pipeline';
 import { type Route, routeMetadata } from '../../core/routes/route';
 import type { Step } from '../../core/routes/step';
@@ -86,7 +86,7 @@ export class PaginatedRoutes implements AppOptions {
     const choice = registry.dataSourceChoiceOf(entity);
     const preferred = registry.dataSourceNamed(typeof choice === 'string' ? choice : undefined);
     const home = [preferred, ...registry.dataSources].find((each) => each?.hasMetadata(entity));
-    return home && registry.catalog(home).resource(entity);
+    return home && registry.resourceSet(home).resource(entity);
   }
 
   /** Checks and documents a route, as far as the data sources that are there describe it. */

@@ -1,6 +1,6 @@
 import { assertKnownOptions } from '../../core/errors/configuration.error';
 import { listRules } from '../../resource/list-rules';
-import type { ListRules, Resource, Where } from '../../resource/model';
+import type { ListRules, Resource, RowCondition } from '../../resource/model';
 import { LIST_OPTIONS } from '../../resource/options/list-config';
 import type { ListSettings } from '../../resource/options/settings';
 import { checkListSettings } from '../../resource/resource.check';
@@ -11,7 +11,7 @@ import { ConfigCache } from '../config-cache';
 export interface EntityRules {
   readonly rules: ListRules;
   /** The configuration's own condition. */
-  readonly where?: Where;
+  readonly where?: RowCondition;
 }
 
 const NO_FILTERS = {};
@@ -27,7 +27,7 @@ function sharedRules(resource: Resource, config: ListSettings, origin: string): 
   caches.set(filters ?? NO_FILTERS, cache);
   return cache.get(resource, data, () => {
     checkListSettings(resource, config, () => origin);
-    const feature = appOptionsIn(resource.catalog.services)?.featureOf(resource);
+    const feature = appOptionsIn(resource.resourceSet.services)?.featureOf(resource);
     const own = { ...structuredClone(data), filters: { ...feature?.filters, ...filters } };
     return listRules(resource, overlay<ListSettings>(feature, own));
   });

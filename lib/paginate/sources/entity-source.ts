@@ -5,7 +5,7 @@ import type { Query } from '../../query/query';
 import type { CheckedQuery, Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
-import { resourceOf } from '../../store/catalogs';
+import { resourceOf } from '../../store/applications';
 import { checkList } from '../../store/list';
 import { Reader } from '../../store/read';
 import { concealed } from './concealment';

@@ -1,6 +1,6 @@
 import { serializationOf } from '../../resource/fields/serialization';
 import { type Mask, maskOf } from '../../resource/output/mask';
-import { catalogOf, runningApplications } from '../../store/catalogs';
+import { resourceSetOf, runningApplications } from '../../store/applications';
 import { ruledPropertiesOf } from '../../store/field-access/items';
 
 /** The masks of the entities that are of this class, and of the embedded objects that are. */
@@ -12,7 +12,7 @@ function masksOf(type: unknown): Mask[] {
     const embedded = metadata.allEmbeddeds.filter((each) => each.type === type);
     const places = metadata.target === type ? [[]] : embedded.map((each) => each.parentPropertyNames);
     return places.flatMap((names: readonly string[]) => {
-      const root = maskOf(catalogOf(dataSource).resource(metadata));
+      const root = maskOf(resourceSetOf(dataSource).resource(metadata));
       return names.reduce<Mask | undefined>((mask, name) => mask?.embedded.get(name), root) ?? [];
     });
   });

@@ -5,7 +5,7 @@ import { Components } from '../../core/openapi/named-schema';
 import { documentErrorBody, documentResponses } from '../../core/openapi/patch';
 import { DECORATORS } from '../../core/openapi/swagger-keys';
 import { getHeader } from '../../core/response-headers';
-import { PAGINATED_ROUTE, PRESENTED } from '../../core/routes/marks';
+import { PAGINATED_ROUTE, PRESENTED } from '../../core/routes/metadata-keys';
 import { NEST } from '../../core/routes/nest-metadata';
 import { Pipeline } from '../../core/routes/pipeline';
 import { type Route, routeMetadata } from '../../core/routes/route';

@@ -12,7 +12,7 @@ import {
 } from 'typeorm';
 import type { Term } from './field-list';
 
-type Where = Record<string, unknown>;
+type FindWhere = Record<string, unknown>;
 
 const OPERATORS: Readonly<Record<string, (value: unknown) => FindOperator<unknown>>> = {
   eq: Equal,
@@ -26,8 +26,8 @@ const OPERATORS: Readonly<Record<string, (value: unknown) => FindOperator<unknow
 };
 
 /** A dotted path becomes nested objects, as TypeORM writes relations and embedded columns. */
-export function toTypeOrmWhere(terms: readonly Term[]): Where {
-  const where: Where = {};
+export function toTypeOrmWhere(terms: readonly Term[]): FindWhere {
+  const where: FindWhere = {};
   for (const path of new Set(terms.map((term) => term.path))) {
     const tests = terms
       .filter((term) => term.path === path)
@@ -36,7 +36,7 @@ export function toTypeOrmWhere(terms: readonly Term[]): Where {
     let holder = where;
     for (const key of keys.slice(0, -1)) {
       if (!Object.hasOwn(holder, key)) holder[key] = {};
-      holder = holder[key] as Where;
+      holder = holder[key] as FindWhere;
     }
     holder[keys[keys.length - 1]] = tests.length === 1 ? tests[0] : And(...tests);
   }

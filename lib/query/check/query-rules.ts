@@ -36,7 +36,7 @@ export interface Permissions {
 const MOST_NARROWINGS = 200;
 const narrowings = memo((_: object) => new Map<string, unknown>());
 
-/** Turns what a client asked of a model into what may run. `F` and `R` are the model's own types. */
+/** Mutex what a client asked of a model into what may run. `F` and `R` are the model's own types. */
 export class QueryRules<F extends Field = Field, R extends Relation = Relation> implements Rules {
   readonly allowList: AllowList;
   readonly selector: Selector;

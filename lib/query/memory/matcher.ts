@@ -1,6 +1,6 @@
 import type { Predicate } from '../predicate';
 import { itemsIn, readerOf } from './property';
-import { type Judge, judgeOfTest, type Truth } from './test';
+import { type Judge, judgeOfTest, type Truth } from './comparison';
 
 function judgeOf(where: Predicate): Judge {
   switch (where.kind) {

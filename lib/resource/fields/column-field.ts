@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import type { Catalog, ColumnField } from '../model';
+import type { ResourceSet, ColumnField } from '../model';
 import { respellingOf } from '../options/declaration';
 import type { Settings } from '../options/settings';
 import type { ColumnMetadata, RelationIdMetadata } from '../typeorm';
@@ -38,7 +38,7 @@ function withRespelling({ target, propertyName }: ColumnMetadata, conversion: Co
   };
 }
 
-function columnFields(metadata: EntityMetadata, settings: Settings, catalog: Catalog): ColumnField[] {
+function columnFields(metadata: EntityMetadata, settings: Settings, resourceSet: ResourceSet): ColumnField[] {
   const blank = blankEntity(metadata);
   return metadata.columns.map((column): ColumnField => {
     const referenced = column.isVirtual && column.relationMetadata ? column.referencedColumn : undefined;
@@ -65,8 +65,8 @@ function columnFields(metadata: EntityMetadata, settings: Settings, catalog: Cat
         column,
         conversionOf(
           referenced ?? column,
-          catalog.dataSource.driver,
-          catalog.traits,
+          resourceSet.dataSource.driver,
+          resourceSet.traits,
           settings.key?.includes(column.propertyPath),
         ),
       ),
@@ -108,8 +108,12 @@ function relationIdField(
 }
 
 /** A field for each of the table's columns, and an alias for each further property that holds one of them. */
-export function fieldsOf(metadata: EntityMetadata, settings: Settings, catalog: Catalog): ColumnField[] {
-  const all = columnFields(metadata, settings, catalog);
+export function fieldsOf(
+  metadata: EntityMetadata,
+  settings: Settings,
+  resourceSet: ResourceSet,
+): ColumnField[] {
+  const all = columnFields(metadata, settings, resourceSet);
   const byColumn = new Map(
     all.toSorted((a, b) => rankOf(a) - rankOf(b)).map((field) => [field.column.databaseName, field]),
   );

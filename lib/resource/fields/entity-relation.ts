@@ -97,7 +97,7 @@ export class ResourceRelation implements EntityRelation {
 
   private resolve(): { target: Resource; fields: readonly ColumnField[] } {
     if (this.resolved) return this.resolved;
-    const target = this.source.catalog.resource(this.metadata.inverseEntityMetadata);
+    const target = this.source.resourceSet.resource(this.metadata.inverseEntityMetadata);
     return (this.resolved = { target, fields: this.targetColumns.map((column) => target.fieldOf(column)) });
   }
 }

@@ -15,8 +15,8 @@ import { leavesOf } from './query-field';
 const OPTIONS = ['configuration', 'parser', 'tsQueryFunction', 'orderBySimilarity', 'createIndex'];
 const NAME = /^[a-z_]\w{0,50}(\.[a-z_]\w*)?$/i;
 
-export function fullTextSupport({ catalog }: Resource, origin: string): FullTextSupport {
-  if (catalog.traits.fullText) return catalog.traits.fullText;
+export function fullTextSupport({ resourceSet }: Resource, origin: string): FullTextSupport {
+  if (resourceSet.traits.fullText) return resourceSet.traits.fullText;
   throw new ConfigurationError(
     origin,
     'full-text search needs PostgreSQL. On this database, use "searchableColumns" alone, or @QuerySearch().',

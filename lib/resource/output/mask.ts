@@ -111,7 +111,8 @@ export function reachableFrom(resources: Iterable<Resource>): Set<Resource> {
   const found = new Set(resources);
   for (const resource of found) {
     for (const relation of resource.relations.values()) found.add(relation.target);
-    for (const child of resource.metadata.childEntityMetadatas) found.add(resource.catalog.resource(child));
+    for (const child of resource.metadata.childEntityMetadatas)
+      found.add(resource.resourceSet.resource(child));
   }
   return found;
 }

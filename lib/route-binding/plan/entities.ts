@@ -34,7 +34,7 @@ export function findResource(
 ): Resource | undefined {
   const within = (dataSources: Iterable<DataSource>): Resource[] =>
     [...dataSources].flatMap((each) =>
-      matches(each, clue).map((metadata) => registry.catalog(each).resource(metadata)),
+      matches(each, clue).map((metadata) => registry.resourceSet(each).resource(metadata)),
     );
   const first = typeof choice === 'string' ? named(registry, choice, origin) : registry.defaultDataSource;
   const preferred = within(first ? [first] : []);

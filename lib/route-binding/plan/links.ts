@@ -73,7 +73,7 @@ function reversed(relation: EntityRelation, child: Resource): Partial<EntityRela
 
 /** The link as a relation from the child, whichever side declares it, on the child's data source. */
 export function relationToParent({ relation: described, onParent }: Link, child: Resource): EntityRelation {
-  const owner = onParent ? child.catalog.resource(described.source.metadata.target as EntityType) : child;
+  const owner = onParent ? child.resourceSet.resource(described.source.metadata.target as EntityType) : child;
   const relation = owner.relations.get(described.name) as EntityRelation;
   return varyRelation(relation, {
     ...(onParent && reversed(relation, child)),

@@ -3,7 +3,7 @@ import type { Resource } from '../../resource/model';
 import type { EntityType } from '../../resource/options/paths';
 import type { ResourceRegistry } from '../../store/resource.registry';
 import type { RouteBindingModuleOptions, RouteModelOptions } from '../route-binding.options';
-import type { Wish } from '../route-model.decorator';
+import type { BindingRequest } from '../route-model.decorator';
 import type { Binding, Search } from './binding';
 import { type Link, linkNamed, linksBetween, obviousLink } from './links';
 import { fold, parameterFor, type PathParameter, pathParameters } from './path-parameters';
@@ -20,7 +20,7 @@ export interface Planning {
 
 /** A model that has its place in the path, and is yet to be tied to a parent. */
 interface Draft extends Subject {
-  readonly wish: Wish;
+  readonly requested: BindingRequest;
   readonly alias: string;
   readonly origin: string;
   readonly parameters: readonly string[];
@@ -39,12 +39,12 @@ export class PathPlan {
     private readonly planning: Planning,
     private readonly handler: string,
     private readonly path: string,
-    wishes: readonly Wish[],
+    requests: readonly BindingRequest[],
   ) {
     this.parameters = pathParameters(path);
-    this.drafts = wishes.map((wish) => this.draft(wish));
+    this.drafts = requests.map((requested) => this.draft(requested));
     const twin = this.drafts.find(
-      ({ wish }, at) => wishes.findIndex(({ name }) => name === wish.name) !== at,
+      ({ requested }, at) => requests.findIndex(({ name }) => name === requested.name) !== at,
     );
     if (twin) throw new ConfigurationError(twin.origin, 'the handler binds this name twice.');
     for (const draft of this.drafts) this.bind(draft);
@@ -61,8 +61,8 @@ export class PathPlan {
   }
 
   /** Whether the handler asks for it, as opposed to a parent that only scopes. */
-  isWished({ name }: Binding): boolean {
-    return this.drafts.some(({ wish }) => wish.name === name);
+  isRequested({ name }: Binding): boolean {
+    return this.drafts.some(({ requested }) => requested.name === name);
   }
 
   /** The bindings that come before this one in the path. */
@@ -74,16 +74,16 @@ export class PathPlan {
     return this.parameters.findLastIndex(({ name }) => parameters.includes(name));
   }
 
-  private draft(wish: Wish, fallback?: RouteModelOptions): Draft {
-    const origin = `@RouteModel('${wish.name}') in ${this.handler}`;
-    const usual = parameterFor(wish.name, this.parameters);
-    const alias = usual?.subject ?? wish.name;
-    const subject = this.planning.subjects.of(wish, alias, origin, fallback);
-    const wanted = [subject.options.from ?? usual?.name ?? wish.name].flat();
+  private draft(requested: BindingRequest, fallback?: RouteModelOptions): Draft {
+    const origin = `@RouteModel('${requested.name}') in ${this.handler}`;
+    const usual = parameterFor(requested.name, this.parameters);
+    const alias = usual?.subject ?? requested.name;
+    const subject = this.planning.subjects.of(requested, alias, origin, fallback);
+    const wanted = [subject.options.from ?? usual?.name ?? requested.name].flat();
     const names = this.parameters.map(({ name }) => name);
     const absent = wanted.find((name) => !names.includes(name));
-    if (absent === undefined) return { ...subject, wish, alias, origin, parameters: wanted };
-    if (subject.options.optional || fallback) return { ...subject, wish, alias, origin, parameters: [] };
+    if (absent === undefined) return { ...subject, requested, alias, origin, parameters: wanted };
+    if (subject.options.optional || fallback) return { ...subject, requested, alias, origin, parameters: [] };
     throw new ConfigurationError(
       origin,
       `the path ${this.path} has no ":${absent}".${didYouMean(absent, names)} Name the parameter in the "from" option.`,
@@ -91,17 +91,17 @@ export class PathPlan {
   }
 
   private bind(draft: Draft): Binding {
-    const { wish, alias, origin, label, parameters, options, resource } = draft;
-    const known = this.made.get(wish.name);
+    const { requested, alias, origin, label, parameters, options, resource } = draft;
+    const known = this.made.get(requested.name);
     if (known) return known;
     if (!resource && !options.load) throw this.planning.subjects.unknown(draft, origin);
 
     const { root } = this.planning;
-    const resolver = resolverNamed(root, [wish.name, alias, ...parameters]) ?? root.defaultResolver;
-    const asked = { name: wish.name, origin, label, parameters, options, resolver };
+    const resolver = resolverNamed(root, [requested.name, alias, ...parameters]) ?? root.defaultResolver;
+    const asked = { name: requested.name, origin, label, parameters, options, resolver };
     const binding =
       resource && !options.load ? { ...asked, ...this.searching(draft, resource, asked) } : asked;
-    this.made.set(wish.name, binding);
+    this.made.set(requested.name, binding);
     return binding;
   }
 
@@ -127,7 +127,7 @@ export class PathPlan {
 
   /** The nearest model before it in the path that it is related to, whether or not the handler asks for that one. */
   private parentOf(draft: Draft, child: Resource): { parent: Binding; link: Link } | undefined {
-    const { origin, options, parameters, wish } = draft;
+    const { origin, options, parameters, requested } = draft;
     if (options.parent === false || parameters.length === 0) return undefined;
     const before = this.parameters
       .slice(0, this.placeOf(draft))
@@ -139,19 +139,19 @@ export class PathPlan {
       if (!target || candidate.parameters.length === 0 || this.placeOf(candidate) >= this.placeOf(draft))
         continue;
       if (!child.dataSource.hasMetadata(target as never)) continue;
-      const links = linksBetween(child, child.catalog.resource(target), candidate.alias);
+      const links = linksBetween(child, child.resourceSet.resource(target), candidate.alias);
       possible.push(...links.map(({ name }) => name));
       // `forFeature` speaks of many routes, so the relation that it names may not be this path's.
       const link =
         linkNamed(links, options.parent) ??
-        (wish.options.parent ? undefined : obviousLink(links, candidate.alias, origin));
+        (requested.options.parent ? undefined : obviousLink(links, candidate.alias, origin));
       if (link) return { parent: this.bind(candidate), link };
     }
-    if (!wish.options.parent) return undefined;
+    if (!requested.options.parent) return undefined;
     throw new ConfigurationError(
       origin,
-      `"parent" names "${wish.options.parent}", which leads to no model before it in ${this.path}.` +
-        didYouMean(wish.options.parent, possible),
+      `"parent" names "${requested.options.parent}", which leads to no model before it in ${this.path}.` +
+        didYouMean(requested.options.parent, possible),
     );
   }
 
@@ -161,7 +161,7 @@ export class PathPlan {
     // In `authors/:author/posts/:post`, the relation `Post.author` tells what an author is.
     const namesake = [...child.relations.values()].find((each) => fold(each.name) === fold(subject));
     const { target } = namesake?.metadata.inverseEntityMetadata ?? {};
-    const isTaken = this.drafts.some(({ wish }) => wish.name === subject);
+    const isTaken = this.drafts.some(({ requested }) => requested.name === subject);
     return this.draft(
       { name: isTaken ? name : subject, options: {} },
       { from: name, entity: target as RouteModelOptions['entity'], dataSource: this.choiceOf(draft, child) },

@@ -4,7 +4,7 @@ import { nameOfEntity } from '../../resource/options/declaration';
 import type { EntityType } from '../../resource/options/paths';
 import type { ResourceRegistry } from '../../store/resource.registry';
 import { MODEL_OPTIONS, QUERY_OPTIONS, type RouteModelOptions } from '../route-binding.options';
-import type { Wish } from '../route-model.decorator';
+import type { BindingRequest } from '../route-model.decorator';
 import { entitiesOf, findResource } from './entities';
 import type { Features } from './features';
 
@@ -41,22 +41,22 @@ export class Subjects {
    * @param alias What the path calls it.
    * @param fallback Options that hold unless the application has said otherwise.
    */
-  of(wish: Wish, alias: string, origin: string, fallback: RouteModelOptions = {}): Subject {
-    assertKnownOptions(origin, wish.options, MODEL_OPTIONS);
-    const type = ERASED.includes(wish.type) ? undefined : (wish.type as EntityType);
-    const byName = this.features.named(wish.name, alias);
+  of(requested: BindingRequest, alias: string, origin: string, fallback: RouteModelOptions = {}): Subject {
+    assertKnownOptions(origin, requested.options, MODEL_OPTIONS);
+    const type = ERASED.includes(requested.type) ? undefined : (requested.type as EntityType);
+    const byName = this.features.named(requested.name, alias);
     // Two parts of an application may use one name for different entities.
     const fits = (other: EntityType | undefined): boolean =>
       !other || !byName?.entity || other === byName.entity;
     const isEntity = type && [...this.registry.dataSources].some((each) => each.hasMetadata(type as never));
     const own = merged(
-      fits(wish.options.entity ?? (isEntity ? type : undefined)) ? byName : {},
-      wish.options,
+      fits(requested.options.entity ?? (isEntity ? type : undefined)) ? byName : {},
+      requested.options,
     );
 
     const known = own.entity ?? type ?? fallback.entity;
     const early = merged(fallback, this.features.ofType(known, alias), own);
-    const clues = own.entity ? [own.entity] : [type, early.entity, wish.name, alias];
+    const clues = own.entity ? [own.entity] : [type, early.entity, requested.name, alias];
     let resource: Resource | undefined;
     for (const clue of clues)
       resource ??= clue ? findResource(this.registry, clue, early.dataSource, origin) : undefined;
@@ -64,7 +64,7 @@ export class Subjects {
     const general = resource && this.features.ofResource(resource);
     const name = known ? nameOfEntity(known) : alias[0].toUpperCase() + alias.slice(1);
     const options = general ? merged(fallback, general, own) : early;
-    checkModelOptions({ ...wish.options, load: options.load }, origin);
+    checkModelOptions({ ...requested.options, load: options.load }, origin);
     return { resource, label: resource?.label ?? name, options };
   }
 

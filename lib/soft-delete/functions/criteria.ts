@@ -3,7 +3,7 @@ import { ConfigurationError } from '../../core/errors/configuration.error';
 import { notFound, refusal } from '../../core/errors/refusals';
 import { isAlways } from '../../query/predicate';
 import { describeId, hashOfKey, type Key, keyOf, readKey } from '../../resource/keys';
-import type { Resource, Where } from '../../resource/model';
+import type { Resource, RowCondition } from '../../resource/model';
 import { type Entity, isTypeOrm } from '../../resource/typeorm';
 import { whereOf } from '../../resource/where';
 import { keyBatches } from '../../store/removal/key-batches';
@@ -14,7 +14,7 @@ type One<T> = string | number | bigint | Date | Uint8Array | FindOptionsWhere<T>
 export type SoftDeleteCriteria<T> = One<T> | readonly One<T>[];
 
 export interface Target {
-  readonly match: Where[];
+  readonly match: RowCondition[];
   /** Throws a 404 unless every id, and at least one row, is among these. */
   readonly assertFound: (rows: readonly Entity[]) => void;
 }
@@ -60,7 +60,7 @@ export function readCriteria(resource: Resource, criteria: unknown, origin: stri
   if (items.length === 0) refuse('the list of criteria is empty.');
 
   const ids: { given: unknown; key: Key | undefined }[] = [];
-  const conditions: Where[] = [];
+  const conditions: RowCondition[] = [];
   for (const item of items) {
     if (item === undefined || item === null || item === '')
       refuse(`the criteria hold ${JSON.stringify(item)}.`);

@@ -7,7 +7,7 @@ import { whereOf } from '../../resource/where';
 import { Loader } from '../../sql/read/loader';
 import type { Select } from '../../sql/read/select';
 import { announceLoad } from '../../store/events';
-import { markField } from '../../store/removal/mark';
+import { markField } from '../../store/removal/delete-date';
 import { type Deleted, findRows, liveness } from '../../store/rows';
 import type { Session } from '../../store/session';
 import { readCriteria, type SoftDeleteCriteria } from './criteria';

@@ -3,7 +3,7 @@ import { ConfigurationError } from '../../core/errors/configuration.error';
 import type { Resource } from '../../resource/model';
 import type { ColumnMetadata } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
-import { resourceOf } from '../../store/catalogs';
+import { resourceOf } from '../../store/applications';
 import { Session } from '../../store/session';
 import { givenConfig } from '../soft-deletable.decorator';
 

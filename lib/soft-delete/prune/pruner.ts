@@ -2,7 +2,7 @@ import { problemOf } from '../../core/errors/problem';
 import { endingInKey } from '../../query/check/order';
 import { test } from '../../query/predicate';
 import { keyOf } from '../../resource/keys';
-import type { Resource, SortTerm, Where } from '../../resource/model';
+import type { Resource, SortTerm, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { ALL_LIVE_ROWS } from '../../sql/compile/shape';
 import type { Select } from '../../sql/read/select';
@@ -10,13 +10,13 @@ import { isHeard } from '../../store/events';
 import { erase } from '../../store/removal/erase';
 import { keyBatches } from '../../store/removal/key-batches';
 import { keysOnly, lockRows } from '../../store/removal/lock';
-import { markField } from '../../store/removal/mark';
+import { markField } from '../../store/removal/delete-date';
 import { retentionOf } from '../../store/removal/policy';
 import type { RowSet } from '../../store/removal/row-set';
 import { Session } from '../../store/session';
 import { explainDeferredRemoval } from '../../store/write/violations';
 import { type KeyPage, readPage } from '../key-pages';
-import { Rehearsal } from './rehearsal';
+import { DryRun } from './dry-run';
 
 export interface PruneResult {
   /** How many rows went, those of cascades included. In a dry run: would go. */
@@ -39,7 +39,7 @@ const KEEPS: readonly unknown[] = ['still_referenced', 'hard_delete_forbidden'];
 
 /** One run over one data source. Its rows are locked and checked again before they go, so runs can overlap. */
 export class Pruner {
-  private readonly rehearsal = new Rehearsal();
+  private readonly dryRun = new DryRun();
 
   constructor(
     private readonly run: PruneRun,
@@ -70,13 +70,13 @@ export class Pruner {
     session: Session,
     resource: Resource,
     rows: readonly Entity[],
-    expired: Where,
+    expired: RowCondition,
   ): Promise<void> {
     if (this.run.signal?.aborted) return;
     const { result } = this;
     try {
       const gone = await (this.run.dryRun
-        ? this.rehearsal.erase(session, resource, rows)
+        ? this.dryRun.erase(session, resource, rows)
         : this.erase(session, resource, rows, expired));
       for (const [{ label }, { length }] of gone ?? []) {
         result.removed[label] = (result.removed[label] ?? 0) + length;
@@ -99,7 +99,7 @@ export class Pruner {
     session: Session,
     resource: Resource,
     candidates: readonly Entity[],
-    where: Where,
+    where: RowCondition,
   ): Promise<RowSet | undefined> {
     const match = keyBatches(
       resource.key,

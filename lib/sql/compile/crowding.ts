@@ -1,4 +1,4 @@
-import type { EntityRelation, Where } from '../../resource/model';
+import type { EntityRelation, RowCondition } from '../../resource/model';
 
 // A planner turns subqueries into joins and tries their orders, in a time that grows far faster than their
 // number. These functions tell the conditions that it had better not see together.
@@ -12,7 +12,7 @@ export function fansOut(hops: readonly EntityRelation[]): boolean {
 }
 
 /** For each subquery, the relations that lead to its table. A scope's are the application's, and don't count. */
-export function subqueriesOf(where: Where, trail: readonly EntityRelation[] = []): EntityRelation[][] {
+export function subqueriesOf(where: RowCondition, trail: readonly EntityRelation[] = []): EntityRelation[][] {
   switch (where.kind) {
     case 'sql':
       return [];

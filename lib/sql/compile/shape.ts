@@ -1,5 +1,12 @@
 import { ALWAYS, type Predicate } from '../../query/predicate';
-import type { EntityRelation, FieldPath, Resource, Selection, SortTerm, Where } from '../../resource/model';
+import type {
+  EntityRelation,
+  FieldPath,
+  Resource,
+  Selection,
+  SortTerm,
+  RowCondition,
+} from '../../resource/model';
 
 /** Anything whose values become parameters. */
 export interface Holder {
@@ -8,9 +15,9 @@ export interface Holder {
 
 /** Which related rows a statement may see. */
 export interface Visibility {
-  readonly scopes: ReadonlyMap<Resource, Where>;
+  readonly scopes: ReadonlyMap<Resource, RowCondition>;
   /** Conditions on how a relation loads. They don't apply to filters. */
-  readonly narrowing: ReadonlyMap<EntityRelation, Where>;
+  readonly narrowing: ReadonlyMap<EntityRelation, RowCondition>;
   readonly deletedRelations: boolean;
 }
 
@@ -58,7 +65,7 @@ export class Shape {
     return place;
   }
 
-  where(predicate: Where | Predicate): this {
+  where(predicate: RowCondition | Predicate): this {
     this.key += predicate.kind;
     switch (predicate.kind) {
       case 'test': {

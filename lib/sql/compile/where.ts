@@ -1,9 +1,9 @@
 import type { Exists } from '../../query/predicate';
 import type { Direction } from '../../query/query';
-import type { ColumnField, EntityRelation, Resource, Where } from '../../resource/model';
+import type { ColumnField, EntityRelation, Resource, RowCondition } from '../../resource/model';
 import { isUnique } from '../../resource/resource';
 import { areMany, multiplies, subqueriesOf } from './crowding';
-import { type FieldTest, writeTest } from './test';
+import { type FieldTest, writeTest } from './comparison';
 import { INTRICATE, joinWith, SUBQUERY, type Writer } from './writer';
 
 /** A related table, reached from a row. */
@@ -164,7 +164,7 @@ class Conditions {
     if (crowded) writer.weigh(INTRICATE);
   }
 
-  write(where: Where, negated = false): string {
+  write(where: RowCondition, negated = false): string {
     switch (where.kind) {
       case 'test':
         return this.test(where, negated);
@@ -223,7 +223,7 @@ class Conditions {
  * down to the tests, so that relations need no join and the same text serves in a count, an ON
  * clause, an UPDATE and a DELETE.
  */
-export function writeWhere(writer: Writer, where: Where, alias: string, negated = false): string {
+export function writeWhere(writer: Writer, where: RowCondition, alias: string, negated = false): string {
   const subqueries = subqueriesOf(where);
   return new Conditions(writer, alias, areMany(subqueries) || subqueries.some(multiplies)).write(
     where,

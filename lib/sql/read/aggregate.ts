@@ -1,6 +1,6 @@
 import { Budget } from '../../query/budget';
 import type { Direction } from '../../query/query';
-import type { FieldPath, Resource, Where } from '../../resource/model';
+import type { FieldPath, Resource, RowCondition } from '../../resource/model';
 import { Joins } from '../compile/joins';
 import { Shape, type Visibility } from '../compile/shape';
 import { ofType, whereClause, writeWhere } from '../compile/where';
@@ -21,7 +21,7 @@ export interface ReportColumn {
 
 export interface Report {
   readonly resource: Resource;
-  readonly where: Where;
+  readonly where: RowCondition;
   readonly visibility: Visibility;
   readonly columns: readonly ReportColumn[];
   /** By the index of a column. */

@@ -4,7 +4,7 @@ import { type AnswerLimits, Budget } from '../../query/budget';
 import type { CursorValues } from '../../query/cursor';
 import { and } from '../../query/predicate';
 import { hashOfKey, keyOf } from '../../resource/keys';
-import type { Include, Resource, Where } from '../../resource/model';
+import type { Include, Resource, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Shape, type Visibility } from '../compile/shape';
 import type { BoundStatement, Result, Row } from '../dialects/dialect';
@@ -111,18 +111,27 @@ export class Loader {
     await this.complete(pending, [include], visibility);
   }
 
-  async count(resource: Resource, where: Where, visibility: Visibility): Promise<number> {
+  async count(resource: Resource, where: RowCondition, visibility: Visibility): Promise<number> {
     const { rows } = await this.database.run(this.bare('COUNT(*)', resource, where, visibility), this.intent);
     return Number(rows[0][0]);
   }
 
   /** Nothing where the database has no estimates. */
-  async estimate(resource: Resource, where: Where, visibility: Visibility): Promise<number | undefined> {
+  async estimate(
+    resource: Resource,
+    where: RowCondition,
+    visibility: Visibility,
+  ): Promise<number | undefined> {
     const run = (statement: BoundStatement): Promise<Result> => this.database.run(statement, this.intent);
     return this.database.driver.estimate?.(this.bare('1', resource, where, visibility), run);
   }
 
-  private bare(list: string, resource: Resource, where: Where, visibility: Visibility): BoundStatement {
+  private bare(
+    list: string,
+    resource: Resource,
+    where: RowCondition,
+    visibility: Visibility,
+  ): BoundStatement {
     const shape = new Shape(`${list}:${resource.id};`).where(where).visibility(visibility);
     const statement = this.database.plan(shape, visibility, (writer) =>
       writer.finish(selectMatching(writer, list, resource, where)),

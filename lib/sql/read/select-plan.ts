@@ -1,6 +1,6 @@
 import { sortOfValue } from '../../query/cursor';
 import { and } from '../../query/predicate';
-import type { EntityRelation, Where } from '../../resource/model';
+import type { EntityRelation, RowCondition } from '../../resource/model';
 import { Joins } from '../compile/joins';
 import { orderClause, reversed, type SortKey, sortKeys } from '../compile/order';
 import { Seek } from '../compile/seek';
@@ -79,7 +79,7 @@ function ofParents(
 }
 
 /** PostgreSQL would count a condition twice if a join repeats it, expect too few rows, and loop over them. */
-function unimplied({ where, order = [] }: Select): Where {
+function unimplied({ where, order = [] }: Select): RowCondition {
   const implied = order.find(({ join }) => join)?.join?.implies;
   if (!implied) return where;
   return and(...(where.kind === 'and' ? where.items : [where]).filter((item) => item !== implied));

@@ -1,13 +1,13 @@
 import type { Position } from '../../query/cursor';
 import type { Key } from '../../resource/keys';
-import type { EntityRelation, Resource, Selection, SortTerm, Where } from '../../resource/model';
+import type { EntityRelation, Resource, Selection, SortTerm, RowCondition } from '../../resource/model';
 import type { Visibility } from '../compile/shape';
 import type { Lock } from '../dialects/syntax';
 
 /** One SELECT of entities. `where` is all that holds on them: nothing adds a scope or hides deleted rows. */
 export interface Select {
   readonly resource: Resource;
-  readonly where: Where;
+  readonly where: RowCondition;
   readonly selection: Selection;
   readonly visibility: Visibility;
   readonly order?: readonly SortTerm[];

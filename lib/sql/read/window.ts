@@ -1,4 +1,4 @@
-import type { Resource, Where } from '../../resource/model';
+import type { Resource, RowCondition } from '../../resource/model';
 import { Joins } from '../compile/joins';
 import { orderClause, sortKeys } from '../compile/order';
 import type { Holder } from '../compile/shape';
@@ -10,7 +10,7 @@ import type { Select } from './select';
 
 const DEEP_OFFSET = 1000;
 
-function whereMatching(writer: Writer, resource: Resource, where: Where, alias: string): string {
+function whereMatching(writer: Writer, resource: Resource, where: RowCondition, alias: string): string {
   return whereClause([writeWhere(writer, where, alias), ...ofType(writer, resource, alias)]);
 }
 
@@ -51,7 +51,12 @@ export function pageByKey(writer: Writer, select: Select, window: Holder, alias:
 }
 
 /** Selects `list` from all the rows that match, with no join and no order. */
-export function selectMatching(writer: Writer, list: string, resource: Resource, where: Where): string {
+export function selectMatching(
+  writer: Writer,
+  list: string,
+  resource: Resource,
+  where: RowCondition,
+): string {
   const alias = writer.alias();
   const conditions = whereMatching(writer, resource, where, alias);
   return `SELECT ${list} FROM ${writer.table(resource.metadata)} ${alias}${conditions}`;

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { findInFrames, inFrame, type Task, type TransactionState } from './frames';
 import type { TransactionEvents } from './transaction-events';
-import { Turns } from './turns';
+import { Mutex } from './mutex';
 
 /** Leaves a task with the innermost transaction around the running code, or else runs it. */
 export function schedule(task: Task): Promise<void> | undefined {
@@ -12,7 +12,7 @@ export function schedule(task: Task): Promise<void> | undefined {
   if (!frame) return task();
   if (frame.kind === 'span') frame.committed.push(task);
   // In turn, or it would be dropped with a savepoint beside it.
-  else void frame.turns.take(() => frame.state.keep(frame.runner, task));
+  else void frame.mutex.take(() => frame.state.keep(frame.runner, task));
   return undefined;
 }
 
@@ -27,7 +27,7 @@ export function ownState(events: TransactionEvents, committed: Task[]): Transact
  * @param isCurrent Whether another library still hands out the transaction's manager, as it may for a moment.
  */
 export function joinedState(events: TransactionEvents, isCurrent: () => boolean): TransactionState {
-  const order = new Turns();
+  const order = new Mutex();
   const start = (task: Task): void => {
     if (isCurrent() && !order.isBusy) void order.take(() => setImmediate());
     void order.take(() => inFrame(undefined, task));

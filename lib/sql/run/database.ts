@@ -115,7 +115,7 @@ export class Database {
         return new LevelRun(this.engine, level, options).run(work, session, parent?.check);
       };
       const result = await (parent
-        ? parent.turns.take(() => run(parent.runner))
+        ? parent.mutex.take(() => run(parent.runner))
         : this.lender.hold(own, run));
       if (!options.committed) for (const task of committed) await schedule(task);
       return result;

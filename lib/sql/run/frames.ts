@@ -3,7 +3,7 @@ import type { Awaitable } from '../../core/awaitable';
 import { ambient, withAmbient } from '../../core/context';
 import { Calls } from './calls';
 import type { SessionInForce } from './sessions';
-import { Turns } from './turns';
+import { Mutex } from './mutex';
 
 /** Work for after the commit. It never rejects. */
 export type Task = () => Promise<void>;
@@ -26,7 +26,7 @@ export interface Level {
   readonly dataSource: DataSource;
   readonly runner: QueryRunner;
   /** Savepoints must nest, and must not undo a write from outside them, so both take turns. */
-  readonly turns: Turns;
+  readonly mutex: Mutex;
   readonly state: TransactionState;
   /** Another library's transaction that was open before this one. One that is opened later lies inside. */
   readonly outer?: QueryRunner;
@@ -69,9 +69,9 @@ type LevelParts = Pick<Level, 'dataSource' | 'runner' | 'state' | 'outer' | 'ses
 export function newLevel(
   { dataSource, runner, state, outer, session }: LevelParts,
   calls = new Calls(),
-  turns = new Turns(),
+  mutex = new Mutex(),
 ): Level {
-  return { kind: 'level', parent: currentFrame(), calls, turns, dataSource, runner, state, outer, session };
+  return { kind: 'level', parent: currentFrame(), calls, mutex, dataSource, runner, state, outer, session };
 }
 
 /** Runs `work` as a call in this frame, which doesn't wait for it: for the statements that end the frame. */
@@ -130,8 +130,8 @@ export function openLevel(dataSource: DataSource): Level | undefined {
 }
 
 /** Resolves when all that has begun on a level is over. Gives nothing to wait for if it is. */
-export function settled({ calls, turns }: Pick<Level, 'calls' | 'turns'>): Promise<void> | undefined {
-  return calls.areRunning || turns.isBusy ? calls.finished().then(() => turns.idle()) : undefined;
+export function settled({ calls, mutex }: Pick<Level, 'calls' | 'mutex'>): Promise<void> | undefined {
+  return calls.areRunning || mutex.isBusy ? calls.finished().then(() => mutex.idle()) : undefined;
 }
 
 /** Runs `work` on a level that has no statements to start and end it. */
@@ -147,5 +147,5 @@ export async function during<T>(level: Level, work: (level: Level) => Awaitable<
 
 /** Runs `work` while no savepoint is open on a level. What `work` calls takes its turns inside. */
 export function inTurn<T>(level: Level, work: (turn: Level) => Promise<T>): Promise<T> {
-  return level.turns.take(() => during(newLevel(level), work));
+  return level.mutex.take(() => during(newLevel(level), work));
 }

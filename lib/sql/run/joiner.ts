@@ -16,12 +16,12 @@ import {
 } from './frames';
 import type { SharedConnection } from './shared-connection';
 import type { TransactionEvents } from './transaction-events';
-import { Turns } from './turns';
+import { Mutex } from './mutex';
 
 /** Finds the transaction that a call belongs in, whoever has opened it. */
 export class Joiner {
   /** For the application's runners that have no transaction: those that calls open on them take turns. */
-  private readonly borrowed = new WeakMap<QueryRunner, Turns>();
+  private readonly borrowed = new WeakMap<QueryRunner, Mutex>();
 
   constructor(
     private readonly dataSource: DataSource,
@@ -90,16 +90,16 @@ export class Joiner {
     const { dataSource, events } = this;
     const parts = { dataSource, runner, outer: this.outerRunner() };
     const state = joinedState(events, () => this.announcedRunner() === runner);
-    const turns = this.borrowed.get(runner) ?? new Turns();
-    if (!runner.isTransactionActive || turns.isBusy) {
-      this.borrowed.set(runner, turns);
-      return during(newLevel({ ...parts, state }, new Calls(), turns), work);
+    const mutex = this.borrowed.get(runner) ?? new Mutex();
+    if (!runner.isTransactionActive || mutex.isBusy) {
+      this.borrowed.set(runner, mutex);
+      return during(newLevel({ ...parts, state }, new Calls(), mutex), work);
     }
 
     // The level outlives the call: what a hook has set off belongs to the transaction as long as that is open.
-    const joined = (events.ledgerOf(runner).joined ??= { calls: new Calls(), turns: new Turns(), state });
+    const joined = (events.ledgerOf(runner).joined ??= { calls: new Calls(), mutex: new Mutex(), state });
     try {
-      return await inFrame(newLevel({ ...parts, state: joined.state }, joined.calls, joined.turns), () =>
+      return await inFrame(newLevel({ ...parts, state: joined.state }, joined.calls, joined.mutex), () =>
         asCall(work),
       );
     } finally {

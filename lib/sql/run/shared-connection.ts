@@ -3,7 +3,7 @@ import type { DataSource, QueryRunner } from 'typeorm';
 import { isPending } from '../../core/awaitable';
 import { currentLevel } from './frames';
 import { retryLater } from './retry-later';
-import { Turns } from './turns';
+import { Mutex } from './mutex';
 
 const PATIENCE_MS = 5000;
 const POLL_MS = 2;
@@ -16,7 +16,7 @@ type Method = (...args: unknown[]) => Promise<unknown>;
  * one of the library's transactions is open, every other statement waits, the application's too.
  */
 export class SharedConnection {
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private readonly gated = new WeakSet<QueryRunner>();
   private transaction?: Promise<void>;
   private running = 0;
@@ -37,7 +37,7 @@ export class SharedConnection {
   /** Runs `work` once nothing else is using the connection. */
   exclusively<T>(runner: QueryRunner, work: () => Promise<T>): Promise<T> {
     this.gate(runner);
-    return this.turns.take(async () => {
+    return this.mutex.take(async () => {
       const deadline = Date.now() + PATIENCE_MS;
       while (this.running > 0 || runner.isTransactionActive) {
         // The application's own transaction may be the very code that waits for this one.

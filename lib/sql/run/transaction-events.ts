@@ -11,7 +11,7 @@ interface Event {
 }
 
 /** What the calls that join one transaction of the application's share. */
-type Joined = Pick<Level, 'calls' | 'turns' | 'state'>;
+type Joined = Pick<Level, 'calls' | 'mutex' | 'state'>;
 
 /** What has happened in one transaction since the library first had to know. */
 export class Ledger {
@@ -104,8 +104,8 @@ export class TransactionEvents implements EntitySubscriberInterface {
       return settled(ledger.joined);
     }
     // The application's write would land in the savepoint of a call beside it, and be undone if that fails.
-    const turns = (level ?? ledger.joined)?.turns;
-    return turns?.isBusy && !READS.test(query) ? turns.idle() : undefined;
+    const mutex = (level ?? ledger.joined)?.mutex;
+    return mutex?.isBusy && !READS.test(query) ? mutex.idle() : undefined;
   }
 
   /** No event follows an end that fails. */

@@ -1,4 +1,4 @@
-import type { ColumnField, Resource, Where } from '../../resource/model';
+import type { ColumnField, Resource, RowCondition } from '../../resource/model';
 import { ALL_LIVE_ROWS, type Holder, Shape } from '../compile/shape';
 import { ofType, whereClause, writeWhere } from '../compile/where';
 import { valueAt, type Writer } from '../compile/writer';
@@ -23,7 +23,7 @@ function expression(writer: Writer, field: ColumnField, value: unknown, paramete
 }
 
 /** The table stands for its own alias: not every database takes one in UPDATE and DELETE. */
-function target(writer: Writer, resource: Resource, where: Where): [table: string, where: string] {
+function target(writer: Writer, resource: Resource, where: RowCondition): [table: string, where: string] {
   const table = writer.table(resource.metadata);
   return [table, whereClause([writeWhere(writer, where, table), ...ofType(writer, resource, table)])];
 }
@@ -41,7 +41,7 @@ export async function updateRows(
   database: Database,
   resource: Resource,
   assignments: Assignments,
-  where: Where,
+  where: RowCondition,
 ): Promise<number> {
   const entries = [...assignments];
   const holder: Holder = { values: entries.map(([, value]) => value) };
@@ -62,7 +62,11 @@ export async function updateRows(
 }
 
 /** Removes rows for good, and gives their number. `where` is all that holds on them. */
-export async function deleteRows(database: Database, resource: Resource, where: Where): Promise<number> {
+export async function deleteRows(
+  database: Database,
+  resource: Resource,
+  where: RowCondition,
+): Promise<number> {
   const shape = new Shape(`delete${resource.id};`).where(where);
   const statement = database.plan(shape, ALL_LIVE_ROWS, (writer) =>
     writer.finish(`DELETE FROM ${target(writer, resource, where).join('')}`),

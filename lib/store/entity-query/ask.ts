@@ -15,11 +15,11 @@ import { detachValue } from '../../resource/fields/values';
 import { EntityBuilder } from '../../resource/filters/entity-builder';
 import { evaluatorOf } from '../../resource/filters/field-condition';
 import { hasCallback } from '../../resource/filters/query-field';
-import type { ListRules, Resource, Where } from '../../resource/model';
+import type { ListRules, Resource, RowCondition } from '../../resource/model';
 import { decoratedSettings } from '../../resource/options/declaration';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
-import { Logic } from '../hooks';
+import { HookRunner } from '../hooks';
 import { followsNicot } from './follows-nicot';
 import { assertRulesHold, type Given, givenBy, sourceOf, without } from './given';
 
@@ -29,7 +29,7 @@ import { assertRulesHold, type Given, givenBy, sourceOf, without } from './given
 export interface EntityQuery {
   /** What is left of the client's. */
   readonly query: Query;
-  readonly where?: Where;
+  readonly where?: RowCondition;
   readonly defaultOrder?: readonly SortTerm[];
 }
 
@@ -102,7 +102,7 @@ class Asking {
       manager: Database.of(resource.dataSource).manager,
       query,
     };
-    await (await Logic.of(resource)).call(entity, 'beforeGet', context);
+    await (await HookRunner.of(resource)).call(entity, 'beforeGet', context);
 
     const built = applyQueryOf(resource, entity);
     if (built instanceof Invalid) throw invalidQuery(built.at(query.names?.where ?? 'filter'));
@@ -114,7 +114,7 @@ class Asking {
     return {
       query: { ...query, ...(asNicot && this.paging()), where: without(query.where, this.dropped) },
       defaultOrder: this.order(built.order()),
-      where: and(built.condition(), ...filters) as Where,
+      where: and(built.condition(), ...filters) as RowCondition,
     };
   }
 

@@ -72,7 +72,7 @@ async function closureIn(root: Resource, resources: readonly Resource[]): Promis
 /** What `fieldAccess` closes to the running request, of all that a list reaches. */
 export function closureOf(rules: ListRules): Awaitable<Closure> {
   const root = rules.model as Resource;
-  const resources = root.catalog.hasFieldRules ? ruledIn(rules.closing(NOTHING_CLOSED)) : undefined;
+  const resources = root.resourceSet.hasFieldRules ? ruledIn(rules.closing(NOTHING_CLOSED)) : undefined;
   return resources?.length ? closureIn(root, resources) : NOTHING_CLOSED;
 }
 

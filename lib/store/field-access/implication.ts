@@ -1,12 +1,12 @@
 import { hashOfKey } from '../../resource/keys';
-import type { Where } from '../../resource/model';
+import type { RowCondition } from '../../resource/model';
 import { Shape } from '../../sql/compile/shape';
 
 /** The search can double with each distinct test. Past this many steps it gives up, which only closes more. */
 const MOST_STEPS = 500;
 
 /** The same for conditions that are the same. */
-export function fingerprintOf(where: Where): string {
+export function fingerprintOf(where: RowCondition): string {
   const { key, holders } = new Shape('').where(where);
   return key + JSON.stringify(holders.map(({ values }) => hashOfKey(values)));
 }
@@ -15,7 +15,7 @@ export function fingerprintOf(where: Where): string {
 type Formula = boolean | string | { readonly kind: 'and' | 'or' | 'unless'; readonly items: Formula[] };
 
 /** `not` stays whole: with a null, neither it nor its item is true. */
-function formulaOf(where: Where): Formula {
+function formulaOf(where: RowCondition): Formula {
   if (where.kind === 'unless') return { kind: 'unless', items: [formulaOf(where.item)] };
   return 'items' in where ? { kind: where.kind, items: where.items.map(formulaOf) } : fingerprintOf(where);
 }
@@ -37,7 +37,7 @@ function firstTestOf(formula: Formula): string {
 }
 
 /** Whether every row that meets `premise` is sure to meet `conclusion`, by their logic alone. */
-export function implies(premise: Where, conclusion: Where): boolean {
+export function implies(premise: RowCondition, conclusion: RowCondition): boolean {
   let steps = 0;
   const canHold = (formula: Formula): boolean => {
     if (typeof formula === 'boolean') return formula;

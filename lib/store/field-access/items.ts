@@ -2,14 +2,14 @@ import type { Awaitable } from '../../core/awaitable';
 import { currentContext } from '../../core/context';
 import { isRuled } from '../../resource/field-rules';
 import { type RowShape, rowShapeOf } from '../../resource/row-shape';
-import { CATALOG_SOURCE, type CatalogSource } from '../catalogs';
+import { RUNNING_APPLICATION, type RunningApplication } from '../applications';
 
 // An array that isn't described as an entity's may still hold entities, at any depth.
 
-type Application = CatalogSource & { redact(value: unknown): Awaitable<unknown> };
+type Application = RunningApplication & { redact(value: unknown): Awaitable<unknown> };
 
 function currentApplication(): Application | undefined {
-  return currentContext()?.services.get(CATALOG_SOURCE) as Application | undefined;
+  return currentContext()?.services.get(RUNNING_APPLICATION) as Application | undefined;
 }
 
 /** The items as the running request may see them. What is gone before a query runs can't sway it. */
@@ -27,15 +27,17 @@ function shapesIn(shape: RowShape): RowShape[] {
 /** The properties of a class that some caller may not read, for code that can't wait to ask who this one is. */
 export function ruledPropertiesOf(type: unknown): string[] {
   const application = currentApplication();
-  const catalogs = [...(application?.dataSources ?? [])].flatMap((each) => application?.catalog(each) ?? []);
-  const resources = catalogs
+  const resourceSets = [...(application?.dataSources ?? [])].flatMap(
+    (each) => application?.resourceSet(each) ?? [],
+  );
+  const resources = resourceSets
     .filter(({ hasFieldRules }) => hasFieldRules)
-    .flatMap((catalog) =>
-      catalog.dataSource.entityMetadatas
+    .flatMap((resourceSet) =>
+      resourceSet.dataSource.entityMetadatas
         .filter(
           ({ target, allEmbeddeds }) => target === type || allEmbeddeds.some((each) => each.type === type),
         )
-        .map((metadata) => catalog.resource(metadata)),
+        .map((metadata) => resourceSet.resource(metadata)),
     );
   return resources.flatMap((resource) =>
     shapesIn(rowShapeOf(resource))

@@ -2,7 +2,7 @@ import type { Awaitable } from '../../core/awaitable';
 import { ambient } from '../../core/context';
 import { memo } from '../../core/memo';
 import { fieldRulesOf } from '../../resource/field-rules';
-import type { Catalog, Resource } from '../../resource/model';
+import type { ResourceSet, Resource } from '../../resource/model';
 import { type Recognizer, recognizerOf } from '../../resource/output/pass';
 import { Redaction } from '../../resource/output/redaction';
 import { knownKeyOf } from '../../resource/row-keys';
@@ -12,9 +12,9 @@ import type { Entity } from '../../resource/typeorm';
 import { Session } from '../session';
 import { closedOn, verdictsOf } from './verdicts';
 
-const recognizerIn = memo((catalog: Catalog): Recognizer => {
-  const entities = catalog.dataSource.entityMetadatas.filter(({ isJunction }) => !isJunction);
-  return recognizerOf(entities.map((metadata) => catalog.resource(metadata)));
+const recognizerIn = memo((resourceSet: ResourceSet): Recognizer => {
+  const entities = resourceSet.dataSource.entityMetadatas.filter(({ isJunction }) => !isJunction);
+  return recognizerOf(entities.map((metadata) => resourceSet.resource(metadata)));
 });
 
 const reachesReadRules = memo((resource: Resource) =>
@@ -54,7 +54,9 @@ export function redactAny(
 /** @param mayHoldOthers Whether a hook has had the rows, and may have hung rows of any entity on them. */
 export function needsRedaction(resource: Resource, mayHoldOthers = false): boolean {
   return (
-    resource.catalog.hasFieldRules && (mayHoldOthers || reachesReadRules(resource)) && !ambient()?.unscoped
+    resource.resourceSet.hasFieldRules &&
+    (mayHoldOthers || reachesReadRules(resource)) &&
+    !ambient()?.unscoped
   );
 }
 
@@ -69,7 +71,7 @@ export function redactRows(
   wereRead = false,
 ): Awaitable<Entity[]> {
   if (!needsRedaction(resource, mayHoldOthers)) return rows;
-  const redaction = new Redaction(rows, recognizerIn(resource.catalog), resource);
+  const redaction = new Redaction(rows, recognizerIn(resource.resourceSet), resource);
   if (redaction.rows.size === 0) return rows;
   return applyVerdicts(redaction, (each) => each, wereRead && !mayHoldOthers) as Promise<Entity[]>;
 }

@@ -2,7 +2,7 @@ import { ambient, type RequestContext } from '../../core/context';
 import { isAlways, isNever } from '../../query/predicate';
 import { type FieldRule, fieldRulesOf } from '../../resource/field-rules';
 import type { Key } from '../../resource/keys';
-import type { Resource, Where } from '../../resource/model';
+import type { Resource, RowCondition } from '../../resource/model';
 import type { Member } from '../../resource/row-shape';
 import { askApplication } from '../../resource/scope';
 import { whereOf } from '../../resource/where';
@@ -16,7 +16,7 @@ export type RuleAction = 'read' | 'create' | 'update';
 export interface Verdict {
   readonly rule: FieldRule;
   /** The rows on which it holds. Absent if there are none. */
-  readonly where?: Where;
+  readonly where?: RowCondition;
   /** The scope has no other rows, so it matters only for a row that was found some other way. */
   readonly holdsInScope?: boolean;
 }
@@ -33,7 +33,7 @@ function scopeTest(
   session: Session,
   resource: Resource,
   action: RuleAction,
-): (where: Where) => Promise<boolean> {
+): (where: RowCondition) => Promise<boolean> {
   const actions = action === 'read' ? (['list', 'read'] as const) : [action];
   const known = new Map<string, boolean>();
   return async (where) => {
@@ -100,7 +100,7 @@ export async function closedOn(
   const closed = keys.map(() => new Set<Member>());
   const known = keys.filter((key) => key !== undefined);
   const matches = new Map<string, Set<Key>>();
-  const matching = async (where: Where): Promise<Set<Key>> => {
+  const matching = async (where: RowCondition): Promise<Set<Key>> => {
     const lookup = { where, selection: NO_COLUMNS, readLock: session.readLock };
     const rows = known.length > 0 ? await rowsByKey(session, resource, resource.key, known, lookup) : [];
     return new Set(known.filter((_, index) => rows[index]));

@@ -1,6 +1,6 @@
 import { and } from '../../query/predicate';
 import type { Key } from '../../resource/keys';
-import type { Resource, Where } from '../../resource/model';
+import type { Resource, RowCondition } from '../../resource/model';
 import { findRows, NO_COLUMNS } from '../rows';
 import type { Session } from '../session';
 import { rowSkipped } from '../write/results';
@@ -15,8 +15,8 @@ export async function applyToAll(
   session: Session,
   resource: Resource,
   keys: readonly Key[],
-  pending: Where | undefined,
-  apply: (where: Where) => Promise<number>,
+  pending: RowCondition | undefined,
+  apply: (where: RowCondition) => Promise<number>,
 ): Promise<void> {
   const batches = keyBatches(resource.key, keys).map((batch) => and(batch, pending));
   let count = 0;

@@ -1,6 +1,6 @@
 import { refusal } from '../../core/errors/refusals';
 import { ALWAYS } from '../../query/predicate';
-import type { EntityRelation, Resource, Where } from '../../resource/model';
+import type { EntityRelation, Resource, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { ALL_LIVE_ROWS } from '../../sql/compile/shape';
 import type { Session } from '../session';
@@ -20,9 +20,9 @@ interface Walk {
  * A deleted row grants no access, so a comment scoped through its post would be out of reach just
  * when the post is restored. Here the deleted rows of the cascade's own entities count.
  */
-function throughDeleted(scope: Where, own: readonly Resource[]): PairQuery['scope'] {
-  const scopes = new Map<Resource, Where>();
-  const widen = (where: Where): Where => {
+function throughDeleted(scope: RowCondition, own: readonly Resource[]): PairQuery['scope'] {
+  const scopes = new Map<Resource, RowCondition>();
+  const widen = (where: RowCondition): RowCondition => {
     if ('items' in where) return { ...where, items: where.items.map(widen) };
     if ('item' in where) return { ...where, item: widen(where.item) };
     if (where.kind !== 'exists') return where;

@@ -7,11 +7,11 @@ import type { Session } from '../session';
 import { isTree, removeNodes } from '../write/tree';
 import { explainRemoval } from '../write/violations';
 import { applyToAll } from './applied';
-import { Audience, type Roots } from './audience';
+import { RemovalEvents, type Roots } from './removal-events';
 import { walkCascade } from './cascade';
 import { inEraseOrder } from './erase-order';
 import { deleteJunctionRows } from './junction-rows';
-import { isSameMark } from './mark';
+import { isSameMark } from './delete-date';
 import { allowsHardDelete } from './policy';
 import { reporting } from './removal-changes';
 import type { RowSet } from './row-set';
@@ -75,9 +75,9 @@ async function deleteAll(roots: Roots, taken: RowSet): Promise<void> {
 /** Removes rows for good, with their cascade and, as TypeORM's `remove` does, their many-to-many links. */
 export async function erase(roots: Roots): Promise<RowSet> {
   const taken = await doomedWith(roots.session, roots.resource, roots.rows);
-  const audience = await Audience.of(roots, taken, 'Remove');
-  await audience.tell('Before');
+  const events = await RemovalEvents.of(roots, taken, 'Remove');
+  await events.tell('Before');
   await reporting(roots, taken, 'delete', () => deleteAll(roots, taken));
-  await audience.tell('After');
+  await events.tell('After');
   return taken;
 }

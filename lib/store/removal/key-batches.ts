@@ -1,6 +1,6 @@
 import { and, or, test } from '../../query/predicate';
 import { hashOfKey, type Key, oneOf, textOfValue } from '../../resource/keys';
-import type { ColumnField, Where } from '../../resource/model';
+import type { ColumnField, RowCondition } from '../../resource/model';
 
 // Well under SQLite's 32,766 parameters, the lowest limit, which leaves room for a scope's.
 const VALUES_PER_STATEMENT = 10_000;
@@ -19,7 +19,7 @@ function mostVariedPart(width: number, keys: readonly Key[]): number {
  * Conditions that together match these keys, one for each statement. Composite keys that differ in
  * one part only share a list, `tenant = ? AND id IN (…)`, so they take as few statements as single ones.
  */
-export function keyBatches(fields: readonly ColumnField[], keys: readonly Key[]): Where[] {
+export function keyBatches(fields: readonly ColumnField[], keys: readonly Key[]): RowCondition[] {
   const listed = mostVariedPart(fields.length, keys);
   const groups = new Map<string, Key[]>();
   for (const key of keys) {
@@ -27,7 +27,7 @@ export function keyBatches(fields: readonly ColumnField[], keys: readonly Key[])
     if (!groups.get(rest)?.push(key)) groups.set(rest, [key]);
   }
 
-  const batches: Where[][] = [];
+  const batches: RowCondition[][] = [];
   let room = 0;
   for (const group of groups.values()) {
     for (let start = 0; start < group.length; start += VALUES_PER_STATEMENT) {

@@ -1,6 +1,6 @@
 import { and } from '../../query/predicate';
 import { keyOf } from '../../resource/keys';
-import type { Resource, Selection, Where } from '../../resource/model';
+import type { Resource, Selection, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { announceLoad } from '../events';
 import { findRows, wholeRow } from '../rows';
@@ -8,11 +8,11 @@ import type { Session } from '../session';
 import { RowSet } from './row-set';
 
 /** A condition, or alternatives that are too many for one statement. */
-export type Match = Where | Where[];
+export type Match = RowCondition | RowCondition[];
 
 interface Locking {
   /** All that must hold besides. */
-  readonly where?: Where;
+  readonly where?: RowCondition;
   /** Loads every column. Otherwise a row holds its key alone. */
   readonly whole: boolean;
   readonly limit?: number;

@@ -1,6 +1,6 @@
 import { ALWAYS } from '../../query/predicate';
 import type { Key } from '../../resource/keys';
-import type { EntityRelation, Resource, Where } from '../../resource/model';
+import type { EntityRelation, Resource, RowCondition } from '../../resource/model';
 import { ALL_LIVE_ROWS, Shape, type Visibility } from '../../sql/compile/shape';
 import type { Statement } from '../../sql/compile/statement';
 import { linked, ofType, reach, whereClause, writeWhere } from '../../sql/compile/where';
@@ -10,7 +10,7 @@ import { keyIn } from '../../sql/read/hydrate';
 import { Columns } from '../../sql/read/layout';
 import type { Database } from '../../sql/run/database';
 import { keyBatches } from './key-batches';
-import { type Mark, markField, readMark } from './mark';
+import { type Mark, markField, readMark } from './delete-date';
 
 export interface End {
   readonly key: Key;
@@ -31,9 +31,9 @@ export interface PairQuery {
   readonly by: 'source' | 'target';
   readonly keys: readonly Key[];
   /** Default: any source row. */
-  readonly sourceWhere?: Where;
+  readonly sourceWhere?: RowCondition;
   /** What `inScope` tells of each target row. Default: always true. */
-  readonly scope?: { readonly where: Where; readonly visibility: Visibility };
+  readonly scope?: { readonly where: RowCondition; readonly visibility: Visibility };
   /** Locks the target rows, and so sees what a concurrent delete has made of them. Default: false. */
   readonly lock?: boolean;
 }
@@ -52,7 +52,7 @@ function selectEnd(writer: Writer, columns: Columns, resource: Resource, alias: 
   return (row) => ({ key: keyIn(cells, row), mark: readMark(field, row[raw], row[text]) });
 }
 
-function planPairs(writer: Writer, query: PairQuery, batch: Where): Plan {
+function planPairs(writer: Writer, query: PairQuery, batch: RowCondition): Plan {
   const { relation, by, sourceWhere = ALWAYS, scope, lock } = query;
   const related = reach(writer, relation);
   const aliases = { source: writer.alias(), target: related.alias };

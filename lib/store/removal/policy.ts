@@ -2,13 +2,16 @@ import type { EntityMetadata } from 'typeorm';
 import { memo } from '../../core/memo';
 import { NameCheck } from '../../query/check/list-options.check';
 import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
-import { markField } from './mark';
+import { markField } from './delete-date';
 
 /** The resource, and with single-table inheritance those of the other classes that its rows can be of. */
 const familyOf = memo((resource: Resource): Resource[] => {
-  const { metadata, catalog, dataSource } = resource;
+  const { metadata, resourceSet, dataSource } = resource;
   const parents = dataSource.entityMetadatas.filter((each) => each.childEntityMetadatas.includes(metadata));
-  return [resource, ...[...parents, ...metadata.childEntityMetadatas].map((each) => catalog.resource(each))];
+  return [
+    resource,
+    ...[...parents, ...metadata.childEntityMetadatas].map((each) => resourceSet.resource(each)),
+  ];
 });
 
 function declaredCascade(resource: Resource): EntityRelation[] {
@@ -34,10 +37,10 @@ export const cascadeOf = memo((resource: Resource) => [
 ]);
 
 /** The resources of the entities that have a relation to this one's table. */
-export function resourcesRelatedTo({ dataSource, catalog, metadata }: Resource): Resource[] {
+export function resourcesRelatedTo({ dataSource, resourceSet, metadata }: Resource): Resource[] {
   const isRelated = ({ relations }: EntityMetadata): boolean =>
     relations.some((each) => each.inverseEntityMetadata.tablePath === metadata.tablePath);
-  return dataSource.entityMetadatas.filter(isRelated).map((each) => catalog.resource(each));
+  return dataSource.entityMetadatas.filter(isRelated).map((each) => resourceSet.resource(each));
 }
 
 export function sharesTable(a: Resource, b: Resource): boolean {

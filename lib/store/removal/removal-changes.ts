@@ -3,10 +3,10 @@ import type { Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import type { RowChange } from '../change-log';
 import { announceLoad } from '../events';
-import { Logic } from '../hooks';
+import { HookRunner } from '../hooks';
 import { rowsByKey, wholeRow } from '../rows';
 import type { Session } from '../session';
-import type { Roots } from './audience';
+import type { Roots } from './removal-events';
 import type { RowSet } from './row-set';
 
 async function load(
@@ -35,7 +35,7 @@ export async function reporting(
 ): Promise<void> {
   const watched = [];
   for (const [resource, keys] of taken)
-    if ((await Logic.of(resource)).watchesChanges)
+    if ((await HookRunner.of(resource)).watchesChanges)
       watched.push({ resource, keys, rows: await load(session, resource, keys) });
   await apply();
 

@@ -6,13 +6,13 @@ import { and } from '../../query/predicate';
 import type { Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { isHeard } from '../events';
-import { Logic } from '../hooks';
+import { HookRunner } from '../hooks';
 import { liveness } from '../rows';
 import type { Session } from '../session';
 import { assertVersion } from '../write/version';
 import { assertErasable, erase } from './erase';
 import { lockRows, type Match } from './lock';
-import { markDeleted } from './marks';
+import { markDeleted } from './soft-delete';
 
 export interface RemoveOptions {
   /** Removes rows that are already soft-deleted, for good. */
@@ -41,9 +41,9 @@ export async function remove(
   if (purge) assertErasable(resource);
   const scope = await session.scope(resource, purge ? 'purge' : 'delete');
   const where = and(scope, liveness(resource, purge ? 'only' : undefined));
-  const logic = await Logic.of(resource);
+  const hookRunner = await HookRunner.of(resource);
   const soft = !purge && resource.deletedAt !== undefined;
-  const hooked = logic.has(['beforeDelete', 'afterDelete']);
+  const hooked = hookRunner.has(['beforeDelete', 'afterDelete']);
   const whole = !options.keysSuffice || hooked || isHeard(resource, soft ? 'SoftRemove' : 'Remove');
 
   const work = async ({ runner }: { runner: QueryRunner }): Promise<Entity[]> => {
@@ -61,10 +61,10 @@ export async function remove(
       previous: entity,
       soft,
     }));
-    for (const context of contexts) await logic.run('beforeDelete', context);
+    for (const context of contexts) await hookRunner.run('beforeDelete', context);
     await (soft ? markDeleted : erase)({ session, runner, resource, rows });
     session.changes++;
-    for (const context of contexts) await logic.run('afterDelete', context);
+    for (const context of contexts) await hookRunner.run('afterDelete', context);
     return rows;
   };
   return session.database.transact(work, { foreignCode: true });

@@ -7,7 +7,7 @@ import { liveness } from '../rows';
 import type { Session } from '../session';
 import { readBack } from '../write/results';
 import { lockRows, type Match } from './lock';
-import { markLive } from './marks';
+import { markLive } from './soft-delete';
 import type { RemoveOptions } from './remove';
 
 /**

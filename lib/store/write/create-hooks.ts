@@ -8,7 +8,7 @@ import type { Entity } from '../../resource/typeorm';
 import { canReturn } from '../../sql/write/insert-plan';
 import { type Relinking, type RowChange, withLinks } from '../change-log';
 import { broadcast, isHeard } from '../events';
-import type { CreateContext, Logic } from '../hooks';
+import type { CreateContext, HookRunner } from '../hooks';
 import type { Session } from '../session';
 import type { Draft } from './references';
 import { fillGenerated } from './results';
@@ -27,23 +27,23 @@ export class CreateHooks {
   constructor(
     private readonly session: Session,
     private readonly resource: Resource,
-    private readonly logic: Logic,
+    private readonly hookRunner: HookRunner,
   ) {
     this.heard = isHeard(resource, 'Insert');
     this.exist =
       this.heard ||
-      logic.watchesChanges ||
-      logic.has(['beforeCreate', 'afterCreate'], ['beforeCreate', 'afterCreate', 'isValidInCreate']);
+      hookRunner.watchesChanges ||
+      hookRunner.has(['beforeCreate', 'afterCreate'], ['beforeCreate', 'afterCreate', 'isValidInCreate']);
   }
 
   async before(row: Draft, runner: QueryRunner): Promise<void> {
-    const { logic, resource } = this;
+    const { hookRunner, resource } = this;
     const { entity } = row;
     const context = contextFor(row, entity, runner);
     try {
-      await logic.validate(entity, 'isValidInCreate', context);
-      await logic.call(entity, 'beforeCreate', context);
-      await logic.run('beforeCreate', context);
+      await hookRunner.validate(entity, 'isValidInCreate', context);
+      await hookRunner.call(entity, 'beforeCreate', context);
+      await hookRunner.run('beforeCreate', context);
       if (this.heard) await broadcast(runner, 'BeforeInsert', resource, entity);
     } catch (error) {
       throw blame(row.path, error);
@@ -61,8 +61,8 @@ export class CreateHooks {
 
   /** What `onChange` is to hear of a stored row. */
   changeOf({ entity }: Draft, result: Entity, relinkings: readonly Relinking[] | undefined): RowChange[] {
-    const { resource, logic } = this;
-    if (!logic.watchesChanges) return [];
+    const { resource, hookRunner } = this;
+    if (!hookRunner.watchesChanges) return [];
     const after = withLinks(resource, result, entity);
     const fields = resource.columns.filter(
       (field) =>
@@ -78,8 +78,8 @@ export class CreateHooks {
       Object.hasOwn(row.data, property) && !this.resource.settings.writeOnly?.includes(property);
     copyUnmapped(this.resource, row.entity, result, isInput);
     const context = contextFor(row, result, runner);
-    await this.logic.call(result, 'afterCreate', context);
-    await this.logic.run('afterCreate', context);
+    await this.hookRunner.call(result, 'afterCreate', context);
+    await this.hookRunner.run('afterCreate', context);
     noteExtras(this.resource, result);
   }
 }

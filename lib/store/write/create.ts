@@ -6,7 +6,7 @@ import { Budget } from '../../query/budget';
 import { and } from '../../query/predicate';
 import { backingOf } from '../../resource/fields/backing';
 import { copyOf } from '../../resource/fields/instance';
-import type { Resource, Selection, Where } from '../../resource/model';
+import type { Resource, Selection, RowCondition } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { Database } from '../../sql/run/database';
@@ -14,7 +14,7 @@ import { BatchFailed, RowSkipped } from '../../sql/write/batch';
 import { Inserter } from '../../sql/write/insert';
 import { announceLoad, hearsLoads } from '../events';
 import { WriteRules } from '../field-access/write-rules';
-import { Logic } from '../hooks';
+import { HookRunner } from '../hooks';
 import { CreateDrafts } from './create-drafts';
 import { CreateHooks } from './create-hooks';
 import { HeldChildren } from './held';
@@ -64,8 +64,8 @@ class Creation {
     private readonly writes: Writes,
     private readonly resource: Resource,
     private readonly options: WriteOptions,
-    private readonly scope: Where,
-    logic: Logic,
+    private readonly scope: RowCondition,
+    hookRunner: HookRunner,
     rules: WriteRules | undefined,
   ) {
     this.database = writes.session.database;
@@ -73,7 +73,7 @@ class Creation {
     this.selection = resultSelection(resource, options);
     this.held = HeldChildren.of(writes, resource, options, this.forced.values);
     this.drafts = new CreateDrafts(writes.session, resource, this.forced.values, rules, this.held?.written);
-    this.hooks = new CreateHooks(writes.session, resource, logic.inWrite(options));
+    this.hooks = new CreateHooks(writes.session, resource, hookRunner.inWrite(options));
   }
 
   run(inputs: readonly Input[]): Promise<Entity[]> {
@@ -222,9 +222,9 @@ export function create(
   return after(writes.session.scope(resource, 'create'), (own) => {
     if (inputs.length === 0) return [];
     const scope = and(own, options.within, options.where);
-    return after(Logic.of(resource), (logic) =>
+    return after(HookRunner.of(resource), (hookRunner) =>
       after(resource.settings.fieldRules && WriteRules.of(resource, 'create'), (rules) =>
-        new Creation(writes, resource, options, scope, logic, rules).run(inputs),
+        new Creation(writes, resource, options, scope, hookRunner, rules).run(inputs),
       ),
     );
   });

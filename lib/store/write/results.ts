@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import { blame, refusal } from '../../core/errors/refusals';
 import { isComplete, type Key, keyOf } from '../../resource/keys';
-import type { Resource, Selection, Where } from '../../resource/model';
+import type { Resource, Selection, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import type { Lock } from '../../sql/dialects/syntax';
 import { pruneByCases } from '../cases';
@@ -50,7 +50,7 @@ async function lossOf(
   session: Session,
   resource: Resource,
   key: Key,
-  scope: Where | undefined,
+  scope: RowCondition | undefined,
 ): Promise<Error> {
   const lookup = { selection: NO_COLUMNS };
   const [row] =
@@ -71,7 +71,7 @@ export async function readBack(
   resource: Resource,
   rows: readonly { entity: Entity; path: string }[],
   selection: Selection,
-  { scope, lock }: { scope?: Where; lock?: Lock } = {},
+  { scope, lock }: { scope?: RowCondition; lock?: Lock } = {},
 ): Promise<Entity[]> {
   const keys = rows.map(({ entity }) => keyOf(resource.key, entity));
   const lookup = { where: scope, selection, limits: resource.rules.limits, readLock: lock };

@@ -1,5 +1,5 @@
 import type { Awaitable } from '../../core/awaitable';
-import type { Resource, Where } from '../../resource/model';
+import type { Resource, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { remove, type RemoveOptions } from '../removal/remove';
 import { Session } from '../session';
@@ -23,7 +23,7 @@ export class StoreWrites implements Writes {
     return update(this, resource, changes, options);
   }
 
-  remove(resource: Resource, where: Where, options?: RemoveOptions): Promise<Entity[]> {
+  remove(resource: Resource, where: RowCondition, options?: RemoveOptions): Promise<Entity[]> {
     return remove(this.session, resource, where, options);
   }
 }

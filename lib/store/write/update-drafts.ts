@@ -4,7 +4,7 @@ import { and } from '../../query/predicate';
 import { isWithheld } from '../../resource/body/withheld';
 import { copyOf } from '../../resource/fields/instance';
 import { describeId, hashOfKey, keyOf } from '../../resource/keys';
-import type { ColumnField, Resource, Where } from '../../resource/model';
+import type { ColumnField, Resource, RowCondition } from '../../resource/model';
 import { copyUnmapped } from '../../resource/row-shape';
 import type { Entity } from '../../resource/typeorm';
 import { announceLoad } from '../events';
@@ -31,7 +31,7 @@ export interface Drafting {
   readonly session: Session;
   readonly resource: Resource;
   /** Rows that don't meet this aren't found. */
-  readonly where: Where;
+  readonly where: RowCondition;
   /** The values that the scope fixes, which no data changes. */
   readonly forced: ReadonlyMap<ColumnField, unknown>;
   readonly rules?: WriteRules;

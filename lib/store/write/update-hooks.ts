@@ -6,7 +6,7 @@ import type { Entity } from '../../resource/typeorm';
 import { stamps } from '../../sql/write/change';
 import { type Relinking, type RowChange, withLinks } from '../change-log';
 import { broadcast, isHeard } from '../events';
-import type { Logic, UpdateContext } from '../hooks';
+import type { HookRunner, UpdateContext } from '../hooks';
 import type { Session } from '../session';
 import { isSame } from './changes';
 import { fillGenerated } from './results';
@@ -31,25 +31,25 @@ export class UpdateHooks {
   constructor(
     private readonly session: Session,
     private readonly resource: Resource,
-    private readonly logic: Logic,
+    private readonly hookRunner: HookRunner,
   ) {
     this.heard = isHeard(resource, 'Update');
     this.exist =
       this.heard ||
-      logic.watchesChanges ||
-      logic.has(['beforeUpdate', 'afterUpdate'], ['beforeUpdate', 'afterUpdate', 'isValidInUpdate']);
+      hookRunner.watchesChanges ||
+      hookRunner.has(['beforeUpdate', 'afterUpdate'], ['beforeUpdate', 'afterUpdate', 'isValidInUpdate']);
   }
 
   async before(row: ChangedRow, runner: QueryRunner): Promise<void> {
-    const { resource, logic } = this;
+    const { resource, hookRunner } = this;
     const { entity } = row;
     const context = contextFor(row, entity, runner);
     const callMethods = async (subject: Entity): Promise<void> => {
-      await logic.validate(subject, 'isValidInUpdate', context);
-      await logic.call(subject, 'beforeUpdate', context);
+      await hookRunner.validate(subject, 'isValidInUpdate', context);
+      await hookRunner.call(subject, 'beforeUpdate', context);
     };
     await (resource.settings.asNicot ? onSentValues(resource, row, callMethods) : callMethods(entity));
-    await logic.run('beforeUpdate', context);
+    await hookRunner.run('beforeUpdate', context);
   }
 
   /** The listeners' turn, once the row has the keys of its nested children. */
@@ -86,8 +86,8 @@ export class UpdateHooks {
     written: readonly ColumnField[] = [],
     relinkings: readonly Relinking[] = [],
   ): RowChange[] {
-    const { resource, logic } = this;
-    if (!logic.watchesChanges) return [];
+    const { resource, hookRunner } = this;
+    if (!hookRunner.watchesChanges) return [];
     const after = withLinks(resource, result, entity);
     const fields = written.filter(
       (field) => field.get(after) === undefined || !isSame(field, field.get(after), field.get(before)),
@@ -101,8 +101,8 @@ export class UpdateHooks {
 
   async after(row: ChangedRow, result: Entity, runner: QueryRunner): Promise<void> {
     const context = contextFor(row, result, runner);
-    await this.logic.call(result, 'afterUpdate', context);
-    await this.logic.run('afterUpdate', context);
+    await this.hookRunner.call(result, 'afterUpdate', context);
+    await this.hookRunner.run('afterUpdate', context);
     noteExtras(this.resource, result);
   }
 }

@@ -2,12 +2,12 @@ import type { QueryRunner } from 'typeorm';
 import { blame } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
 import { keyOf, whereKeys } from '../../resource/keys';
-import type { ColumnField, Resource, Where } from '../../resource/model';
+import type { ColumnField, Resource, RowCondition } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
 import { DEFAULT, stamps, updateRows } from '../../sql/write/change';
 import { WriteRules } from '../field-access/write-rules';
-import { Logic } from '../hooks';
+import { HookRunner } from '../hooks';
 import type { Session } from '../session';
 import { HeldChildren } from './held';
 import { checkReferences, confirmReferences, referencesToCheck } from './references';
@@ -28,13 +28,13 @@ class Update {
     private readonly writes: Writes,
     private readonly resource: Resource,
     private readonly options: WriteOptions,
-    private readonly scope: Where,
-    logic: Logic,
+    private readonly scope: RowCondition,
+    hookRunner: HookRunner,
     private readonly rules: WriteRules | undefined,
   ) {
     this.session = writes.session;
     this.forced = plainValuesOf(scope);
-    this.hooks = new UpdateHooks(writes.session, resource, logic.inWrite(options));
+    this.hooks = new UpdateHooks(writes.session, resource, hookRunner.inWrite(options));
   }
 
   run(changes: readonly Change[]): Promise<Entity[]> {
@@ -149,5 +149,5 @@ export async function update(
   const scope = and(await writes.session.scope(resource, 'update'), options.within);
   if (changes.length === 0) return [];
   const rules = resource.settings.fieldRules && (await WriteRules.of(resource, 'update'));
-  return new Update(writes, resource, options, scope, await Logic.of(resource), rules).run(changes);
+  return new Update(writes, resource, options, scope, await HookRunner.of(resource), rules).run(changes);
 }

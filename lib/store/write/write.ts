@@ -1,6 +1,6 @@
 import type { Awaitable } from '../../core/awaitable';
 import type { Key } from '../../resource/keys';
-import type { Resource, Selection, Where } from '../../resource/model';
+import type { Resource, Selection, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import type { Session } from '../session';
 
@@ -19,9 +19,9 @@ export interface Change extends Input {
 
 export interface WriteOptions {
   /** Rows that don't meet this aren't found. */
-  readonly where?: Where;
+  readonly where?: RowCondition;
   /** A further scope: like `where`, and its plain values are forced on the row too. */
-  readonly within?: Where;
+  readonly within?: RowCondition;
   /** The relations of the rows to give back. Default: a plain GET's. */
   readonly selection?: Selection;
   /** Default: the resource's own. */
@@ -35,7 +35,7 @@ export interface WriteOptions {
 }
 
 /** For the children of a write. They are given back without relations. */
-export function childOptions(options: WriteOptions, within?: Where): WriteOptions {
+export function childOptions(options: WriteOptions, within?: RowCondition): WriteOptions {
   return { ...options, within, where: undefined, selection: { includes: [] }, isNested: true };
 }
 
@@ -44,5 +44,5 @@ export interface Writes {
   readonly session: Session;
   create(resource: Resource, inputs: readonly Input[], options: WriteOptions): Awaitable<Entity[]>;
   update(resource: Resource, changes: readonly Change[], options: WriteOptions): Promise<Entity[]>;
-  remove(resource: Resource, where: Where): Promise<Entity[]>;
+  remove(resource: Resource, where: RowCondition): Promise<Entity[]>;
 }

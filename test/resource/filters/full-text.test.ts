@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { CrudModule } from 'nest-restkit';
 import { IdBase, QueryColumn, QueryFullText, StringColumn, TextColumn } from 'nest-restkit/entity';
 import { Entity } from 'typeorm';
-import { resourceOf } from '../../../lib/store/catalogs';
+import { resourceOf } from '../../../lib/store/applications';
 import { prepareFullText } from '../../../lib/sql/full-text/prepare';
 import { type App, startApp } from '../../support/app';
 import { dialect } from '../../support/database';

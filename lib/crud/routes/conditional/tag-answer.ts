@@ -3,7 +3,7 @@ import type { RequestContext } from '../../../core/context';
 import { getHeader, setHeader } from '../../../core/response-headers';
 import type { Resource, Selection } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
-import { Logic } from '../../../store/hooks';
+import { HookRunner } from '../../../store/hooks';
 import { CrudService } from '../../crud.service';
 import type { Endpoint } from '../endpoint';
 import { rememberCachedTag } from './cached-tags';
@@ -21,11 +21,11 @@ const plans = new WeakMap<Selection, WeakMap<Endpoint, StatePlan>>();
 function planOf(endpoint: Endpoint, resource: Resource, selection: Selection): Awaitable<StatePlan> {
   const known = plans.get(selection)?.get(endpoint);
   if (known) return known;
-  return after(Logic.of(resource), (logic) => {
+  return after(HookRunner.of(resource), (hookRunner) => {
     const hooks = ['afterCreate', 'afterUpdate'] as const;
     const isReworked =
       endpoint.service.constructor !== CrudService ||
-      logic.has([...hooks, 'afterRead'], [...hooks, 'afterGet']);
+      hookRunner.has([...hooks, 'afterRead'], [...hooks, 'afterGet']);
     const plan = planState(resource, selection, isReworked);
     plans.set(selection, (plans.get(selection) ?? new WeakMap()).set(endpoint, plan));
     return plan;

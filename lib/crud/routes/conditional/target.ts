@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { refusal } from '../../../core/errors/refusals';
 import { and } from '../../../query/predicate';
 import { isComplete, type Key, keyOf, whereKeys } from '../../../resource/keys';
-import type { ColumnField, Resource, Selection, Where } from '../../../resource/model';
+import type { ColumnField, Resource, Selection, RowCondition } from '../../../resource/model';
 import type { Action } from '../../../resource/options/resource-config';
 import { plainValuesOf } from '../../../resource/scope';
 import type { Entity } from '../../../resource/typeorm';
@@ -20,7 +20,7 @@ export class Target {
   private constructor(
     private readonly session: Session,
     private readonly resource: Resource,
-    private readonly scope: Where,
+    private readonly scope: RowCondition,
     private readonly action: Action,
     /** An outer transaction may be reading from a snapshot that is older than the locks. */
     private readonly mayBeBehind: boolean,
@@ -75,7 +75,7 @@ export class Target {
     }
   }
 
-  private async lockRows(resource: Resource, where: Where): Promise<Entity[]> {
+  private async lockRows(resource: Resource, where: RowCondition): Promise<Entity[]> {
     const lookup = {
       where,
       selection: wholeRow(resource),

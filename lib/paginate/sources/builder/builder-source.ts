@@ -9,7 +9,7 @@ import type { Query } from '../../../query/query';
 import { hashOfKey, keyOf } from '../../../resource/keys';
 import type { CheckedQuery, Resource } from '../../../resource/model';
 import { dataSourceOf, type Entity } from '../../../resource/typeorm';
-import { catalogOf } from '../../../store/catalogs';
+import { resourceSetOf } from '../../../store/applications';
 import { checkList } from '../../../store/list';
 import { Reader } from '../../../store/read';
 import { concealed } from '../concealment';
@@ -40,7 +40,7 @@ export class BuilderSource implements EntitySource {
         origin,
         'the query builder selects from no entity. Page the array of its getRawMany().',
       );
-    this.resource = catalogOf(dataSourceOf(builder)).resource(mainAlias.metadata);
+    this.resource = resourceSetOf(dataSourceOf(builder)).resource(mainAlias.metadata);
     this.relations = selectedRelations(builder, this.resource);
   }
 

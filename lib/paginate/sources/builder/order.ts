@@ -37,10 +37,12 @@ function pathOf(builder: Builder, resource: Resource, expression: string): Field
 }
 
 /** The column that `alias.property` is, whatever the join. Its type tells how a cursor keeps its values. */
-function fieldOf(builder: Builder, { catalog }: Resource, expression: string): ColumnField | undefined {
+function fieldOf(builder: Builder, { resourceSet }: Resource, expression: string): ColumnField | undefined {
   const [first, ...names] = expression.split('.');
   const alias = builder.expressionMap.aliases.find(({ name }) => name === first);
-  const field = alias?.hasMetadata ? catalog.resource(alias.metadata).fields.get(names.join('.')) : undefined;
+  const field = alias?.hasMetadata
+    ? resourceSet.resource(alias.metadata).fields.get(names.join('.'))
+    : undefined;
   return field && isSortable(pathTo(field)) ? field : undefined;
 }
 
@@ -77,13 +79,13 @@ export function orderOf(builder: Builder, resource: Resource, subquery: Subquery
 }
 
 /** Whether the builder's order names a hidden column, whose values a cursor would spell out. */
-export function sortsByHidden(builder: Builder, { catalog }: Resource): boolean {
+export function sortsByHidden(builder: Builder, { resourceSet }: Resource): boolean {
   const words = new Set(
     expressionsOf(builder).flatMap(({ expression }) => expression.split(/[^\p{L}\p{N}_$]+/u)),
   );
   return builder.expressionMap.aliases
     .filter((alias) => alias.hasMetadata && !alias.metadata.isJunction)
-    .flatMap(({ metadata }) => [...catalog.resource(metadata).fields.values()])
+    .flatMap(({ metadata }) => [...resourceSet.resource(metadata).fields.values()])
     .some(
       ({ readable, column }) =>
         !readable && (words.has(column.propertyName) || words.has(column.databaseName)),

@@ -32,13 +32,17 @@ const NOT_AS_PREPARED = new Set([
 const TIME = /^-?\d+:\d\d(:[\d.]+)?$/;
 const BEFORE_COUNT = /\b(LIMIT|OFFSET)\s*$|\bLIMIT\s*\d+\s*,\s*$/i;
 
-interface Binding {
+interface BoundStatement {
   readonly sql: string;
   readonly values: readonly unknown[];
 }
 
 /** Only text and numbers are bound as they are: mysql2's versions give other values different types. */
-function bindingOf(connection: Connection, pieces: readonly string[], given: readonly unknown[]): Binding {
+function boundStatement(
+  connection: Connection,
+  pieces: readonly string[],
+  given: readonly unknown[],
+): BoundStatement {
   const values: unknown[] = [];
   const bind = (value: unknown): string => (values.push(value), '?');
 
@@ -81,7 +85,7 @@ export class PreparedStatements {
     if (selectList !== undefined && (!canReadBinary(connection.config) || this.textOnly.has(selectList)))
       return undefined;
 
-    const answer = await this.execute(connection, bindingOf(connection, pieces, values), gate);
+    const answer = await this.execute(connection, boundStatement(connection, pieces, values), gate);
     if (!answer) return undefined;
     const { outcome, columns = [] } = answer;
     if (selectList === undefined || !Array.isArray(outcome)) return resultOf(outcome);
@@ -94,7 +98,7 @@ export class PreparedStatements {
 
   private execute(
     connection: Connection,
-    { sql, values }: Binding,
+    { sql, values }: BoundStatement,
     gate?: Gate,
   ): Promise<{ outcome: Outcome; columns?: ResultColumn[] } | undefined> {
     const command: Command = { sql, rowsAsArray: true, dateStrings: true, timeout: this.timeout };

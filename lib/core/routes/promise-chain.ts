@@ -4,16 +4,16 @@ import type { Route } from './route';
 import type { Step } from './step';
 
 /**
- * Marks a controller whose handlers each give one promise and call `runOwnSteps`. Nest's interceptor
+ * Marks a controller whose handlers each give one promise and call `runPromiseChain`. Nest's interceptor
  * machinery, which costs a tenth of a small read, is then left out.
  */
-export const RUNS_OWN_STEPS = Symbol.for('nest-restkit:runs-own-steps');
-export const OWN_CHAINS = Symbol.for('nest-restkit:own-chains');
+export const RUNS_PROMISE_CHAIN = Symbol.for('nest-restkit:runs-own-steps');
+export const PROMISE_CHAINS = Symbol.for('nest-restkit:own-chains');
 
 type Chain = (handle: () => Promise<unknown>, context: RequestContext) => Promise<unknown>;
 
 /** One application's chains, by controller and method. */
-export type OwnChains = Map<unknown, Map<string, Chain>>;
+export type PromiseChains = Map<unknown, Map<string, Chain>>;
 
 function wrap(inner: Chain, { after, aroundPromise }: Step): Chain {
   const finished: Chain = after
@@ -25,21 +25,21 @@ function wrap(inner: Chain, { after, aroundPromise }: Step): Chain {
 }
 
 /** False if the route needs the shared interceptor after all. */
-export function attachOwnSteps(
-  chains: OwnChains,
+export function attachPromiseChain(
+  chains: PromiseChains,
   { controller, methodName }: Route,
   steps: readonly Step[],
 ): boolean {
   const needsObservables = steps.some(
     ({ before, around, aroundPromise }) => before ?? (around && !aroundPromise),
   );
-  if (needsObservables || !Reflect.hasMetadata(RUNS_OWN_STEPS, controller)) return false;
+  if (needsObservables || !Reflect.hasMetadata(RUNS_PROMISE_CHAIN, controller)) return false;
   const chain = steps.reduceRight<Chain>(wrap, (handle) => handle());
   chains.set(controller, (chains.get(controller) ?? new Map<string, Chain>()).set(methodName, chain));
   return true;
 }
 
-export function runOwnSteps(
+export function runPromiseChain(
   context: RequestContext,
   controller: Type,
   methodName: string,
@@ -49,6 +49,6 @@ export function runOwnSteps(
     controller,
     handler: Reflect.get(controller.prototype as object, methodName) as object,
   };
-  const chain = (context.services.get(OWN_CHAINS) as OwnChains).get(controller)?.get(methodName);
+  const chain = (context.services.get(PROMISE_CHAINS) as PromiseChains).get(controller)?.get(methodName);
   return chain ? chain(handle, context) : handle();
 }

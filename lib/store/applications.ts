@@ -1,45 +1,48 @@
 import type { DataSource, EntityManager, ObjectLiteral, Repository } from 'typeorm';
 import { currentContext } from '../core/context';
-import { ResourceCatalog } from '../resource/catalog';
-import type { Catalog, Resource } from '../resource/model';
+import { DescribedResources } from '../resource/resource-set';
+import type { ResourceSet, Resource } from '../resource/model';
 import { dataSourceOf } from '../resource/typeorm';
 import { dialectOf } from '../sql/dialects/dialect-of';
 
 /** One application's descriptions of its entities. */
-export interface CatalogSource {
+export interface RunningApplication {
   readonly dataSources: ReadonlySet<DataSource>;
   readonly defaultDataSource: DataSource | undefined;
-  catalog(dataSource: DataSource): Catalog;
+  resourceSet(dataSource: DataSource): ResourceSet;
 }
 
-export const CATALOG_SOURCE = Symbol.for('nest-restkit:catalog-source');
+export const RUNNING_APPLICATION = Symbol.for('nest-restkit:running-application');
 
 // Plain functions have no injector, and in a job no request either. They must still find the scopes
 // of the application that their data source belongs to.
 const RUNNING = Symbol.for('nest-restkit:applications');
-export const runningApplications = ((globalThis as { [RUNNING]?: Set<CatalogSource> })[RUNNING] ??=
+export const runningApplications = ((globalThis as { [RUNNING]?: Set<RunningApplication> })[RUNNING] ??=
   new Set());
 
-const undeclared = new WeakMap<DataSource, Catalog>();
+const undeclared = new WeakMap<DataSource, ResourceSet>();
 
-function currentApplication(): CatalogSource | undefined {
-  return currentContext()?.services.get(CATALOG_SOURCE) as CatalogSource | undefined;
+function currentApplication(): RunningApplication | undefined {
+  return currentContext()?.services.get(RUNNING_APPLICATION) as RunningApplication | undefined;
 }
 
-export function catalogOf(dataSource: DataSource): Catalog {
+export function resourceSetOf(dataSource: DataSource): ResourceSet {
   const application =
     currentApplication() ?? [...runningApplications].findLast((each) => each.dataSources.has(dataSource));
-  if (application) return application.catalog(dataSource);
-  let catalog = undeclared.get(dataSource);
-  if (!catalog)
-    undeclared.set(dataSource, (catalog = new ResourceCatalog(dataSource, dialectOf(dataSource).traits)));
-  return catalog;
+  if (application) return application.resourceSet(dataSource);
+  let resourceSet = undeclared.get(dataSource);
+  if (!resourceSet)
+    undeclared.set(
+      dataSource,
+      (resourceSet = new DescribedResources(dataSource, dialectOf(dataSource).traits)),
+    );
+  return resourceSet;
 }
 
 export function resourceOf(
   repository: Pick<Repository<ObjectLiteral>, 'metadata'> & { manager: EntityManager },
 ): Resource {
-  return catalogOf(dataSourceOf(repository.manager)).resource(repository.metadata);
+  return resourceSetOf(dataSourceOf(repository.manager)).resource(repository.metadata);
 }
 
 /** The request's application's; outside a request, that of the only application running. */

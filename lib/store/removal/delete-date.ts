@@ -20,7 +20,7 @@ export function markField(resource: Resource): ColumnField {
   if (!stored) {
     const field = resource.deletedAt as ColumnField;
     const column = Object.create(field.column, { transformer: { value: undefined } }) as ColumnMetadata;
-    const conversion = conversionOf(column, resource.dataSource.driver, resource.catalog.traits);
+    const conversion = conversionOf(column, resource.dataSource.driver, resource.resourceSet.traits);
     // Plans are cached by name, and this one's must not serve a filter on the property.
     stored = { ...field, fromDatabase: undefined, ...conversion, column, name: `${field.name} as stored` };
     storedFields.set(resource, stored);

@@ -2,7 +2,7 @@ import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'ty
 import type { AppServices } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { transformedProperties } from './fields/access';
-import type { Catalog, DatabaseTraits, Resource } from './model';
+import type { ResourceSet, DatabaseTraits, Resource } from './model';
 import {
   type Declaration,
   decoratedSettings,
@@ -46,7 +46,7 @@ function decoratedLayers(metadata: EntityMetadata): Layer[] {
 }
 
 /** Makes each resource on first use, from the app's defaults, the entity's decorators and its declarations. */
-export class ResourceCatalog implements Catalog {
+export class DescribedResources implements ResourceSet {
   readonly scoped: boolean;
   readonly hasFieldRules: boolean;
   private readonly declarations = new Map<EntityMetadata, Declaration[]>();

@@ -22,7 +22,7 @@ function restrictionsOn(resource: Resource): EntityRelation[] {
 }
 
 /** Works out what erasing would do, by reading alone: no row is locked, and no subscriber hears of it. */
-export class Rehearsal {
+export class DryRun {
   private readonly gone = new RowSet();
 
   /** Gives the rows that would go, without those of earlier calls. Throws what the real thing would. */

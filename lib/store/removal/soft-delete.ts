@@ -7,9 +7,9 @@ import type { Database } from '../../sql/run/database';
 import { liveness } from '../rows';
 import { explainViolation } from '../write/violations';
 import { applyToAll } from './applied';
-import { Audience, type Roots } from './audience';
+import { RemovalEvents, type Roots } from './removal-events';
 import { walkCascade } from './cascade';
-import { freeMark, isSameMark, type Mark, markField } from './mark';
+import { freeMark, isSameMark, type Mark, markField } from './delete-date';
 import { findPairs } from './pairs';
 import { cascadeInto, cascadeOf, deletedByOf } from './policy';
 import { reporting } from './removal-changes';
@@ -30,7 +30,12 @@ async function deleter(resource: Resource): Promise<unknown> {
   return value;
 }
 
-async function setMarks(roots: Roots, taken: RowSet, audience: Audience, mark: Date | null): Promise<void> {
+async function setMarks(
+  roots: Roots,
+  taken: RowSet,
+  events: RemovalEvents,
+  mark: Date | null,
+): Promise<void> {
   const { database } = roots.session;
   for (const [resource, keys] of taken) {
     const [field, by] = [markField(resource), deletedByOf(resource)?.field];
@@ -47,7 +52,7 @@ async function setMarks(roots: Roots, taken: RowSet, audience: Audience, mark: D
     }
 
     const deletedAt = resource.deletedAt as ColumnField;
-    for (const row of audience.rowsOf(resource)) {
+    for (const row of events.rowsOf(resource)) {
       deletedAt.set(row, deletedAt.fromDatabase ? deletedAt.fromDatabase(field.toDatabase(mark)) : mark);
       by?.set(row, who);
     }
@@ -78,12 +83,12 @@ export async function markDeleted(roots: Roots): Promise<void> {
       return !target.mark;
     },
   });
-  const audience = await Audience.of(roots, taken, 'SoftRemove');
-  await audience.tell('Before');
+  const events = await RemovalEvents.of(roots, taken, 'SoftRemove');
+  await events.tell('Before');
   const standsAlone = cascadeOf(resource).length + cascadeInto(resource).length === 0;
   const mark = standsAlone ? new Date() : freeMark(below.concat(await marksAbove(session.database, taken)));
-  await reporting(roots, taken, 'delete', () => setMarks(roots, taken, audience, mark));
-  await audience.tell('After');
+  await reporting(roots, taken, 'delete', () => setMarks(roots, taken, events, mark));
+  await events.tell('After');
 }
 
 /** Brings soft-deleted rows back, with the rows of their cascade that have the same mark. */
@@ -92,8 +97,8 @@ export async function markLive(roots: Roots): Promise<void> {
     action: 'restore',
     takes: ({ source, target }) => isSameMark(source.mark, target.mark),
   });
-  const audience = await Audience.of(roots, taken, 'Recover');
-  await audience.tell('Before');
-  await reporting(roots, taken, 'restore', () => setMarks(roots, taken, audience, null));
-  await audience.tell('After');
+  const events = await RemovalEvents.of(roots, taken, 'Recover');
+  await events.tell('Before');
+  await reporting(roots, taken, 'restore', () => setMarks(roots, taken, events, null));
+  await events.tell('After');
 }

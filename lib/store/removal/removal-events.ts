@@ -19,14 +19,14 @@ export interface Roots {
 }
 
 /** Tells TypeORM's listeners and subscribers of each row. Rows that none of them wants are never loaded. */
-export class Audience {
+export class RemovalEvents {
   private constructor(
     private readonly roots: Roots,
     private readonly event: RemovalEvent,
     private readonly loaded: ReadonlyMap<Resource, readonly Entity[]>,
   ) {}
 
-  static async of(roots: Roots, taken: RowSet, event: RemovalEvent): Promise<Audience> {
+  static async of(roots: Roots, taken: RowSet, event: RemovalEvent): Promise<RemovalEvents> {
     const { session } = roots;
     const loaded = new Map([[roots.resource, [...roots.rows]]]);
     for (const [resource, keys] of taken) {
@@ -41,7 +41,7 @@ export class Audience {
         loaded.set(resource, (loaded.get(resource) ?? []).concat(rows));
       }
     }
-    return new Audience(roots, event, loaded);
+    return new RemovalEvents(roots, event, loaded);
   }
 
   rowsOf(resource: Resource): readonly Entity[] {

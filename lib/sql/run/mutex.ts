@@ -1,5 +1,5 @@
 /** Lets one piece of work run at a time, in the order of asking. */
-export class Turns {
+export class Mutex {
   private last: Promise<unknown> = Promise.resolve();
   private unfinished = 0;
 
