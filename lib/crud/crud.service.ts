@@ -1,101 +1,24 @@
-import { after, type Awaitable } from '../core/awaitable';
-import { ambient, withAmbient } from '../core/context';
+import { after } from '../core/awaitable';
 import { ConfigurationError } from '../core/errors/configuration.error';
-import { fault } from '../core/errors/fault';
-import { invalidQuery } from '../core/errors/refusals';
-import type { Protocol } from '../protocols/protocol';
 import type { Page } from '../query/checked-query';
-import { isAlways } from '../query/predicate';
 import type { Id } from '../resource/keys';
-import type { ColumnField, Resource } from '../resource/model';
 import type { Entity } from '../resource/typeorm';
-import { asCall } from '../sql/run/frames';
-import { callerRules } from '../store/field-access/closure';
-import { Reader } from '../store/read';
-import { aggregate, type AggregateRequest, type Group } from '../store/report/aggregate';
-import { StoreWrites } from '../store/write/store-writes';
-import { Operation } from './operation';
+import type { AggregateRequest, Group } from '../store/report/aggregate';
+import type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from './service.options';
+import { perform, performInBatches, performWrite } from './service/perform';
+import { countRows, hasRows, readFirst, readGroups, readPage } from './service/reads';
+import { targetOf } from './service/target';
 import {
   changeRow,
   changeRows,
   createRows,
   inputOf,
   inputsOf,
-  readBatches,
-  readFirst,
   removeRow,
+  removeRows,
   restoreRow,
   upsertRows,
-} from './row-operations';
-import type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from './service.options';
-
-/** What ties a service to its resource. */
-export interface ServiceTarget {
-  /** The resource as it was described at start-up. */
-  readonly described: Resource;
-  readonly protocol: Protocol;
-  /** The resource on the data source of the running request. */
-  resource(): Awaitable<Resource>;
-  upsertKey(resource: Resource): readonly ColumnField[];
-}
-
-export const TARGET = Symbol.for('nest-restkit:target');
-
-type Work<Result> = (operation: Operation) => Awaitable<Result>;
-
-export function targetOf(service: object): ServiceTarget {
-  const target = (service as { [TARGET]?: ServiceTarget })[TARGET];
-  if (target) return target;
-  throw new ConfigurationError(
-    service.constructor.name,
-    'it serves no resource. Name it in the "service" option of CrudModule.forFeature().',
-  );
-}
-
-/** The call counts as begun before its data source is known, so that no transaction ends under it. */
-function perform<Result>(
-  service: object,
-  method: string,
-  options: object | undefined,
-  work: Work<Result>,
-): Awaitable<Result> {
-  return asCall(() =>
-    after(targetOf(service).resource(), (resource) => new Operation(resource, method, options).run(work)),
-  );
-}
-
-function performWrite<Result>(
-  service: object,
-  method: string,
-  options: object | undefined,
-  work: Work<Result>,
-): Awaitable<Result> {
-  return perform(service, method, options, (operation) => work(operation.assertConditionsDefined()));
-}
-
-/** Each batch is a call of its own, for the caller who asked for them all: a stream may pull them from anywhere. */
-async function* performInBatches(
-  service: object,
-  options: object | undefined,
-  asker = ambient(),
-): AsyncGenerator<Entity[], void> {
-  const caller = {
-    ...(asker?.context && { context: asker.context }),
-    ...(asker?.unscoped && { unscoped: true }),
-  };
-  let batches: AsyncGenerator<Entity[], void> | undefined;
-  let first: Operation | undefined;
-  const pull: Work<IteratorResult<Entity[], void>> = (operation) =>
-    (batches ??= readBatches((first = operation))).next();
-  for (;;) {
-    const { done, value } = await withAmbient(
-      caller,
-      () => first?.run(pull) ?? perform(service, 'batches', options, pull),
-    );
-    if (done) return;
-    yield value;
-  }
-}
+} from './service/writes';
 
 /**
  * The operations of one resource, as its routes use them: scoped, with hooks, in transactions.
@@ -104,15 +27,7 @@ async function* performInBatches(
 export class CrudService<T extends object = Entity> {
   /** A page of rows. */
   async getMany(options?: PageOptions<T>): Promise<Page<T>> {
-    const page = perform(this, 'getMany', options, (operation) =>
-      after(operation.list(), (query) =>
-        operation.reading(
-          () => new Reader(operation.resource).page(query),
-          ({ data }) => data,
-        ),
-      ),
-    );
-    return (await page) as Page<T>;
+    return (await perform(this, 'getMany', options, readPage)) as Page<T>;
   }
 
   /** The row with this id, or a 404. Its key and version are loaded whatever `select` says. */
@@ -134,15 +49,11 @@ export class CrudService<T extends object = Entity> {
   }
 
   async exists(options?: ReadOptions<T>): Promise<boolean> {
-    return perform(this, 'exists', options, async (operation) =>
-      new Reader(operation.resource).exists(await operation.list()),
-    );
+    return perform(this, 'exists', options, hasRows);
   }
 
   async count(options?: ReadOptions<T>): Promise<number> {
-    return perform(this, 'count', options, async (operation) =>
-      new Reader(operation.resource).count(await operation.list()),
-    );
+    return perform(this, 'count', options, countRows);
   }
 
   /** Every matching row, in order and a batch at a time. Paging options don't apply. */
@@ -156,18 +67,8 @@ export class CrudService<T extends object = Entity> {
   ): Promise<Group[]> {
     const { groupBy, aggregate: functions, sortBy = options.query?.sortBy, limit, query, ...rest } = options;
     const request = { groupBy, aggregate: functions, sortBy, limit };
-    return perform(
-      this,
-      'aggregate',
-      { ...rest, query: { ...query, sortBy: undefined } },
-      async (operation) => {
-        const checked = await operation.list();
-        return operation.reading(
-          async () => aggregate(await callerRules(operation.rules), checked, request),
-          () => [],
-        );
-      },
-    );
+    const rows = { ...rest, query: { ...query, sortBy: undefined } };
+    return perform(this, 'aggregate', rows, (operation) => readGroups(operation, request));
   }
 
   async createOne(data: Data<T>, options?: CallOptions<T>): Promise<T> {
@@ -232,15 +133,7 @@ export class CrudService<T extends object = Entity> {
 
   /** Deletes the rows that match, and gives their number. It refuses to run without a condition. */
   async deleteMany(options: CallOptions<T>): Promise<number> {
-    return performWrite(this, 'deleteMany', options, async (operation) => {
-      const { resource, rules } = operation;
-      const { where } = await operation.list({ strict: true });
-      const asked = new Operation(resource, 'deleteMany', { where: options.where });
-      if (isAlways(asked.conditions()) && !rules.narrows(options.query))
-        throw invalidQuery(fault('filter', 'filter_required'));
-      const max = options.query ? rules.limits.maxBulkRows : undefined;
-      return (await operation.removing(new StoreWrites(resource).remove(resource, where, { max }))).length;
-    });
+    return performWrite(this, 'deleteMany', options, removeRows);
   }
 
   /** Brings a soft-deleted row back. The `restore` route calls this, so it is the one to override. */

@@ -1,4 +1,4 @@
-import { targetOf } from '../../crud/crud.service';
+import { targetOf } from '../../crud/service/target';
 import type { Query } from '../../query/query';
 
 function textOf(value: unknown): string {

@@ -1,7 +1,8 @@
 import type { Route } from '../../core/routes/route';
 import type { ResourceRegistry } from '../../store/resource.registry';
 import type { CrudOptions } from '../crud.options';
-import type { ServiceTarget, CrudService } from '../crud.service';
+import type { CrudService } from '../crud.service';
+import type { ServiceTarget } from '../service/target';
 import type { ResourcePath } from './resource-path';
 
 /** All that the routes of one resource need, in one application. */

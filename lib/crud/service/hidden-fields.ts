@@ -1,7 +1,7 @@
-import { nameOfHops, type Path, resolvePath } from '../query/path';
-import type { ColumnField, EntityRelation, Resource, Selection } from '../resource/model';
-import type { Entity } from '../resource/typeorm';
-import { selecting } from '../store/rows';
+import { nameOfHops, type Path, resolvePath } from '../../query/path';
+import type { ColumnField, EntityRelation, Resource, Selection } from '../../resource/model';
+import type { Entity } from '../../resource/typeorm';
+import { selecting } from '../../store/rows';
 
 type FieldPath = Pick<Path<ColumnField, EntityRelation>, 'hops' | 'field'>;
 
