@@ -22,6 +22,7 @@ import type { Endpoint } from './routes/endpoint';
 import { enhancersOf, instantiateEnhancers } from './routes/enhancers';
 import { Layout, type PlacedRoute, type Served } from './routes/layout';
 import { featureModules, registerLast } from './routes/precedence';
+import { passRawBodies } from './routes/raw-body/fastify';
 import { ResourcePath } from './routes/resource-path';
 import { assertRouteNames, assertWriteRulesHold, routesOfEndpoint } from './routes/route-table';
 import { transactionStep } from './transactional.decorator';
@@ -161,6 +162,7 @@ export class Endpoints {
     const [unserved] = this.controllers.filter((each) => !this.arrived.has(each));
     if (unserved) throw new ConfigurationError(unserved.name, 'its service must not be request-scoped.');
     registerLast(this.modules);
+    passRawBodies(this.adapterHost.httpAdapter);
     // A class that `forRoot` names is made in the root module, which is where its dependencies are known.
     const appWide = enhancersOf(this.defaults);
     for (const [controller, importer] of this.importers) {

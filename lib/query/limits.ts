@@ -12,6 +12,8 @@ export interface Limits {
   readonly maxListValues: number;
   /** Rows in a bulk request. Default: 1,000. */
   readonly maxBulkRows: number;
+  /** The size of a body that the platform doesn't parse, such as an imported CSV file. Default: 4 MB. */
+  readonly maxBodyBytes: number;
   /** Rows of to-many relations in a response. Default: 50,000. */
   readonly maxIncludedRows: number;
   /** The size of a response's rows as JSON, estimated while they load. Default: 64 MB. */
@@ -27,6 +29,7 @@ export const DEFAULT_LIMITS: Limits = {
   maxToManyDepth: 3,
   maxListValues: 1000,
   maxBulkRows: 1000,
+  maxBodyBytes: 4 * 1024 * 1024,
   maxIncludedRows: 50_000,
   maxResponseBytes: 64 * 1024 * 1024,
   maxGroups: 1000,

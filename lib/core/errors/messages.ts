@@ -42,6 +42,7 @@ export const MESSAGES = {
   'limit_exceeded.bulk': 'A request may write at most {max} rows (maxBulkRows).',
   'limit_exceeded.included': 'A response may include at most {max} related rows (maxIncludedRows).',
   'limit_exceeded.groups': 'A report may have at most {max} groups (maxGroups).',
+  'limit_exceeded.body': 'The body may have at most {max} bytes (maxBodyBytes).',
   'limit_exceeded.bytes': 'A response may have at most {max} bytes (maxResponseBytes).',
 
   // Values
@@ -99,6 +100,8 @@ export const MESSAGES = {
   not_found: 'Could not find {entity} with {key} {id}',
   'not_found.criteria': 'Could not find {entity}',
   'not_found.put': 'Could not find {entity} with {key} {id}, and PUT creates no rows here (createOnPut).',
+  unreadable_body: 'The body is incomplete or damaged.',
+  'unreadable_body.compression': 'Unknown Content-Encoding "{name}". Allowed: {allowed}.',
   invalid_token: 'The token is missing or wrong.',
   database_unavailable: 'The database is unavailable. Try again later.',
   transaction_conflict: 'The request collided with another one and changed nothing. Try again.',

@@ -8,6 +8,7 @@ const DESCRIPTIONS = {
   404: 'There is no such row, or it is not yours to see.',
   409: 'A unique value is taken, or other rows still refer to this one.',
   412: 'The row has changed since the `ETag` in `If-Match` was read.',
+  413: 'The body is too large.',
   503: 'The database is unavailable, or the request collided with another. Try again.',
   default: "Any other error, such as the web server's or a global guard's.",
 };

@@ -27,6 +27,7 @@ import type { CrudModuleOptions } from '../crud.options';
 import { Call } from './call';
 import type { RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
+import { markRawTypes } from './raw-body/fastify';
 import { decoratorsFor, guardsFor } from './route-groups';
 
 interface GeneratedController {
@@ -131,6 +132,7 @@ export function addRoute(
     (current, decorate) => decorate(prototype, route.name, current) ?? current,
     { value: handler, writable: true, configurable: true },
   );
+  if (route.rawTypes) markRawTypes(descriptor.value as Handler, route.rawTypes);
   Object.defineProperty(prototype, route.name, descriptor);
   return descriptor.value as Handler;
 }

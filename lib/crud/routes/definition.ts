@@ -10,6 +10,8 @@ export interface RouteDocs {
   readonly query?: readonly QueryUse[];
   readonly parameters?: readonly Parameter[];
   readonly body?: Schema;
+  /** The body in each of the route's `rawTypes`. */
+  readonly rawBodies?: Readonly<Record<string, Schema>>;
   /** What `handle` gives, before the protocol shapes it. */
   readonly result?: Schema;
   /** Replaces the success response, for one that is no JSON. */
@@ -26,6 +28,8 @@ export interface RouteDefinition extends RouteShape {
   /** The service's methods that it calls. */
   readonly calls: readonly (keyof CrudService)[];
   readonly needs?: 'table' | 'softDelete';
+  /** Content types that the platform doesn't parse, and that `handle` reads with `readRawBody`. */
+  readonly rawTypes?: readonly string[];
   /** Its result is the finished answer, which no protocol shapes further. */
   readonly final?: boolean;
   handle(call: Call): Promise<unknown>;

@@ -1,4 +1,4 @@
-import { ApiOperation } from '@nestjs/swagger';
+import { ApiOperation, type ApiOperationOptions } from '@nestjs/swagger';
 import { errorResponses, type ErrorStatus } from '../../core/openapi/error-schema';
 import {
   documentErrorBody,
@@ -73,6 +73,13 @@ function accessErrors(
   return (body && settings.scope) || cascades || isRuled ? [403] : [];
 }
 
+/** Swagger gives a body parameter one schema for all content types. The application's `@ApiBody()` replaces this too. */
+function requestBodyOf({ body, rawBodies }: RouteDocs): ApiOperationOptions['requestBody'] {
+  if (!rawBodies) return undefined;
+  const schemas = Object.entries({ 'application/json': body, ...rawBodies });
+  return { required: true, content: Object.fromEntries(schemas.map(([type, schema]) => [type, { schema }])) };
+}
+
 /** Fills in what the application's own decorators have left unsaid. */
 export function documentRoute(
   route: Pick<Route, 'controller' | 'handler'>,
@@ -87,7 +94,9 @@ export function documentRoute(
   const isRead = definition.method === 'GET';
 
   const own = Reflect.getMetadata(DECORATORS.API_OPERATION, route.handler) as object | undefined;
-  ApiOperation({ summary: docs.summary, ...own })(route.controller.prototype as object, definition.name, {
+  const requestBody = requestBodyOf(docs);
+  const operation = { summary: docs.summary, ...(requestBody && { requestBody }), ...own };
+  ApiOperation(operation)(route.controller.prototype as object, definition.name, {
     value: route.handler,
   });
   documentParameters(route, [
@@ -95,7 +104,7 @@ export function documentRoute(
     ...(docs.parameters ?? []),
     ...(docs.query ?? []).flatMap((use) => schemas.parameters(use)),
     ...(isConditional ? [IF_MATCH, ifNoneMatch(isRead)] : []),
-    ...(docs.body ? [{ in: 'body' as const, required: true, schema: docs.body }] : []),
+    ...(docs.body && !requestBody ? [{ in: 'body' as const, required: true, schema: docs.body }] : []),
   ]);
 
   documentResponses(route, {
@@ -107,6 +116,7 @@ export function documentRoute(
       ...(inPath.length > 0 ? [404 as const] : []),
       ...((docs.errors ?? []) as ErrorStatus[]),
       ...(isConditional ? [412 as const] : []),
+      ...(definition.rawTypes ? [413 as const] : []),
       503,
       'default',
     ]),

@@ -36,6 +36,7 @@ export const de: Language = {
     'limit_exceeded.included':
       'Eine Antwort darf höchstens {max} verknüpfte Datensätze enthalten (maxIncludedRows).',
     'limit_exceeded.groups': 'Ein Bericht darf höchstens {max} Gruppen haben (maxGroups).',
+    'limit_exceeded.body': 'Der Inhalt der Anfrage darf höchstens {max} Bytes groß sein (maxBodyBytes).',
     'limit_exceeded.bytes': 'Eine Antwort darf höchstens {max} Bytes groß sein (maxResponseBytes).',
     required: '{field} ist erforderlich.',
     'required.content': '{field} darf nicht leer sein.',
@@ -88,6 +89,8 @@ export const de: Language = {
     'not_found.criteria': '{entity} wurde nicht gefunden',
     'not_found.put':
       '{entity} mit {key} {id} wurde nicht gefunden, und PUT legt hier nichts an (createOnPut).',
+    unreadable_body: 'Der Inhalt der Anfrage ist unvollständig oder beschädigt.',
+    'unreadable_body.compression': 'Unbekanntes Content-Encoding „{name}“. Erlaubt: {allowed}.',
     invalid_token: 'Das Token fehlt oder ist falsch.',
     database_unavailable: 'Die Datenbank ist nicht erreichbar. Versuchen Sie es später erneut.',
     transaction_conflict:

@@ -37,6 +37,7 @@ export const es: Language = {
     'limit_exceeded.included':
       'Una respuesta puede incluir como máximo {max} registros relacionados (maxIncludedRows).',
     'limit_exceeded.groups': 'Un informe puede tener como máximo {max} grupos (maxGroups).',
+    'limit_exceeded.body': 'El cuerpo puede tener como máximo {max} bytes (maxBodyBytes).',
     'limit_exceeded.bytes': 'Una respuesta puede tener como máximo {max} bytes (maxResponseBytes).',
     required: '{field} debe indicarse.',
     'required.content': '{field} no puede estar vacío.',
@@ -88,6 +89,8 @@ export const es: Language = {
     not_found: 'No se encontró {entity} con {key} {id}',
     'not_found.criteria': 'No se encontró {entity}',
     'not_found.put': 'No se encontró {entity} con {key} {id}, y aquí PUT no crea filas (createOnPut).',
+    unreadable_body: 'El cuerpo está incompleto o dañado.',
+    'unreadable_body.compression': 'Content-Encoding desconocido: «{name}». Se permiten: {allowed}.',
     invalid_token: 'Falta el token o es incorrecto.',
     database_unavailable: 'La base de datos no está disponible. Inténtelo más tarde.',
     transaction_conflict: 'La solicitud entró en conflicto con otra y no cambió nada. Inténtelo de nuevo.',

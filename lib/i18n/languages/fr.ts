@@ -39,6 +39,7 @@ export const fr: Language = {
     'limit_exceeded.included':
       'Une réponse peut inclure au plus {max} enregistrements liés (maxIncludedRows).',
     'limit_exceeded.groups': 'Un rapport peut avoir au plus {max} groupes (maxGroups).',
+    'limit_exceeded.body': 'Le corps de la requête ne peut pas dépasser {max} octets (maxBodyBytes).',
     'limit_exceeded.bytes': 'Une réponse ne peut pas dépasser {max} octets (maxResponseBytes).',
     required: '{field} est obligatoire.',
     'required.content': '{field} ne peut pas être vide.',
@@ -92,6 +93,8 @@ export const fr: Language = {
     'not_found.criteria': 'Impossible de trouver {entity}',
     'not_found.put':
       'Impossible de trouver {entity} avec {key} {id}, et PUT ne crée aucune ligne ici (createOnPut).',
+    unreadable_body: 'Le corps de la requête est incomplet ou endommagé.',
+    'unreadable_body.compression': 'Content-Encoding inconnu : « {name} ». Valeurs autorisées : {allowed}.',
     invalid_token: 'Le jeton est absent ou incorrect.',
     database_unavailable: 'La base de données est indisponible. Réessayez plus tard.',
     transaction_conflict: 'La requête est entrée en conflit avec une autre et n’a rien modifié. Réessayez.',

@@ -35,6 +35,7 @@ export const ja: Language = {
     'limit_exceeded.bulk': '1回のリクエストで書き込めるのは{max}件までです (maxBulkRows)。',
     'limit_exceeded.included': 'レスポンスに含められる関連レコードは{max}件までです (maxIncludedRows)。',
     'limit_exceeded.groups': '集計のグループは{max}個までです (maxGroups)。',
+    'limit_exceeded.body': 'リクエスト本文は{max}バイトまでです (maxBodyBytes)。',
     'limit_exceeded.bytes': 'レスポンスは{max}バイトまでです (maxResponseBytes)。',
     required: '{field}は必須です。',
     'required.content': '{field}を空にすることはできません。',
@@ -87,6 +88,9 @@ export const ja: Language = {
     'not_found.criteria': '{entity}が見つかりません',
     'not_found.put':
       '{key}が{id}の{entity}は見つかりません。ここではPUTで行を作成できません（createOnPut）。',
+    unreadable_body: 'リクエスト本文が不完全か、破損しています。',
+    'unreadable_body.compression':
+      'Content-Encoding「{name}」には対応していません。使用できる値: {allowed}。',
     invalid_token: 'トークンがないか、正しくありません。',
     database_unavailable: 'データベースを利用できません。しばらくしてから再試行してください。',
     transaction_conflict: '他のリクエストと競合したため、何も変更されませんでした。再試行してください。',

@@ -103,6 +103,7 @@ export const LIST_OPTIONS = [
   'maxToManyDepth',
   'maxListValues',
   'maxBulkRows',
+  'maxBodyBytes',
   'maxIncludedRows',
   'maxResponseBytes',
   'maxGroups',
