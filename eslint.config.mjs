@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { layers } from './test/lint/layers.mjs';
 
 export default tseslint.config(
   { ignores: ['**/dist', 'coverage'] },
@@ -16,7 +17,9 @@ export default tseslint.config(
   {
     files: ['lib/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: { restkit: { rules: { layers } } },
     rules: {
+      'restkit/layers': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
     },

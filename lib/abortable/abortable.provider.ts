@@ -1,11 +1,13 @@
 import { type InjectionToken, type OnModuleInit, type Provider, Scope, type Type } from '@nestjs/common';
 import { ContextIdFactory, ModuleRef, ModulesContainer, REQUEST } from '@nestjs/core';
 import { assertKnownOptions, ConfigurationError } from '../core/errors/configuration.error';
+import { cached } from '../core/memo';
+import { processWide } from '../core/process-wide';
 import type { AbortableFeatureOptions } from './abortable.options';
 import { standIn } from './stand-in';
 
 // Shared through the global object, as the ESM and CommonJS builds may both be loaded.
-const TOKENS = Symbol.for('nest-restkit:abortable:tokens');
+const tokens = processWide('abortable-tokens', new Map<InjectionToken, symbol>());
 const ANYWHERE = { strict: false };
 
 function nameOf(token: InjectionToken): string {
@@ -18,9 +20,7 @@ function originOf(token: InjectionToken): string {
 
 /** The token of a provider's wrapper, for a factory's `inject` or `overrideProvider`. */
 export function abortableToken(token: InjectionToken): symbol {
-  const tokens = ((globalThis as { [TOKENS]?: Map<InjectionToken, symbol> })[TOKENS] ??= new Map());
-  if (!tokens.has(token)) tokens.set(token, Symbol(originOf(token)));
-  return tokens.get(token) as symbol;
+  return cached(tokens, token, () => Symbol(originOf(token)));
 }
 
 /** Checks at start-up what would otherwise fail at the first call. */

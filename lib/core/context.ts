@@ -1,5 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+import type { AppServices } from './app-services';
+import { processWide } from './process-wide';
 
 /** What Express's and Fastify's requests have in common. */
 export interface HttpRequest {
@@ -26,9 +28,6 @@ export interface RequestAbort {
   /** Calls `listener` at the abort. Returns the function that removes it. */
   subscribe(listener: (reason: Error) => void): () => void;
 }
-
-/** What the modules of one application leave for code that has no injector. */
-export type AppServices = Map<symbol, unknown>;
 
 export interface RequestContext {
   /** The platform's request, as guards and handlers see it. */
@@ -57,11 +56,8 @@ export interface Ambient {
   readonly transaction?: unknown;
 }
 
-// Shared through the global object, as the ESM and CommonJS builds may both be loaded.
-const STORAGE = Symbol.for('nest-restkit:ambient');
 const CONTEXT = Symbol.for('nest-restkit:context');
-const storage = ((globalThis as { [STORAGE]?: AsyncLocalStorage<Ambient> })[STORAGE] ??=
-  new AsyncLocalStorage());
+const storage = processWide('ambient', new AsyncLocalStorage<Ambient>());
 
 export function ambient(): Ambient | undefined {
   return storage.getStore();

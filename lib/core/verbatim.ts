@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { processWide } from './process-wide';
 
 // Tells `I18nModule` which text is users' own, without it knowing anything of entities or pages.
 
@@ -7,8 +8,7 @@ interface Marks {
   readonly sourceClasses: WeakMap<object, Type>;
 }
 
-const MARKS = Symbol.for('nest-restkit:marks');
-const marks = ((globalThis as { [MARKS]?: Marks })[MARKS] ??= {
+const marks = processWide<Marks>('marks', {
   verbatim: new WeakSet(),
   sourceClasses: new WeakMap(),
 });

@@ -1,18 +1,18 @@
 import { Inject } from '@nestjs/common';
+import { cached } from '../core/memo';
+import { processWide } from '../core/process-wide';
 import { nameOfEntity } from '../resource/options/declaration';
 import type { EntityType } from '../resource/options/paths';
 
 // By identity, not by name: two classes may share one.
-const TOKENS = Symbol.for('nest-restkit:crud-tokens');
-const tokens = ((globalThis as { [TOKENS]?: WeakMap<object, Map<string | undefined, symbol>> })[TOKENS] ??=
-  new WeakMap());
+const tokens = processWide('crud-tokens', new WeakMap<object, Map<string | undefined, symbol>>());
 
 /** The injection token of a resource's `CrudService`. */
 export function getCrudToken(entity: EntityType, name?: string): symbol {
-  const byName = tokens.get(entity) ?? new Map<string | undefined, symbol>();
-  const token = byName.get(name) ?? Symbol(`CrudService<${nameOfEntity(entity)}>${name ? ` "${name}"` : ''}`);
-  tokens.set(entity, byName.set(name, token));
-  return token;
+  const byName = cached(tokens, entity, () => new Map());
+  return cached(byName, name, () =>
+    Symbol(`CrudService<${nameOfEntity(entity)}>${name ? ` "${name}"` : ''}`),
+  );
 }
 
 /**

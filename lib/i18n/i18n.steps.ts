@@ -48,7 +48,10 @@ export class I18nSteps {
     this.usual = settings.placeholders ? 'everywhere' : 'columns';
     const parameters = parametersOf(settings);
     const inQuery = parameters.filter((each) => each.in === 'query').map(({ name }) => name);
-    pipeline.services.set(TRANSLATOR, translator).set(LOCALE_PARAMETERS, inQuery);
+    pipeline.services.set(TRANSLATOR, translator).set(
+      LOCALE_PARAMETERS,
+      inQuery.filter((name) => name !== undefined),
+    );
     pipeline.services.set(TRANSLATE_ERROR, (exception: unknown, context: RequestContext) =>
       errors.translate(exception, this.usual, context),
     );

@@ -1,15 +1,15 @@
 import { Expose, Transform } from 'class-transformer';
+import { serviceKey } from '../core/app-services';
 import { currentContext, type RequestContext } from '../core/context';
+import { processWide } from '../core/process-wide';
 import type { Arguments } from './catalogue/format';
 
 const BRAND = Symbol.for('nest-restkit:translatable');
 
-// Shared through the global object, as the ESM and CommonJS builds may both be loaded.
-const USAGE = Symbol.for('nest-restkit:translatable:usage');
-const usage = ((globalThis as { [USAGE]?: { made: boolean } })[USAGE] ??= { made: false });
+const usage = processWide('translatable:usage', { made: false });
 
 /** Names, among an application's services, what translates for callers that can't wait. */
-export const TRANSLATOR = Symbol.for('nest-restkit:i18n:translator');
+export const TRANSLATOR = serviceKey<ImmediateTranslator>('i18n:translator');
 
 export interface ImmediateTranslator {
   now(message: Translatable, context: RequestContext): string;
@@ -31,7 +31,7 @@ export class Translatable {
   /** The text in the current request's language, from the messages in memory. Outside a request, the key. */
   toString(): string {
     const context = currentContext();
-    const translator = context?.services.get(TRANSLATOR) as ImmediateTranslator | undefined;
+    const translator = context?.services.get(TRANSLATOR);
     return context && translator ? translator.now(this, context) : this.key;
   }
 

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { after, type Awaitable } from '../core/awaitable';
 import type { RequestContext } from '../core/context';
+import { cached } from '../core/memo';
 import { Catalogue } from './catalogue/catalogue';
 import { Phrasebook } from './catalogue/phrasebook';
 import { Sources } from './catalogue/sources';
@@ -66,11 +67,10 @@ export class Translator implements ImmediateTranslator {
   }
 
   private bookFor(locale: string, context?: RequestContext): Phrasebook {
-    const books = (context && this.books.get(context)) ?? new Map<string, Phrasebook>();
-    const book =
-      books.get(locale) ??
+    const open = (): Phrasebook =>
       new Phrasebook(locale, this.catalogue, this.sources, { request: context?.request });
-    if (context) this.books.set(context, books.set(locale, book));
-    return book;
+    if (!context) return open();
+    const books = cached(this.books, context, () => new Map());
+    return cached(books, locale, open);
   }
 }

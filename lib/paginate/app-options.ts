@@ -1,4 +1,4 @@
-import type { AppServices } from '../core/context';
+import { type AppServices, serviceKey } from '../core/app-services';
 import type { ProtocolChoice } from '../protocols/protocol-of';
 import type { Resource } from '../resource/model';
 import type { ListSettings } from '../resource/options/settings';
@@ -11,10 +11,10 @@ export interface AppOptions {
   featureOf(resource: Resource): RouteSettings | undefined;
 }
 
-export const APP_OPTIONS = Symbol.for('nest-restkit:paginate-options');
+export const APP_OPTIONS = serviceKey<AppOptions>('paginate-options');
 
 export function appOptionsIn(services: AppServices | undefined): AppOptions | undefined {
-  return services?.get(APP_OPTIONS) as AppOptions | undefined;
+  return services?.get(APP_OPTIONS);
 }
 
 /** Later settings win, where they say anything. */

@@ -1,3 +1,5 @@
+import { cached } from '../core/memo';
+
 /** Enough for every list of an entity, and a bound where a configuration is computed from requests. */
 const MOST = 200;
 
@@ -7,8 +9,7 @@ export class ConfigCache<Owner extends object, Value> {
 
   /** @param config Plain data only. */
   get(owner: Owner, config: object, make: () => Value): Value {
-    let known = this.byOwner.get(owner);
-    if (!known) this.byOwner.set(owner, (known = new Map<string, Value>()));
+    const known = cached(this.byOwner, owner, () => new Map());
     const key = JSON.stringify(config);
     let value = known.get(key);
     if (value === undefined) {

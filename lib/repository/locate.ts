@@ -6,11 +6,10 @@ import {
   getMetadataArgsStorage,
   type ObjectLiteral,
 } from 'typeorm';
-import { currentContext } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import type { EntityType } from '../resource/options/paths';
 import { dataSourceOf } from '../resource/typeorm';
-import { RUNNING_APPLICATION, runningApplications } from '../store/applications';
+import { currentApplication, runningApplications } from '../store/applications';
 import { type Provenance, provenances } from '../store/relations';
 import type { ResourceRegistry } from '../store/resource.registry';
 
@@ -33,7 +32,7 @@ export function isManager(value: unknown): value is EntityManager {
 
 /** The request's application, or outside a request each that runs, if it has the entity. */
 function applicationsWith(target: Target): ResourceRegistry[] {
-  const current = currentContext()?.services.get(RUNNING_APPLICATION);
+  const current = currentApplication();
   const applications = (current ? [current] : [...runningApplications]) as ResourceRegistry[];
   return applications.filter(({ dataSources }) => [...dataSources].some((each) => each.hasMetadata(target)));
 }

@@ -1,5 +1,5 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
-import type { AppServices } from '../core/context';
+import type { AppServices } from '../core/app-services';
 import type { QueryRules } from '../query/check/query-rules';
 import type * as checked from '../query/checked-query';
 import type { Field, Model, Relation } from '../query/model';

@@ -1,5 +1,5 @@
 import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm';
-import type { AppServices } from '../core/context';
+import { AppServices } from '../core/app-services';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { transformedProperties } from './fields/access';
 import type { ResourceSet, DatabaseTraits, Resource } from './model';
@@ -57,7 +57,7 @@ export class DescribedResources implements ResourceSet {
     readonly traits: DatabaseTraits,
     private readonly defaults: readonly Layer[] = [],
     declarations: readonly Declaration[] = [],
-    readonly services: AppServices = new Map(),
+    readonly services = new AppServices(),
   ) {
     for (const each of declarations.toSorted(
       (a, b) => MODULES.indexOf(a.module) - MODULES.indexOf(b.module),

@@ -1,11 +1,11 @@
+import { processWide } from '../core/process-wide';
 import { isComplete, type Key, keyOf } from './keys';
 import type { Resource } from './model';
 import type { Entity } from './typeorm';
 
 // A rule that holds on some rows is asked about a row by its key, also where `select` leaves the key out.
 
-const KEYS = Symbol.for('nest-restkit:row-keys');
-const keys = ((globalThis as { [KEYS]?: WeakMap<object, Key> })[KEYS] ??= new WeakMap());
+const keys = processWide('row-keys', new WeakMap<object, Key>());
 
 export function rememberKey(row: object, key: Key): void {
   keys.set(row, key);

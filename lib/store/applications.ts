@@ -1,5 +1,9 @@
 import type { DataSource, EntityManager, ObjectLiteral, Repository } from 'typeorm';
+import { serviceKey } from '../core/app-services';
+import type { Awaitable } from '../core/awaitable';
 import { currentContext } from '../core/context';
+import { memo } from '../core/memo';
+import { processWide } from '../core/process-wide';
 import { DescribedResources } from '../resource/resource-set';
 import type { ResourceSet, Resource } from '../resource/model';
 import { dataSourceOf } from '../resource/typeorm';
@@ -10,33 +14,28 @@ export interface RunningApplication {
   readonly dataSources: ReadonlySet<DataSource>;
   readonly defaultDataSource: DataSource | undefined;
   resourceSet(dataSource: DataSource): ResourceSet;
+  /** A value without what `fieldAccess` closes to the running request, in any entity inside it. */
+  redact(value: unknown): Awaitable<unknown>;
 }
 
-export const RUNNING_APPLICATION = Symbol.for('nest-restkit:running-application');
+export const RUNNING_APPLICATION = serviceKey<RunningApplication>('running-application');
 
 // Plain functions have no injector, and in a job no request either. They must still find the scopes
 // of the application that their data source belongs to.
-const RUNNING = Symbol.for('nest-restkit:applications');
-export const runningApplications = ((globalThis as { [RUNNING]?: Set<RunningApplication> })[RUNNING] ??=
-  new Set());
+export const runningApplications = processWide('applications', new Set<RunningApplication>());
 
-const undeclared = new WeakMap<DataSource, ResourceSet>();
+const undeclaredIn = memo(
+  (dataSource: DataSource) => new DescribedResources(dataSource, dialectOf(dataSource).traits),
+);
 
-function currentApplication(): RunningApplication | undefined {
-  return currentContext()?.services.get(RUNNING_APPLICATION) as RunningApplication | undefined;
+export function currentApplication(): RunningApplication | undefined {
+  return currentContext()?.services.get(RUNNING_APPLICATION);
 }
 
 export function resourceSetOf(dataSource: DataSource): ResourceSet {
   const application =
     currentApplication() ?? [...runningApplications].findLast((each) => each.dataSources.has(dataSource));
-  if (application) return application.resourceSet(dataSource);
-  let resourceSet = undeclared.get(dataSource);
-  if (!resourceSet)
-    undeclared.set(
-      dataSource,
-      (resourceSet = new DescribedResources(dataSource, dialectOf(dataSource).traits)),
-    );
-  return resourceSet;
+  return application?.resourceSet(dataSource) ?? undeclaredIn(dataSource);
 }
 
 export function resourceOf(

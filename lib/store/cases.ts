@@ -29,11 +29,12 @@ class Pruning {
     for (const [index, { related }] of cases.entries())
       kept.push(await this.meeting(relation.target, [...parents[index]].flatMap(relatedTo), related));
 
-    for (const parent of relation.many ? new Set(parents.flatMap((rows) => [...rows])) : []) {
-      const ofParent = kept.filter((_, index) => parents[index].has(parent));
-      const related = relatedTo(parent).filter((row) => ofParent.some((rows) => rows.has(row)));
-      relation.set(parent, related);
-    }
+    if (relation.many)
+      for (const parent of new Set(parents.flatMap((rows) => [...rows]))) {
+        const ofParent = kept.filter((_, index) => parents[index].has(parent));
+        const related = relatedTo(parent).filter((row) => ofParent.some((rows) => rows.has(row)));
+        relation.set(parent, related);
+      }
     for (const include of selection.includes) await this.prune(include, kept);
   }
 }

@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { EntityManager, EntityMetadata } from 'typeorm';
+import { serviceKey } from '../core/app-services';
 import type { Awaitable } from '../core/awaitable';
 import type { HttpRequest } from '../core/context';
 import { fault } from '../core/errors/fault';
@@ -91,7 +92,7 @@ export const HOOK_NAMES: readonly HookName[] = [
 /** Gives a resource's hooks. An application keeps it in its services; injectable hooks are made on first use. */
 export type HookSource = (resource: Resource) => Promise<readonly Hooks<Entity>[]> | undefined;
 
-export const HOOK_SOURCE = Symbol.for('nest-restkit:hooks');
+export const HOOK_SOURCE = serviceKey<HookSource>('hooks');
 
 type EntityMethod =
   | 'beforeCreate'
@@ -132,7 +133,7 @@ export class HookRunner {
   ) {}
 
   static of(resource: Resource): Awaitable<HookRunner> {
-    const hooks = (resource.resourceSet.services.get(HOOK_SOURCE) as HookSource | undefined)?.(resource);
+    const hooks = resource.resourceSet.services.get(HOOK_SOURCE)?.(resource);
     return hooks ? hooks.then((found) => new HookRunner(resource, found)) : new HookRunner(resource, []);
   }
 

@@ -1,5 +1,6 @@
 import type { EntityManager, EntityMetadata } from 'typeorm';
 import { ConfigurationError, didYouMean } from '../core/errors/configuration.error';
+import { processWide } from '../core/process-wide';
 import { type RelationList, relationPaths } from '../query/check/list-options';
 import { followRelations } from '../query/path';
 import { isComplete, keyOf } from '../resource/keys';
@@ -17,9 +18,7 @@ export interface Provenance {
 }
 
 // Shared by both builds, as an entity that one has read may be handed to the other.
-const PROVENANCES = Symbol.for('nest-restkit:provenances');
-export const provenances = ((globalThis as { [PROVENANCES]?: WeakMap<object, Provenance> })[PROVENANCES] ??=
-  new WeakMap());
+export const provenances = processWide('provenances', new WeakMap<object, Provenance>());
 
 const checked = new WeakSet<Resource>();
 

@@ -1,4 +1,5 @@
-import { type AppServices, contextAs, type HttpRequest, withAmbient } from '../core/context';
+import { AppServices } from '../core/app-services';
+import { contextAs, type HttpRequest, withAmbient } from '../core/context';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { runningApplications } from './applications';
 
@@ -17,7 +18,7 @@ function completed(request: object): HttpRequest {
 function servicesOutsideRequests(): AppServices {
   const [only] = runningApplications.size === 1 ? runningApplications : [];
   const [dataSource] = only?.dataSources ?? [];
-  return only && dataSource ? only.resourceSet(dataSource).services : new Map<symbol, unknown>();
+  return only && dataSource ? only.resourceSet(dataSource).services : new AppServices();
 }
 
 /**

@@ -1,3 +1,5 @@
+import { processWide } from '../../core/process-wide';
+
 export interface NestjsPaginateGlobalConfig {
   /** The protocol and host of links. Default: the request's. */
   defaultOrigin: string | undefined;
@@ -9,11 +11,8 @@ export interface NestjsPaginateGlobalConfig {
   defaultFilterExpressionMaxComplexity: number;
 }
 
-// Process-wide, as in nestjs-paginate, and shared by the ESM and CommonJS builds. Only this entry point reads it.
-const GLOBAL_CONFIG = Symbol.for('nest-restkit:nestjs-paginate');
-export const globalConfig = ((globalThis as { [GLOBAL_CONFIG]?: NestjsPaginateGlobalConfig })[
-  GLOBAL_CONFIG
-] ??= {
+// Process-wide, as in nestjs-paginate. Only this entry point reads it.
+export const globalConfig = processWide<NestjsPaginateGlobalConfig>('nestjs-paginate', {
   defaultOrigin: undefined,
   defaultLimit: 20,
   defaultMaxLimit: 100,

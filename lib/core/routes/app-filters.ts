@@ -9,7 +9,7 @@ const WRAPPED = Symbol.for('nest-restkit:wrapped-filter');
 function sharedFilterOf(host: ArgumentsHost): SharedFilter | undefined {
   // A unit test in the same process may hand a filter a partial host.
   const context = host?.getType?.() === 'http' ? contextOf(host.getArgByIndex(0)) : undefined;
-  return context?.services.get(SHARED_FILTER) as SharedFilter | undefined;
+  return context?.services.get(SHARED_FILTER);
 }
 
 /**

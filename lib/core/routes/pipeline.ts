@@ -1,13 +1,7 @@
 import { type ExecutionContext, type HttpServer, Injectable, Logger, type Type } from '@nestjs/common';
 import { ApplicationConfig, DiscoveryService, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
-import {
-  type AppServices,
-  contextOf,
-  createContext,
-  enterContext,
-  type HttpRequest,
-  type RequestContext,
-} from '../context';
+import { AppServices } from '../app-services';
+import { contextOf, createContext, enterContext, type HttpRequest, type RequestContext } from '../context';
 import { SchemaNames } from '../openapi/schema-names';
 import { runDocumenters } from './documenter';
 import { filtersOf, guardsOf } from './nest-metadata';
@@ -27,7 +21,7 @@ type Middleware = (request: HttpRequest, response: unknown, next: () => void) =>
 @Injectable()
 export class Pipeline {
   /** Reachable from a request's context, for functions and decorators that can't inject. */
-  readonly services: AppServices = new Map();
+  readonly services = new AppServices();
   readonly schemaNames = new SchemaNames(() => this.routes);
   private readonly openers: ((context: RequestContext) => void)[] = [];
   private readonly factories: { stage: Stage; create: StepFactory }[] = [];

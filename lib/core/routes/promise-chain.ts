@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { serviceKey } from '../app-services';
 import type { RequestContext } from '../context';
 import type { Route } from './route';
 import type { Step } from './step';
@@ -7,8 +8,8 @@ import type { Step } from './step';
  * Marks a controller whose handlers each give one promise and call `runPromiseChain`. Nest's interceptor
  * machinery, which costs a tenth of a small read, is then left out.
  */
-export const RUNS_PROMISE_CHAIN = Symbol.for('nest-restkit:runs-own-steps');
-export const PROMISE_CHAINS = Symbol.for('nest-restkit:own-chains');
+export const RUNS_PROMISE_CHAIN = Symbol.for('nest-restkit:runs-promise-chain');
+export const PROMISE_CHAINS = serviceKey<PromiseChains>('promise-chains');
 
 type Chain = (handle: () => Promise<unknown>, context: RequestContext) => Promise<unknown>;
 
@@ -49,6 +50,6 @@ export function runPromiseChain(
     controller,
     handler: Reflect.get(controller.prototype as object, methodName) as object,
   };
-  const chain = (context.services.get(PROMISE_CHAINS) as PromiseChains).get(controller)?.get(methodName);
+  const chain = context.services.get(PROMISE_CHAINS)?.get(controller)?.get(methodName);
   return chain ? chain(handle, context) : handle();
 }

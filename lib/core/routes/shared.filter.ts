@@ -8,11 +8,12 @@ import {
   type Type,
 } from '@nestjs/common';
 import { BaseExceptionFilter } from '@nestjs/core';
-import { type AppServices, contextOf, createContext, enterContext, type HttpRequest } from '../context';
+import { type AppServices, serviceKey } from '../app-services';
+import { contextOf, createContext, enterContext, type HttpRequest } from '../context';
 import { NEST } from './nest-metadata';
 import type { ErrorStep, Stage } from './step';
 
-export const SHARED_FILTER = Symbol.for('nest-restkit:shared-filter');
+export const SHARED_FILTER = serviceKey<SharedFilter>('shared-filter');
 
 type Handle = (prepared: unknown) => unknown;
 

@@ -1,5 +1,6 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { concatMap, from, mergeMap, type Observable, of } from 'rxjs';
+import { serviceKey } from '../app-services';
 import { contextOf, currentContext, enterContext, type RequestContext } from '../context';
 import { interceptorsOf, NEST } from './nest-metadata';
 import type { Handler, Route } from './route';
@@ -11,7 +12,7 @@ type After = NonNullable<Step['after']>;
 /** One application's chains, by handler and controller: controllers can inherit one handler. */
 export type Chains = Map<Handler, Map<unknown, Chain>>;
 
-export const CHAINS = Symbol.for('nest-restkit:chains');
+export const CHAINS = serviceKey<Chains>('chains');
 
 /** Applies the steps without leaving the current tick unless one of them has to wait. */
 function applyAfters(
@@ -63,7 +64,7 @@ function chainOf(steps: readonly Step[]): Chain {
 const sharedInterceptor: NestInterceptor = {
   intercept(execution: ExecutionContext, next: CallHandler): Observable<unknown> {
     const context = execution.getType() === 'http' ? contextOf(execution.getArgByIndex(0)) : undefined;
-    const chains = context?.services.get(CHAINS) as Chains | undefined;
+    const chains = context?.services.get(CHAINS);
     const chain = chains?.get(execution.getHandler() as Handler)?.get(execution.getClass());
     if (!context || !chain) return next.handle();
     return currentContext() === context

@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import { serviceKey } from '../app-services';
 import type { RequestContext } from '../context';
 import type { Route } from './route';
 
@@ -32,7 +33,7 @@ export interface Step {
 export type StepFactory = (route: Route) => Step | undefined;
 
 /** The application's `ErrorStep` that translates, for errors that are reported inside a successful answer. */
-export const TRANSLATE_ERROR = Symbol.for('nest-restkit:error-translator');
+export const TRANSLATE_ERROR = serviceKey<ErrorStep>('error-translator');
 
 /**
  * Replaces an exception before the application's filters see it, wherever it was thrown: in a

@@ -3,7 +3,7 @@ import { fault } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
 import { errorSchema } from '../../core/openapi/error-schema';
 import type { Schema } from '../../core/openapi/schema';
-import { type ErrorStep, TRANSLATE_ERROR } from '../../core/routes/step';
+import { TRANSLATE_ERROR } from '../../core/routes/step';
 import { Budget, isOverBudget } from '../../query/budget';
 import { nestedBelow } from '../../resource/body/body-shape';
 import { isObject } from '../../resource/body/read-reference';
@@ -95,7 +95,7 @@ async function storeValid(call: Call, rows: readonly Outcome[], selection: Selec
 
 async function reportOn({ context }: Call, outcome: Outcome, index: number): Promise<Imported> {
   if (!(outcome instanceof HttpException)) return { index, status: 'created', data: outcome };
-  const translate = context.services.get(TRANSLATE_ERROR) as ErrorStep | undefined;
+  const translate = context.services.get(TRANSLATE_ERROR);
   const body = ((translate ? await translate(outcome, context) : outcome) as HttpException).getResponse();
   const error = typeof body === 'string' ? { statusCode: outcome.getStatus(), message: body } : body;
   return { index, status: 'failed', error };

@@ -1,4 +1,5 @@
 import type { HttpRequest, RequestContext } from '../../core/context';
+import { cached } from '../../core/memo';
 import { NEST } from '../../core/routes/nest-metadata';
 import { type Route, routeMetadata } from '../../core/routes/route';
 import type { Endpoint } from './endpoint';
@@ -69,9 +70,7 @@ export class RowPaths {
 
   /** Worked out at the first request, when every route is known. */
   static of(endpoint: Endpoint, context: RequestContext): RowPaths {
-    let paths = RowPaths.known.get(endpoint);
-    if (!paths) RowPaths.known.set(endpoint, (paths = new RowPaths(endpoint, context)));
-    return paths;
+    return cached(RowPaths.known, endpoint, () => new RowPaths(endpoint, context));
   }
 
   /** The place of the segment that keeps a key from leading to its row, or -1. */

@@ -1,15 +1,15 @@
 import { after, type Awaitable } from '../../core/awaitable';
+import { memo } from '../../core/memo';
 import type { Page } from '../../query/checked-query';
 import type { Resource } from '../../resource/model';
 import { Concealer } from '../../resource/output/concealer';
 import type { Entity } from '../../resource/typeorm';
 import { redactRows } from '../../store/field-access/redact';
 
-const concealers = new WeakMap<Resource, Concealer>();
+const concealerOf = memo((resource: Resource) => new Concealer([resource]));
 
 function conceal(rows: Entity[], resource: Resource): Entity[] {
-  let concealer = concealers.get(resource);
-  if (!concealer) concealers.set(resource, (concealer = new Concealer([resource])));
+  const concealer = concealerOf(resource);
   return concealer.needed ? (concealer.conceal(rows, resource) as Entity[]) : rows;
 }
 

@@ -1,4 +1,5 @@
 import { assertKnownOptions } from '../../core/errors/configuration.error';
+import { memo } from '../../core/memo';
 import { listRules } from '../../resource/list-rules';
 import type { ListRules, Resource, RowCondition } from '../../resource/model';
 import { LIST_OPTIONS } from '../../resource/options/list-config';
@@ -17,15 +18,13 @@ export interface EntityRules {
 const NO_FILTERS = {};
 
 // Custom filters are functions, so only the very same object is known to mean the same.
-const caches = new WeakMap<object, ConfigCache<Resource, ListRules>>();
+const cacheOf = memo((_filters: object) => new ConfigCache<Resource, ListRules>());
 
 function sharedRules(resource: Resource, config: ListSettings, origin: string): ListRules {
   // Every time: a function, such as a misplaced `scope`, leaves no trace in the cache's key.
   assertKnownOptions(origin, config, LIST_OPTIONS);
   const { filters, ...data } = config;
-  const cache = caches.get(filters ?? NO_FILTERS) ?? new ConfigCache<Resource, ListRules>();
-  caches.set(filters ?? NO_FILTERS, cache);
-  return cache.get(resource, data, () => {
+  return cacheOf(filters ?? NO_FILTERS).get(resource, data, () => {
     checkListSettings(resource, config, () => origin);
     const feature = appOptionsIn(resource.resourceSet.services)?.featureOf(resource);
     const own = { ...structuredClone(data), filters: { ...feature?.filters, ...filters } };

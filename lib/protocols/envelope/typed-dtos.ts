@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { ConfigurationError } from '../../core/errors/configuration.error';
+import { cached } from '../../core/memo';
 import {
   GenericCursorPaginationReturnMessageDto,
   GenericPaginatedReturnMessageDto,
@@ -33,14 +34,12 @@ function withData<Base extends Type>(
 ): Base {
   if (typeof type !== 'function')
     throw new ConfigurationError(`${suffix}()`, 'it needs a class. Look for a circular import.');
-  const bySuffix = made.get(type) ?? new Map<string, Type>();
-  made.set(type, bySuffix);
-  if (!bySuffix.has(suffix)) {
+  const bySuffix = cached(made, type, () => new Map());
+  return cached(bySuffix, suffix, () => {
     const dto = Object.defineProperty(class extends base {}, 'name', { value: type.name + suffix });
     ApiProperty({ type, isArray })(dto.prototype, 'data');
-    bySuffix.set(suffix, dto);
-  }
-  return bySuffix.get(suffix) as Base;
+    return dto;
+  }) as Base;
 }
 
 /**

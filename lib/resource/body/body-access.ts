@@ -1,3 +1,4 @@
+import { cached } from '../../core/memo';
 import { ruledColumnsOf } from '../field-rules';
 import type { Access, ColumnField, Resource } from '../model';
 import { settableBy } from './dto/dto';
@@ -48,8 +49,7 @@ export function nameInBody(field: ColumnField): string {
 export function writeAccess(resource: Resource, field: ColumnField): WriteAccess {
   const dtos = resource.settings.dto;
   if (!dtos) return field;
-  let access = narrowed.get(field);
-  if (!access) {
+  return cached(narrowed, field, () => {
     const column = field.aliasOf ?? field;
     const spellings = [
       column,
@@ -62,13 +62,11 @@ export function writeAccess(resource: Resource, field: ColumnField): WriteAccess
     ]);
     const isOffered = (use: 'create' | 'update'): boolean =>
       names.some((name) => offers(settableBy(dtos[use]), name));
-    access = {
+    return {
       creatable: field.creatable && isOffered('create'),
       updatable: field.updatable && isOffered('update'),
     };
-    narrowed.set(field, access);
-  }
-  return access;
+  });
 }
 
 /** Whether a plain GET shows a field that a client may change, so that to leave it out of a PUT is to reset it. */

@@ -1,4 +1,5 @@
 import type { Driver } from 'typeorm';
+import { cached } from '../../core/memo';
 import type { Codec, Kind } from '../../query/codecs/codec';
 import { quoteLargeIntegers } from '../../query/codecs/json-text';
 import type { DatabaseTraits } from '../model';
@@ -21,11 +22,10 @@ function changed(column: ColumnMetadata, changes: Record<string, unknown>): Colu
 }
 
 function isKeyColumn(column: ColumnMetadata, driver: Driver): boolean {
-  let referenced = referencedColumns.get(driver);
-  if (!referenced) {
+  const referenced = cached(referencedColumns, driver, () => {
     const all = dataSourceOf(column.entityMetadata).entityMetadatas.flatMap(({ columns }) => columns);
-    referencedColumns.set(driver, (referenced = new Set(all.map((each) => each.referencedColumn))));
-  }
+    return new Set(all.map((each) => each.referencedColumn));
+  });
   return column.isPrimary || column.referencedColumn !== undefined || referenced.has(column);
 }
 

@@ -148,7 +148,8 @@ export function bodySchema(resource: Resource, options: BodyOptions): Schema {
   if (!dto) return columns;
   const schema = dtoSchema(dto, 'input', columns);
   if (options.mode === 'update' && !('~standard' in dto)) delete schema.required;
-  for (const field of schema.properties ? (options.identity ?? []) : [])
+  if (!schema.properties) return schema;
+  for (const field of options.identity ?? [])
     if (!field.implicit)
       addProperty(schema, [], field.name, fieldSchema(resource, field), namesRow(field, options));
   return schema;

@@ -1,4 +1,5 @@
 import { ConfigurationError, didYouMean } from '../../core/errors/configuration.error';
+import { memo } from '../../core/memo';
 import type { Resource } from '../../resource/model';
 import type { EntityType } from '../../resource/options/paths';
 import type { ResourceRegistry } from '../../store/resource.registry';
@@ -116,11 +117,10 @@ export class PathPlan {
     const choice = this.choiceOf(draft, resource);
     if (typeof choice !== 'function') return { parent, search };
 
-    const searches = new WeakMap<Resource, Search>();
+    const searchIn = memo((chosen: Resource) => searchOf(chosen, asked, link));
     const choose = async (): Promise<Search> => {
       const chosen = await registry.resolve(draft.options.entity ?? resource.entity, undefined, choice);
-      if (!searches.has(chosen)) searches.set(chosen, searchOf(chosen, asked, link));
-      return searches.get(chosen) as Search;
+      return searchIn(chosen);
     };
     return { parent, search, choose };
   }

@@ -1,4 +1,5 @@
 import type { EntityManager } from 'typeorm';
+import { serviceKey } from '../../core/app-services';
 import type { HttpRequest } from '../../core/context';
 
 /** What PostgreSQL is told about a caller. It holds for the library's statements, until their transaction ends. */
@@ -34,4 +35,4 @@ export interface ConnectionOptions {
 export const CONNECTION_OPTIONS: readonly (keyof ConnectionOptions)[] = ['databaseSession', 'outerManager'];
 
 /** Where an application keeps them among its services. */
-export const CONNECTION = Symbol.for('nest-restkit:connection-options');
+export const CONNECTION = serviceKey<ConnectionOptions>('connection-options');

@@ -1,6 +1,8 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { after, type Awaitable } from '../../core/awaitable';
 import { currentContext } from '../../core/context';
+import { cached } from '../../core/memo';
+import { processWide } from '../../core/process-wide';
 import { PlanCache } from '../compile/plan-cache';
 import type { Shape, Visibility } from '../compile/shape';
 import { Writer } from '../compile/writer';
@@ -26,10 +28,8 @@ interface TransactOptions extends LevelOptions {
   readonly committed?: Task[];
 }
 
-const DATABASES = Symbol.for('nest-restkit:databases');
 // Shared by both builds: two gates on one SQLite connection would wait for each other.
-const databases = ((globalThis as { [DATABASES]?: WeakMap<DataSource, Database> })[DATABASES] ??=
-  new WeakMap());
+const databases = processWide('databases', new WeakMap<DataSource, Database>());
 
 /** Runs statements on one data source's own pool, inside whatever transaction the caller is in. */
 export class Database {
@@ -56,9 +56,7 @@ export class Database {
   }
 
   static of(dataSource: DataSource): Database {
-    let database = databases.get(dataSource);
-    if (!database) databases.set(dataSource, (database = new Database(dataSource)));
-    return database;
+    return cached(databases, dataSource, () => new Database(dataSource));
   }
 
   /** Absent for a data source that the library has never used, which may be of a kind that it doesn't know. */
@@ -132,7 +130,7 @@ export class Database {
   }
 
   private get options(): ConnectionOptions {
-    return (currentContext()?.services.get(CONNECTION) as ConnectionOptions | undefined) ?? this.defaults;
+    return currentContext()?.services.get(CONNECTION) ?? this.defaults;
   }
 
   /** The session is found before a connection is taken, as the application may need one for that. */

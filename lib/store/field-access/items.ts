@@ -1,16 +1,9 @@
 import type { Awaitable } from '../../core/awaitable';
-import { currentContext } from '../../core/context';
 import { isRuled } from '../../resource/field-rules';
 import { type RowShape, rowShapeOf } from '../../resource/row-shape';
-import { RUNNING_APPLICATION, type RunningApplication } from '../applications';
+import { currentApplication } from '../applications';
 
 // An array that isn't described as an entity's may still hold entities, at any depth.
-
-type Application = RunningApplication & { redact(value: unknown): Awaitable<unknown> };
-
-function currentApplication(): Application | undefined {
-  return currentContext()?.services.get(RUNNING_APPLICATION) as Application | undefined;
-}
 
 /** The items as the running request may see them. What is gone before a query runs can't sway it. */
 export function redactItems<T>(items: readonly T[]): Awaitable<readonly T[]> {

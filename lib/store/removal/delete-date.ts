@@ -1,3 +1,4 @@
+import { memo } from '../../core/memo';
 import { conversionOf } from '../../resource/fields/conversion';
 import type { ColumnField, Resource } from '../../resource/model';
 import type { ColumnMetadata } from '../../resource/typeorm';
@@ -12,21 +13,14 @@ export interface Mark {
 }
 
 const SECOND = 1000;
-const storedFields = new WeakMap<Resource, ColumnField>();
-
 /** The delete date column without its transformer, which TypeORM's own soft delete passes by too. */
-export function markField(resource: Resource): ColumnField {
-  let stored = storedFields.get(resource);
-  if (!stored) {
-    const field = resource.deletedAt as ColumnField;
-    const column = Object.create(field.column, { transformer: { value: undefined } }) as ColumnMetadata;
-    const conversion = conversionOf(column, resource.dataSource.driver, resource.resourceSet.traits);
-    // Plans are cached by name, and this one's must not serve a filter on the property.
-    stored = { ...field, fromDatabase: undefined, ...conversion, column, name: `${field.name} as stored` };
-    storedFields.set(resource, stored);
-  }
-  return stored;
-}
+export const markField = memo((resource: Resource): ColumnField => {
+  const field = resource.deletedAt as ColumnField;
+  const column = Object.create(field.column, { transformer: { value: undefined } }) as ColumnMetadata;
+  const conversion = conversionOf(column, resource.dataSource.driver, resource.resourceSet.traits);
+  // Plans are cached by name, and this one's must not serve a filter on the property.
+  return { ...field, fromDatabase: undefined, ...conversion, column, name: `${field.name} as stored` };
+});
 
 /** @param text The same value as the database prints it. */
 export function readMark(field: ColumnField, raw: unknown, text: unknown): Mark | undefined {

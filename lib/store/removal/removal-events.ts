@@ -51,7 +51,8 @@ export class RemovalEvents {
   async tell(when: 'Before' | 'After'): Promise<void> {
     const { roots, event } = this;
     for (const [resource, rows] of this.loaded) {
-      for (const row of isHeard(resource, event) ? rows : [])
+      if (!isHeard(resource, event)) continue;
+      for (const row of rows)
         await broadcast(
           roots.runner,
           `${when}${event}`,

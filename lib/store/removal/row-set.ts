@@ -1,3 +1,4 @@
+import { cached } from '../../core/memo';
 import { hashOfKey, type Key, keyOf } from '../../resource/keys';
 import type { Resource } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
@@ -28,9 +29,10 @@ export class RowSet {
 
   /** Gives whether the row is new to the set. */
   add(resource: Resource, key: Key): boolean {
-    const { size } = this;
-    if (this.identities.add(identify(resource, key)).size === size) return false;
-    if (!this.byResource.get(resource)?.push(key)) this.byResource.set(resource, [key]);
+    const identity = identify(resource, key);
+    if (this.identities.has(identity)) return false;
+    this.identities.add(identity);
+    cached(this.byResource, resource, () => []).push(key);
     return true;
   }
 

@@ -36,7 +36,7 @@ export async function fillGenerated(
     selection: { fields, includes: [] },
   });
   rows.forEach((row, index) => {
-    for (const field of row ? fields : []) field.set(entities[index], field.get(row as Entity));
+    if (row) for (const field of fields) field.set(entities[index], field.get(row));
   });
 }
 

@@ -1,5 +1,6 @@
 import { after, type Awaitable } from '../../../core/awaitable';
 import type { RequestContext } from '../../../core/context';
+import { cached } from '../../../core/memo';
 import { getHeader, setHeader } from '../../../core/response-headers';
 import type { Resource, Selection } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
@@ -27,7 +28,7 @@ function planOf(endpoint: Endpoint, resource: Resource, selection: Selection): A
       endpoint.service.constructor !== CrudService ||
       hookRunner.has([...hooks, 'afterRead'], [...hooks, 'afterGet']);
     const plan = planState(resource, selection, isReworked);
-    plans.set(selection, (plans.get(selection) ?? new WeakMap()).set(endpoint, plan));
+    cached(plans, selection, () => new WeakMap()).set(endpoint, plan);
     return plan;
   });
 }

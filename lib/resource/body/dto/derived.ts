@@ -180,7 +180,8 @@ function derive(
       decorate?.(dto.prototype, name);
     needed.push(required);
   }
-  for (const name of use === 'Result' ? exposedProperties(owner).filter((each) => !isMapped(each)) : []) {
+  const computed = use === 'Result' ? exposedProperties(owner).filter((each) => !isMapped(each)) : [];
+  for (const name of computed) {
     const isOpen = ![settings.hidden, settings.writeOnly].some((list) => lists(list, prefix + name));
     if (isOpen)
       document(serializationOf(owner, name).name, {

@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { cached } from '../../../core/memo';
 import { serializationOf } from '../../fields/serialization';
 import { outlineOf, propertiesOf } from './class-outline';
 import type { Outline } from './outline';
@@ -21,13 +22,10 @@ const outlines = new WeakMap<Dto, Record<'input' | 'output', Outline>>();
 /** The keys that a DTO takes, and those that it gives. */
 export function outlinesOf(dto: Dto): Record<'input' | 'output', Outline> {
   if (!isStandardSchema(dto)) return { input: outlineOf(dto), output: outlineOf(dto) };
-  let found = outlines.get(dto);
-  if (!found) {
-    const [input, output] = [jsonSchemaOf(dto, 'input'), jsonSchemaOf(dto, 'output')];
-    found = { input: outlineOfSchema(input ?? {}), output: outlineOfSchema(output ?? {}) };
-    outlines.set(dto, found);
-  }
-  return found;
+  return cached(outlines, dto, () => ({
+    input: outlineOfSchema(jsonSchemaOf(dto, 'input') ?? {}),
+    output: outlineOfSchema(jsonSchemaOf(dto, 'output') ?? {}),
+  }));
 }
 
 /** A class's outline by its properties' own names, which are the entity's, whatever `@Expose()` calls them. */

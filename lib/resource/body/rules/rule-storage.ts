@@ -1,3 +1,4 @@
+import { cached } from '../../../core/memo';
 import type { Entity } from '../../typeorm';
 
 export interface RuleArguments {
@@ -88,12 +89,8 @@ function inGroup(owner: unknown, group: string): RulesByProperty {
 /** A class's rules, inherited ones included. @param group Default: groups are ignored. */
 export function rulesOf(owner: unknown, group?: string): RulesByProperty {
   if (typeof owner !== 'function') return new Map();
-  const byGroup = known.get(owner) ?? new Map<string | undefined, RulesByProperty>();
-  const cached = byGroup.get(group);
-  if (cached) return cached;
-  const rules = group === undefined ? recorded(owner) : inGroup(owner, group);
-  known.set(owner, byGroup.set(group, rules));
-  return rules;
+  const byGroup = cached(known, owner, () => new Map());
+  return cached(byGroup, group, () => (group === undefined ? recorded(owner) : inGroup(owner, group)));
 }
 
 /** Whether a rule of this very group asks for a value, which a body then can't leave out. */
