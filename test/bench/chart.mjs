@@ -9,15 +9,15 @@ const escape = (words) => words.replace(/[&<>]/g, (character) => `&#${character.
 const text = (x, y, words, style = '') => `<text x="${x}" y="${y}" ${style}>${escape(words)}</text>`;
 
 /** Each workload has its own scale: their speeds differ by a factor of hundreds. */
-function group({ label, throughputs }, contenders, top) {
-  const fastest = Math.max(...Object.values(throughputs).map(({ median }) => median));
-  const bars = Object.entries(throughputs).flatMap(([name, { median }], index) => {
+function group({ label, bare }, contenders, top) {
+  const fastest = Math.max(...Object.values(bare).map(({ speed }) => speed));
+  const bars = Object.entries(bare).flatMap(([name, { speed }], index) => {
     const y = top + (index + 1) * ROW;
-    const width = Math.max(1, Math.round((median / fastest) * LONGEST));
+    const width = Math.max(1, Math.round((speed / fastest) * LONGEST));
     return [
       text(LABELS - 8, y, contenders[name], 'text-anchor="end"'),
       `<rect x="${LABELS}" y="${y - 11}" width="${width}" height="14" fill="${COLOURS[name] ?? '#aab2bf'}"/>`,
-      text(LABELS + width + 6, y, figure(median)),
+      text(LABELS + width + 6, y, figure(speed)),
     ];
   });
   return [text(MARGIN, top, label, 'font-weight="bold"'), ...bars];
@@ -27,9 +27,9 @@ function chart({ setUp, contenders, workloads }) {
   const title = 'Requests a second (longer is better; each workload has its own scale)';
   const shapes = [text(MARGIN, 28, title, 'font-size="15" font-weight="bold"')];
   let top = 58;
-  for (const workload of workloads) {
+  for (const workload of workloads.filter(({ bare }) => bare)) {
     shapes.push(...group(workload, contenders, top));
-    top += (Object.keys(workload.throughputs).length + 2) * ROW;
+    top += (Object.keys(workload.bare).length + 2) * ROW;
   }
   shapes.push(...describeSetUp(setUp).map((line, i) => text(MARGIN, top + i * ROW, line, 'font-size="10"')));
   return [

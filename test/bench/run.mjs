@@ -4,7 +4,7 @@ import { readOptions } from './harness/options.mjs';
 
 try {
   const options = readOptions();
-  install();
+  install(options);
   // Imported late, because it needs the drivers that were just installed.
   const { benchmark } = await import('./harness/benchmark.mjs');
   await benchmark(options);

@@ -15,7 +15,7 @@ import { KEEP_CONNECTIONS, POOL_SIZE, settings } from './settings';
 
 const onPostgres = settings.dialect === 'postgres';
 
-export const timestamp = { type: onPostgres ? 'timestamptz' : 'datetime', precision: 6 } as const;
+const timestamp = { type: onPostgres ? 'timestamptz' : 'datetime', precision: 6 } as const;
 
 @Entity('author')
 export class Author {
@@ -52,6 +52,15 @@ export class Post {
 
   @OneToMany(() => Comment, (comment) => comment.post)
   comments!: Comment[];
+
+  tenantId?: number;
+  moderatorNote?: string | null;
+}
+
+// The bare application leaves these two of the table's columns unmapped.
+if (settings.isReal) {
+  Column('int')(Post.prototype, 'tenantId');
+  Column('varchar', { length: 200, nullable: true })(Post.prototype, 'moderatorNote');
 }
 
 @Entity('comment')
@@ -66,12 +75,12 @@ export class Comment {
 }
 
 /** The same connection for every contender on TypeORM. */
-export function database(more: (new () => object)[] = []) {
+export function database() {
   return TypeOrmModule.forRoot({
     ...(onPostgres ? { type: 'postgres', extra: KEEP_CONNECTIONS } : { type: 'mariadb', timezone: 'Z' }),
     url: settings.url,
     poolSize: POOL_SIZE,
-    entities: [Author, Tag, Post, Comment, ...more],
+    entities: [Author, Tag, Post, Comment],
     retryAttempts: 0,
   });
 }

@@ -1,23 +1,16 @@
 import 'reflect-metadata';
-import { Controller, Get, type INestApplication, Module, type ModuleMetadata } from '@nestjs/common';
+import { type INestApplication, Module, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
 import { tuneExpress } from 'nest-restkit';
 import { answerProbes } from './probes';
+import { enhancers } from './real-app';
 import { settings } from './settings';
 
 const BODY_LIMIT = 10 * 1024 * 1024;
 
-@Controller('ping')
-class PingController {
-  @Get()
-  ping() {
-    return { ok: true };
-  }
-}
-
 async function createApp(metadata: ModuleMetadata): Promise<INestApplication> {
-  @Module({ ...metadata, controllers: [PingController, ...(metadata.controllers ?? [])] })
+  @Module({ ...metadata, providers: [...(metadata.providers ?? []), ...(settings.isReal ? enhancers : [])] })
   class AppModule {}
 
   const options = { logger: ['fatal' as const, 'error' as const] };
@@ -36,7 +29,7 @@ async function main() {
   const app = await createApp((await import(`./${settings.app}.js`)).metadata);
   await app.listen(0, '127.0.0.1');
   answerProbes();
-  process.send!({ port: app.getHttpServer().address().port, startUp: performance.now() });
+  process.send!({ port: app.getHttpServer().address().port });
 }
 
 void main();

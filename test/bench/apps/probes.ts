@@ -2,18 +2,12 @@ import { Session } from 'node:inspector/promises';
 
 const inspector = new Session();
 
-// Sampled, because the peak that Linux records for a process starts at its parent's size.
-let peak = 0;
-const sampleMemory = () => (peak = Math.max(peak, process.memoryUsage.rss()));
-
 const probes = {
-  /** The resident size now. From here on it is sampled for `peakMemory`. */
-  watchMemory() {
-    setInterval(sampleMemory, 5).unref();
-    return sampleMemory();
+  /** Microseconds, in all threads. */
+  processorTime() {
+    const { user, system } = process.cpuUsage();
+    return { time: user + system };
   },
-
-  peakMemory: sampleMemory,
 
   async startProfile() {
     inspector.connect();

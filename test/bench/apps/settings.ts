@@ -4,10 +4,8 @@ interface Settings {
   platform: 'express' | 'express-plain' | 'fastify';
   dialect: 'postgres' | 'mysql';
   url: string;
-  /** For extras/resources: how many of its entities are served. */
-  resources?: number;
-  /** For the apps on nest-restkit. Default: true. */
-  abortable?: boolean;
+  /** Whether this is the application that real-app.ts describes, or the bare one. */
+  isReal: boolean;
 }
 
 /** What the harness started this process with. */

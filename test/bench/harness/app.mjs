@@ -1,41 +1,52 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { contenders } from './contenders.mjs';
 import { BENCH } from './install.mjs';
 
-/** Starts one of ../apps in a process of its own. */
-async function startApp({ options, database }, { preload, ...settings }) {
-  const all = { ...settings, platform: options.platform, dialect: database.dialect, url: database.url };
-  const child = fork(join(BENCH, 'dist/main.js'), {
-    execArgv: preload ? ['--require', join(BENCH, `dist/${preload}.js`)] : [],
-    env: { ...process.env, NODE_ENV: 'production', TZ: 'UTC', BENCH_SETTINGS: JSON.stringify(all) },
+/** Starts a contender in a process of its own, on a free port. */
+async function startApp({ options, database, isReal }, name) {
+  const { file, preload, folder = 'current' } = contenders[name];
+  const { dialect, url } = database;
+  const settings = { app: file, platform: options.platform, dialect, url, isReal };
+  const child = fork(join(BENCH, 'dist', folder, 'main.js'), {
+    execArgv: preload ? ['--require', join(BENCH, 'dist', folder, `${preload}.js`)] : [],
+    env: { ...process.env, NODE_ENV: 'production', TZ: 'UTC', BENCH_SETTINGS: JSON.stringify(settings) },
   });
   const exited = once(child, 'exit');
   async function nextMessage() {
     const [message] = await Promise.race([once(child, 'message'), exited.then(() => [])]);
-    if (!message) throw new Error(`${settings.app} stopped; its error is above.`);
+    if (!message) throw new Error(`${name} stopped; its error is above.`);
     return message;
   }
 
-  const { port, startUp } = await nextMessage();
-  const origin = `http://127.0.0.1:${port}`;
-  return {
+  const { port } = await nextMessage();
+  const app = {
+    name,
     port,
-    origin,
-    /** Milliseconds from the start of the process until it listened. */
-    startUp,
+    isReal,
+    /** Who calls under load: one of the users of ../apps/real-app.ts. */
+    token: isReal ? 'member' : undefined,
+    fetch({ method = 'GET', path, body, token = app.token }) {
+      const headers = {
+        ...(body && { 'content-type': 'application/json' }),
+        ...(token && { authorization: `Bearer ${token}` }),
+      };
+      return fetch(`http://127.0.0.1:${port}${path}`, {
+        method,
+        headers,
+        body: body && JSON.stringify(body),
+      });
+    },
     /** Sends one request and returns its JSON. Anything but success is an error. */
-    async send({ method = 'GET', path, body }) {
-      const headers = body && { 'content-type': 'application/json' };
-      const response = await fetch(origin + path, { method, headers, body: body && JSON.stringify(body) });
-      const text = await response.text();
-      if (!response.ok)
-        throw new Error(`${settings.app}: ${method} ${path} is a ${response.status}: ${text.slice(0, 500)}`);
-      return text ? JSON.parse(text) : undefined;
+    async send(request) {
+      const response = await app.fetch(request);
+      if (response.ok) return response.json();
+      throw new Error(`${name}: ${request.path} is a ${response.status}: ${await response.text()}`);
     },
     /** Calls one of ../apps/probes.ts. */
-    probe(name) {
-      child.send(name);
+    probe(probe) {
+      child.send(probe);
       return nextMessage();
     },
     async stop() {
@@ -43,14 +54,16 @@ async function startApp({ options, database }, { preload, ...settings }) {
       await exited;
     },
   };
+  return app;
 }
 
-/** Calls `work` with these apps running, and stops them whatever happens. */
-export async function withApps(context, list, work) {
-  const apps = [];
+/** Calls `work` with these contenders running, and stops them whatever happens. */
+export async function withApps(context, names, work) {
+  const starts = await Promise.allSettled(names.map((name) => startApp(context, name)));
+  const apps = starts.flatMap(({ value }) => value ?? []);
   try {
-    for (const settings of list) apps.push(await startApp(context, settings));
-    return await work(...apps);
+    if (apps.length < names.length) throw starts.find(({ reason }) => reason).reason;
+    return await work(apps);
   } finally {
     await Promise.all(apps.map((app) => app.stop()));
   }

@@ -4,75 +4,84 @@ import { assertAgreement } from './agreement.mjs';
 import { withApps } from './app.mjs';
 import { contenders } from './contenders.mjs';
 import { withDatabase } from './database.mjs';
-import { extras } from './extras/index.mjs';
-import { throughput } from './load.mjs';
+import { load } from './load.mjs';
+import { withProcessorTime } from './processor-time.mjs';
 import { profile } from './profile.mjs';
 import { report } from './report.mjs';
-import { interleaveWarm, WARM_UP_ROUNDS } from './rounds.mjs';
-import { ratiosOf } from './targets.mjs';
+import { median, takeTurns } from './rounds.mjs';
 import { workloads } from './workloads.mjs';
 
-async function entrantsOf({ options, database }, workload, apps) {
-  const entrants = [];
-  for (const [index, name] of options.contenders.entries()) {
-    const app = apps[index];
-    const requests = await workload.requests[contenders[name].speaks]?.({ app, database });
-    if (requests) entrants.push({ name, app, requests });
-  }
-  return entrants;
+/** `speed` is requests a second: of the clock, or with --cpu of processor time. */
+function summary(samples, { cpu }) {
+  const speeds = samples.map(({ count, seconds, inApp, inDatabase }) =>
+    cpu ? 1e6 / (inApp + inDatabase) : count / seconds,
+  );
+  const middle = (part) => median(samples.map((sample) => sample[part]));
+  return {
+    speed: median(speeds),
+    speeds,
+    ...(cpu && { inApp: middle('inApp'), inDatabase: middle('inDatabase') }),
+  };
 }
 
-async function runWorkload(context, name, apps) {
-  const { options, database } = context;
+async function compare({ options, database, isReal }, name, apps) {
   const workload = workloads[name];
-  const entrants = await entrantsOf(context, workload, apps);
-  const tidy = () => workload.writes && database.restore();
-  const turn = ({ app, requests }, seconds) =>
-    throughput(app, requests, { ...options, seconds }).finally(tidy);
-
-  await assertAgreement(workload, entrants, database).finally(tidy);
-  const turns = entrants.map((entrant) => [entrant.name, () => turn(entrant, options.seconds)]);
-  const throughputs = await interleaveWarm(options.rounds, Object.fromEntries(turns), WARM_UP_ROUNDS);
-  if (options.profile && entrants.length > 0) {
-    const [first] = entrants;
-    const work = () => throughput(first.app, first.requests, { ...options, seconds: options.seconds * 2 });
-    await profile(`${first.name}-${name}`, first.app, work).finally(tidy);
+  const entrants = [];
+  for (const app of apps) {
+    entrants.push({ app, requests: await workload.requests[contenders[app.name].speaks]({ app, database }) });
   }
-  return { name, label: workload.label, throughputs, ratios: ratiosOf(throughputs, workload.targets) };
+  await assertAgreement(workload, entrants, database);
+
+  const tidy = () => workload.writes && database.restore();
+  const turns = entrants.map(({ app, requests }) => () => {
+    const turn = () => load(app, requests, options);
+    return (options.cpu ? withProcessorTime(app, database, turn) : turn()).finally(tidy);
+  });
+  const samples = await takeTurns(turns, options);
+  if (options.profile) {
+    const [{ app, requests }] = entrants;
+    const work = () => load(app, requests, { ...options, seconds: options.seconds * options.rounds });
+    await profile(`${app.name}-${name}-${isReal ? 'real' : 'bare'}`, app, work).finally(tidy);
+  }
+  return Object.fromEntries(apps.map((app, index) => [app.name, summary(samples[index], options)]));
 }
 
-/** One failed measurement doesn't cost the others, but it fails the run. */
-async function runEach(names, run, failures) {
-  const results = [];
-  for (const name of names) {
-    console.error(`Measuring ${name}`);
+/** Each comparison has new processes. One that fails doesn't cost the others, but it fails the run. */
+async function measureWorkload({ options, database }, name, failures) {
+  const { label, requests } = workloads[name];
+  const names = options.contenders.filter((contender) => contenders[contender].speaks in requests);
+  const result = { name, label };
+  if (names.length === 0) return result;
+  for (const kind of options.apps) {
+    console.error(`Measuring ${name}, ${kind}`);
+    const context = { options, database, isReal: kind === 'real' };
     try {
-      results.push(await run(name));
+      result[kind] = await withApps(context, names, (apps) => compare(context, name, apps));
     } catch (error) {
-      failures.push({ name, message: error.message });
+      failures.push({ name: `${name}, ${kind}`, message: error.message });
+      await database.restore();
     }
+  }
+  return result;
+}
+
+async function measure(options, database) {
+  const { platform, rounds, seconds, connections, cpu } = options;
+  const machine = `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
+  const results = {
+    setUp: { machine, database: database.version, platform, rounds, seconds, connections, cpu },
+    contenders: Object.fromEntries(options.contenders.map((name) => [name, contenders[name].label])),
+    workloads: [],
+    failures: [],
+  };
+  for (const name of options.workloads) {
+    results.workloads.push(await measureWorkload({ options, database }, name, results.failures));
   }
   return results;
 }
 
-async function measure(context) {
-  const { options, database } = context;
-  const { platform, rounds, seconds, connections } = options;
-  const machine = `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
-  const field = options.contenders.map((name) => contenders[name]);
-  const inNewProcesses = (name) => withApps(context, field, (...apps) => runWorkload(context, name, apps));
-  const failures = [];
-  return {
-    setUp: { machine, database: database.version, platform, rounds, seconds, connections },
-    contenders: Object.fromEntries(options.contenders.map((name) => [name, contenders[name].label])),
-    workloads: await runEach(options.workloads, inNewProcesses, failures),
-    extras: (await runEach(options.extras, (name) => extras[name](context), failures)).flat(),
-    failures,
-  };
-}
-
 export async function benchmark(options) {
-  const results = await withDatabase(options.url, (database) => measure({ options, database }));
+  const results = await withDatabase(options, (database) => measure(options, database));
   console.log(report(results));
   if (options.json) writeFileSync(options.json, `${JSON.stringify(results, null, 2)}\n`);
   if (results.failures.length > 0) process.exitCode = 1;

@@ -1,13 +1,15 @@
-/** `app` is a file of ../apps; `speaks` picks its requests in workloads.mjs. */
+const restkit = { file: 'contenders/restkit', speaks: 'restkit' };
+
+/** `file` is in ../apps; `speaks` picks the requests in workloads.mjs; `folder` is where install.mjs puts it. */
 export const contenders = {
-  restkit: { label: 'nest-restkit', app: 'contenders/restkit', speaks: 'restkit' },
+  restkit: { label: 'nest-restkit', ...restkit },
+  baseline: { label: 'baseline', ...restkit, folder: 'baseline' },
   paginate: {
     label: 'nestjs-paginate',
-    app: 'contenders/paginate',
+    file: 'contenders/paginate',
     speaks: 'paginate',
     preload: 'use-typeorm-1',
   },
-  dataui: { label: '@dataui/crud', app: 'contenders/dataui', speaks: 'dataui' },
-  repository: { label: 'repository', app: 'contenders/repository', speaks: 'plain' },
-  sql: { label: 'hand-written SQL', app: 'contenders/sql/index', speaks: 'plain' },
+  dataui: { label: '@dataui/crud', file: 'contenders/dataui', speaks: 'dataui' },
+  sql: { label: 'hand-written', file: 'contenders/sql/index', speaks: 'sql' },
 };

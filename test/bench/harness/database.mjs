@@ -4,8 +4,6 @@ import { join } from 'node:path';
 import { BENCH } from './install.mjs';
 import { servers } from './servers.mjs';
 
-const NAME = 'restkit_bench';
-
 async function runAll(connection, statements) {
   for (const sql of statements) await connection.query(sql);
 }
@@ -16,46 +14,43 @@ async function using(connecting, work) {
 }
 
 /** Loads the dataset, unless this very one was loaded to its end before. */
-async function load(dialect, admin, url) {
+async function load(dialect, admin, { url, name }) {
   const server = servers[dialect];
-  const read = (file) => readFileSync(join(BENCH, 'data', file), 'utf8');
-  const script = read(`${dialect}.sql`) + read(`${dialect}-extras.sql`);
+  const script = readFileSync(join(BENCH, 'data', `${dialect}.sql`), 'utf8');
   const marker = `loaded_${createHash('sha256').update(script).digest('hex').slice(0, 16)}`;
-  if ((await admin.query(server.exists(NAME))).length > 0) {
-    const sql = `SELECT 1 FROM information_schema.tables WHERE table_name = '${marker}'`;
-    if ((await using(server.connect(url), (connection) => connection.query(sql))).length > 0) return;
+  if ((await admin.query(server.exists(name))).length > 0) {
+    const tables = await using(server.connect(url), (connection) => connection.query(server.tables));
+    if (tables.some((table) => table.name === marker)) return;
   }
-  console.error(`Loading the dataset into ${NAME}, once.`);
-  await runAll(admin, [`DROP DATABASE IF EXISTS ${NAME}`, ...server.create(NAME)]);
+  console.error(`Loading the dataset into ${name}, once.`);
+  await runAll(admin, [`DROP DATABASE IF EXISTS ${name}`, ...server.create(name)]);
   const statements = [...script.split(/;\r?\n/).filter(Boolean), `CREATE TABLE ${marker} (id int)`];
   await using(server.connect(url), (connection) => runAll(connection, statements));
 }
 
 /** Calls `work` with the benchmark's own database, which is as loaded before and after. */
-export async function withDatabase(serverUrl, work) {
+export async function withDatabase({ url: serverUrl, database: name }, work) {
   const url = new URL(serverUrl);
   const dialect = /^postgres/.test(url.protocol) ? 'postgres' : url.protocol.slice(0, -1);
   const server = servers[dialect];
   if (!server) throw new Error('BENCH_DATABASE_URL starts with postgres:// or mysql://.');
-  url.pathname = `/${NAME}`;
+  url.pathname = `/${name}`;
 
   const connecting = server.connect(serverUrl).catch((error) => {
     throw new Error(`No database at ${url.host} (${error.message}). BENCH_DATABASE_URL names another.`);
   });
   return using(connecting, async (admin) => {
-    const [{ locked }] = await admin.query(server.lock(NAME));
-    if (!locked) throw new Error('Another benchmark is running on this server.');
-    await load(dialect, admin, url.href);
+    const [{ locked }] = await admin.query(server.lock(name));
+    if (!locked) throw new Error(`Another benchmark is running in ${name}. --database names another.`);
+    await load(dialect, admin, { url: url.href, name });
     return using(server.connect(url.href), async (connection) => {
-      const count = async (sql) => Number((await connection.query(sql))[0].total);
       const database = {
         dialect,
         url: url.href,
         version: (await connection.query(server.version))[0].version,
         query: (sql) => connection.query(dialect === 'mysql' ? sql.replaceAll('"', '`') : sql),
         restore: () => runAll(connection, server.restore),
-        countPosts: () => count('SELECT count(*) AS total FROM post'),
-        countNapping: () => count(server.napping),
+        threads: async () => (await connection.query(server.threads)).map(({ id }) => id),
       };
       await database.restore();
       return work(database).finally(database.restore);

@@ -15,17 +15,23 @@ export function installPackages() {
 }
 
 /** A copy, not a link, so that the library finds the same Nest and TypeORM as its peers. */
-function copyLibrary() {
-  if (!existsSync(join(ROOT, 'dist'))) throw new Error('The library is not built. Use "npm run bench".');
-  const target = join(BENCH, 'node_modules/nest-restkit');
-  rmSync(target, { recursive: true, force: true });
-  for (const path of ['dist', 'package.json'])
-    cpSync(join(ROOT, path), join(target, path), { recursive: true });
+function copyLibrary(build, folder) {
+  if (!existsSync(join(build, 'index.cjs'))) throw new Error(`No build of the library in ${build}.`);
+  const target = join(BENCH, folder, 'node_modules/nest-restkit');
+  cpSync(build, join(target, 'dist'), { recursive: true });
+  cpSync(join(ROOT, 'package.json'), join(target, 'package.json'));
 }
 
-export function install() {
+/** Compiles the apps into dist/current, and for a baseline into dist/baseline, each beside its library. */
+export function install({ baseline }) {
   installPackages();
-  copyLibrary();
+  rmSync(join(BENCH, 'dist'), { recursive: true, force: true });
+  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
   // Unchecked, which is quicker.
-  execFileSync(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), '--noCheck'], quietly);
+  execFileSync(process.execPath, [tsc, '--noCheck', '--noResolve'], quietly);
+  if (baseline) {
+    cpSync(join(BENCH, 'dist/current'), join(BENCH, 'dist/baseline'), { recursive: true });
+    copyLibrary(baseline, 'dist/baseline');
+  }
+  copyLibrary(join(ROOT, 'dist'), 'dist/current');
 }

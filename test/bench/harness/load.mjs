@@ -3,12 +3,13 @@ import { connect } from 'node:net';
 
 const PATIENCE_MS = 60_000;
 
-function encode({ method = 'GET', path, body }) {
+function encode({ method = 'GET', path, body }, token) {
   const json = body ? JSON.stringify(body) : '';
   const content = body
     ? `Content-Type: application/json\r\nContent-Length: ${Buffer.byteLength(json)}\r\n`
     : '';
-  return Buffer.from(`${method} ${path} HTTP/1.1\r\nHost: 127.0.0.1\r\n${content}\r\n${json}`);
+  const caller = token ? `Authorization: Bearer ${token}\r\n` : '';
+  return Buffer.from(`${method} ${path} HTTP/1.1\r\nHost: 127.0.0.1\r\n${caller}${content}\r\n${json}`);
 }
 
 /** The size of the whole response that starts with these bytes, once its headers are complete. */
@@ -54,15 +55,15 @@ function keepBusy(port, next) {
 }
 
 /**
- * Requests a second, cycling through `requests`. Those in flight at the deadline are waited for and
+ * Cycles through `requests`, and gives how many were answered and how long it took. Those in flight at the deadline are waited for and
  * counted, so a slow contender is measured fairly and leaves no work for the next one's turn.
  */
-export async function throughput({ port }, requests, { seconds, connections }) {
-  const encoded = requests.map(encode);
+export async function load({ port, token }, requests, { seconds, connections }) {
+  const encoded = requests.map((request) => encode(request, token));
   const started = performance.now();
   const deadline = started + seconds * 1000;
   let sent = 0;
   const next = () => (sent === 0 || performance.now() < deadline) && encoded[sent++ % encoded.length];
   await Promise.all(Array.from({ length: connections }, () => keepBusy(port, next)));
-  return (sent * 1000) / (performance.now() - started);
+  return { count: sent, seconds: (performance.now() - started) / 1000 };
 }

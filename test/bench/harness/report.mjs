@@ -16,42 +16,63 @@ export function describeSetUp({ database, platform, rounds, seconds, connections
   ];
 }
 
-/** Markdown that also lines up in a terminal. */
-function table(header, rows) {
-  if (rows.length === 0) return [];
-  const widths = header.map((_, i) => Math.max(...[header, ...rows].map((row) => row[i].length)));
-  const line = (cells) => `| ${cells.map((cell, i) => cell.padEnd(widths[i])).join(' | ')} |`;
-  return [[header, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n')];
+/** Markdown that also lines up in a terminal. A column is its heading and a function; an empty one is left out. */
+function table(corner, workloads, columns) {
+  const filled = columns
+    .map(([heading, cellOf]) => [heading, ...workloads.map((workload) => cellOf(workload) ?? '')])
+    .filter((cells) => cells.slice(1).some(Boolean));
+  if (filled.length === 0) return [];
+  const aligned = [[corner, ...workloads.map(({ label }) => label)], ...filled].map((cells, index) => {
+    const width = Math.max(...cells.map((cell) => cell.length));
+    const [heading, ...rest] = cells.map((cell) => (index ? cell.padStart(width) : cell.padEnd(width)));
+    return [heading, (index ? ':' : '').padStart(width, '-'), ...rest];
+  });
+  return [aligned[0].map((_, row) => `| ${aligned.map((cells) => cells[row]).join(' | ')} |`).join('\n')];
 }
 
-function verdict(check) {
-  if (!check) return '';
-  const target = 'atLeast' in check ? `≥ ${check.atLeast}` : `≤ ${check.atMost}`;
-  return `${figure(check.value)} ${check.unit} (${target}) ${check.met ? 'met' : 'MISSED'}`;
+const RIVALS = { baseline: ['baseline'], 'hand-written': ['sql'], 'faster peer': ['paginate', 'dataui'] };
+
+/** nest-restkit's speed over that of the fastest of `rivals`. */
+function ratio(results, rivals) {
+  const speeds = rivals.flatMap((name) => results?.[name]?.speed ?? []);
+  return results?.restkit && speeds.length > 0 ? results.restkit.speed / Math.max(...speeds) : undefined;
 }
 
-function speed(result) {
-  if (!result) return '';
-  const spread = (Math.max(...result.samples) - Math.min(...result.samples)) / 2 / result.median;
-  return figure(result.median) + (result.samples.length > 1 ? ` ±${Math.round(spread * 100)}%` : '');
+const times = (value) => value && (value < 10 ? value.toFixed(2) : figure(value));
+
+/** The real application's ratio, and its share of the bare one's. */
+function realRatio({ bare, real }, rivals) {
+  const share = ratio(real, rivals) / ratio(bare, rivals);
+  return share ? `${times(ratio(real, rivals))} (${Math.round(share * 100)}%)` : times(ratio(real, rivals));
 }
 
-export function report({ setUp, contenders, workloads, extras, failures }) {
-  const speeds = workloads.map(({ label, throughputs }) => [
-    label,
-    ...Object.keys(contenders).map((name) => speed(throughputs[name])),
-  ]);
-  const ratios = workloads
-    .filter(({ ratios }) => Object.values(ratios).some(Boolean))
-    .map(({ label, ratios }) => [label, ...[ratios.peer, ratios.sql, ratios.repository].map(verdict)]);
+function detail(result) {
+  if (!result) return undefined;
+  const { speed, speeds, inApp, inDatabase } = result;
+  const spread = `±${Math.round(((Math.max(...speeds) - Math.min(...speeds)) / 2 / speed) * 100)}%`;
+  return `${inApp ? `${figure(inApp)} + ${figure(inDatabase)}` : figure(speed)} ${spread}`;
+}
+
+/** A table of each application's rounds, and then the manual's table. */
+export function report({ setUp, contenders, workloads, failures }) {
+  const each = (cellOf) =>
+    Object.entries(contenders).map(([name, label]) => [label, (workload) => cellOf(workload, name)]);
+  const rivals = Object.entries(RIVALS);
+  const details = (kind) =>
+    table(
+      `${kind}: ${setUp.cpu ? 'µs in the app + the database' : 'requests a second'}`,
+      workloads,
+      each((workload, name) => detail(workload[kind]?.[name])),
+    );
   return [
     describeSetUp(setUp).join('\n'),
-    ...table(['requests a second', ...Object.values(contenders)], speeds),
-    ...table(['nest-restkit against', 'the faster peer', 'hand-written SQL', 'a repository'], ratios),
-    ...table(
-      ['measurement', 'result', 'from'],
-      extras.map((check) => [check.label, verdict(check), check.from]),
-    ),
+    ...details('bare'),
+    ...details('real'),
+    ...table(setUp.cpu ? 'requests a processor second' : 'requests a second', workloads, [
+      ...each(({ bare }, name) => bare?.[name] && figure(bare[name].speed)),
+      ...rivals.map(([label, names]) => [`÷ ${label}`, ({ bare }) => times(ratio(bare, names))]),
+      ...rivals.map(([label, names]) => [`real app ÷ ${label}`, (workload) => realRatio(workload, names)]),
+    ]),
     ...failures.map(({ name, message }) => `FAILED ${name}: ${message}`),
   ].join('\n\n');
 }

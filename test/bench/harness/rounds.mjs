@@ -1,5 +1,4 @@
-/** V8 optimises a request's code only after thousands of them, and a new connection is slow for seconds. */
-export const WARM_UP_ROUNDS = 8;
+const FEWEST_TURNS = 3;
 
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
@@ -7,31 +6,25 @@ export function median(values) {
 }
 
 /**
- * Takes each of `measures` once a round, each round starting with another, so that the machine's moods
- * fall on all alike. Returns `{ median, samples }` under the same names.
+ * Takes each of `turns` once a round, each round starting with another, so that a busy moment of the machine falls on
+ * all alike. A turn lasts until its requests are answered, so one for which `hasHadEnough` holds sits the rest out.
  */
-export async function interleave(rounds, measures) {
-  const names = Object.keys(measures);
-  const samples = names.map(() => []);
+async function interleave(turns, rounds, hasHadEnough) {
+  const samples = turns.map(() => []);
   for (let round = 0; round < rounds; round++) {
-    for (let turn = 0; turn < names.length; turn++) {
-      const index = (round + turn) % names.length;
-      samples[index].push(await measures[names[index]]());
+    for (let offset = 0; offset < turns.length; offset++) {
+      const index = (round + offset) % turns.length;
+      if (!hasHadEnough(samples[index])) samples[index].push(await turns[index]());
     }
   }
-  return Object.fromEntries(
-    names.map((name, i) => [name, { median: median(samples[i]), samples: samples[i] }]),
-  );
+  return samples;
 }
 
-/** `interleave`, after rounds that don't count. Those take turns too: a process that sits idle stays slower. */
-export async function interleaveWarm(rounds, measures, warmUpRounds = 1) {
-  await interleave(warmUpRounds, measures);
-  return interleave(rounds, measures);
-}
+const secondsOf = (samples) => samples.reduce((sum, { seconds }) => sum + seconds, 0);
 
-export async function millisecondsOf(work) {
-  const started = performance.now();
-  await work();
-  return performance.now() - started;
+/** The samples of each turn, after a warm-up: V8 optimises a request's code only after thousands of them. */
+export async function takeTurns(turns, { rounds, seconds, warmUp }) {
+  await interleave(turns, Math.ceil(warmUp / seconds), (samples) => secondsOf(samples) >= warmUp);
+  const share = 1.5 * rounds * seconds;
+  return interleave(turns, rounds, (samples) => samples.length >= FEWEST_TURNS && secondsOf(samples) > share);
 }

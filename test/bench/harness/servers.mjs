@@ -1,9 +1,10 @@
 import mysql from 'mysql2/promise';
 import pg from 'pg';
+import { postIds } from './workloads.mjs';
 
 const LAST_POST = 200_000;
-const undelete = (column) =>
-  ['note', 'folder'].map((table) => `UPDATE ${table} SET ${column} = NULL WHERE ${column} IS NOT NULL`);
+const resetTitles = `UPDATE post SET title = concat('Post ', id, ' ', left(md5(concat('t', id)), 16))
+  WHERE id IN (${postIds}) AND title NOT LIKE 'Post %'`;
 
 /** What the harness does differently on each database. */
 export const servers = {
@@ -15,6 +16,7 @@ export const servers = {
     },
     lock: (name) => `SELECT pg_try_advisory_lock(hashtext('${name}')) AS locked`,
     exists: (name) => `SELECT 1 FROM pg_database WHERE datname = '${name}'`,
+    tables: 'SELECT tablename AS name FROM pg_tables',
     create: (name) => [
       `CREATE DATABASE ${name}`,
       `ALTER DATABASE ${name} SET synchronous_commit = off`,
@@ -25,10 +27,10 @@ export const servers = {
     restore: [
       `DELETE FROM post WHERE id > ${LAST_POST}`,
       `SELECT setval('post_id_seq', ${LAST_POST})`,
-      ...undelete('"deletedAt"'),
-      'VACUUM (INDEX_CLEANUP ON) post, note',
+      resetTitles,
+      'VACUUM (INDEX_CLEANUP ON) post',
     ],
-    napping: `SELECT count(*) AS total FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'`,
+    threads: 'SELECT pid AS id FROM pg_stat_activity WHERE datname = current_database()',
   },
 
   mysql: {
@@ -38,6 +40,7 @@ export const servers = {
     },
     lock: (name) => `SELECT get_lock('${name}', 0) AS locked`,
     exists: (name) => `SELECT 1 FROM information_schema.schemata WHERE schema_name = '${name}'`,
+    tables: 'SELECT table_name AS name FROM information_schema.tables WHERE table_schema = database()',
     create: (name) => [`CREATE DATABASE ${name} CHARACTER SET utf8mb4 COLLATE utf8mb4_bin`],
     // These two belong to the whole server, so the harness reports them and leaves them alone.
     version: `SELECT concat('MariaDB ', substring_index(version(), '-', 1), ' (buffer pool ', @@innodb_buffer_pool_size DIV 1048576,
@@ -45,8 +48,8 @@ export const servers = {
     restore: [
       `DELETE FROM post WHERE id > ${LAST_POST}`,
       `ALTER TABLE post AUTO_INCREMENT = ${LAST_POST + 1}`,
-      ...undelete('deletedAt'),
+      resetTitles,
     ],
-    napping: `SELECT count(*) AS total FROM information_schema.processlist WHERE db = database() AND state = 'User sleep'`,
+    threads: 'SELECT tid AS id FROM information_schema.processlist WHERE db = database()',
   },
 };

@@ -2,12 +2,13 @@ import { deepPageOf, deepRows } from './deep-cursor.mjs';
 
 const range = (length, make) => Array.from({ length }, (_, index) => make(index));
 
-// Requests vary, so that no contender answers one hot row. The dataset's deleted posts are left out.
-const postIds = range(500, (i) => 1 + i * 397).filter((id) => (id + Math.floor((id - 1) / 2000)) % 20 !== 0);
-const authorIds = range(100, (i) => 1 + i * 19);
+// Requests vary, so that no contender answers one hot row. Deleted posts and the second tenant's are left out.
+const isLive = (id) => (id + Math.floor((id - 1) / 2000)) % 20 !== 0;
+export const postIds = range(500, (i) => 1 + i * 397).filter((id) => isLive(id) && id % 10 !== 0);
+const authorIds = range(100, (i) => 2 + i * 19).filter((id) => id % 10 !== 1);
 const tags = range(10, (i) => `tag${1 + i * 5}`);
 
-export const newPosts = (count) =>
+const newPosts = (count) =>
   range(count, (i) => ({
     authorId: 1 + i,
     title: `New post ${i}`,
@@ -18,36 +19,38 @@ export const newPosts = (count) =>
 const gets = (values, pathOf) => () => values.map((value) => ({ path: pathOf(value) }));
 const get = (path) => () => [{ path }];
 const posts = (path, bodies) => () => bodies.map((body) => ({ method: 'POST', path, body }));
-const forAll = (requests) => ({ restkit: requests, dataui: requests, plain: requests });
+// Each post gets two titles in turn, so that every request changes its row.
+const patches = () =>
+  ['One title', 'Another title'].flatMap((title) =>
+    postIds.map((id) => ({ method: 'PATCH', path: `/posts/${id}`, body: { title } })),
+  );
+const forAll = (requests) => ({ restkit: requests, dataui: requests, sql: requests });
 const alsoPaginate = (requests) => ({ restkit: requests, paginate: requests });
 
 const byAuthor = (id) => `filter.authorId=$eq:${id}&sortBy=createdAt:DESC`;
 const dataUiByAuthor = (id) => `filter=authorId||$eq||${id}&sort=createdAt,DESC&page=1`;
 
 /**
- * `targets` are the least ratios of nest-restkit's throughput to the faster peer's and to hand-written
- * SQL's. `rows` is the size of an answer. `requests` lacks the contenders that can't do the job.
+ * `rows` is the size of an answer, and `writes` says what a request does to that many rows. `requests` lacks the
+ * contenders that can't do the job.
  */
 export const workloads = {
   get: {
     label: 'get by id',
-    targets: { peer: 2, sql: 0.7 },
     rows: 1,
     requests: forAll(gets(postIds, (id) => `/posts/${id}`)),
   },
   page: {
     label: 'filtered page of 20 with total',
-    targets: { peer: 1.7, sql: 0.75 },
     rows: 20,
     requests: {
       ...alsoPaginate(gets(authorIds, (id) => `/posts?${byAuthor(id)}&filter.status=$eq:published&limit=20`)),
       dataui: gets(authorIds, (id) => `/posts?${dataUiByAuthor(id)}&filter=status||$eq||published&limit=20`),
-      plain: gets(authorIds, (id) => `/posts/filtered?authorId=${id}&status=published`),
+      sql: gets(authorIds, (id) => `/posts/filtered?authorId=${id}&status=published`),
     },
   },
   relations: {
     label: '95 posts with author, tags, comments',
-    targets: { peer: 2.3, sql: 0.65 },
     rows: 95,
     relations: ['author', 'tags', 'comments'],
     requests: {
@@ -57,12 +60,11 @@ export const workloads = {
         authorIds,
         (id) => `/posts?${dataUiByAuthor(id)}&limit=100&join=author&join=tags&join=comments`,
       ),
-      plain: gets(authorIds, (id) => `/posts/full?authorId=${id}`),
+      sql: gets(authorIds, (id) => `/posts/full?authorId=${id}`),
     },
   },
   'to-many': {
     label: 'filter on a to-many relation',
-    targets: { peer: 1.5, sql: 0.8 },
     rows: 20,
     requests: {
       ...alsoPaginate(gets(tags, (tag) => `/posts?filter.tags.name=$eq:${tag}&sortBy=id:DESC&limit=20`)),
@@ -70,47 +72,49 @@ export const workloads = {
         tags,
         (tag) => `/posts?join=tags&filter=tags.name||$eq||${tag}&sort=id,DESC&limit=20&page=1`,
       ),
-      plain: gets(tags, (tag) => `/posts/tagged?tag=${tag}`),
+      sql: gets(tags, (tag) => `/posts/tagged?tag=${tag}`),
     },
   },
   cursor: {
     label: 'cursor at row 150,000',
-    targets: { peer: 100, sql: 0.65 },
     rows: 20,
     requests: {
       restkit: deepPageOf('/posts', ({ meta }) => meta.nextCursor),
       paginate: deepPageOf('/posts/feed', ({ links }) => new URL(links.next).searchParams.get('cursor')),
-      async plain({ database }) {
-        const [{ id, createdAt }] = await deepRows(database);
+      async sql(context) {
+        const [{ id, createdAt }] = await deepRows(context);
         return [{ path: `/posts/feed?createdAt=${createdAt.toISOString()}&id=${id}` }];
       },
     },
   },
   offset: {
     label: 'offset 150,000',
-    targets: { peer: 0.95, sql: 0.9 },
     rows: 20,
     requests: {
       ...alsoPaginate(get('/posts?sortBy=id:ASC&limit=20&page=7501')),
       dataui: get('/posts?sort=id,ASC&limit=20&page=7501'),
-      plain: get('/posts?page=7501'),
+      sql: get('/posts?page=7501'),
     },
   },
   create: {
     label: 'create',
-    targets: { peer: 1.8, sql: 0.65 },
     rows: 1,
-    writes: true,
+    writes: 'insert',
     requests: forAll(posts('/posts', newPosts(100))),
   },
   bulk: {
     label: 'create 1,000',
-    targets: { peer: 2.7, sql: 0.75 },
     rows: 1000,
-    writes: true,
+    writes: 'insert',
     requests: {
       ...forAll(posts('/posts/bulk', [newPosts(1000)])),
       dataui: posts('/posts/bulk', [{ bulk: newPosts(1000) }]),
     },
+  },
+  patch: {
+    label: 'PATCH one field',
+    rows: 1,
+    writes: 'update',
+    requests: forAll(patches),
   },
 };

@@ -1,3 +1,4 @@
+// The limit: what a Nest controller does at best, with every statement written for its one request.
 import {
   BadRequestException,
   Body,
@@ -5,107 +6,123 @@ import {
   Get,
   NotFoundException,
   Param,
-  ParseIntPipe,
+  Patch,
   Post,
   Query,
+  Req,
 } from '@nestjs/common';
+import type { Caller, User } from '../../real-app';
 import { settings } from '../../settings';
 import { connectMysql } from './mysql';
 import { connectPostgres } from './postgres';
-import type { NewPost, Row, Statement } from './queries';
+import { type NewPost, partsFor, type Queries, type Row, type Statement, type Value } from './queries';
 
 const isText = (value: unknown, longest = Infinity) => typeof value === 'string' && value.length <= longest;
 
-function checked(post: NewPost): NewPost {
+function checked<T extends Partial<NewPost>>(post: T): T {
   const { authorId, title, body, status } = post ?? {};
   if (Number.isInteger(authorId) && isText(title, 200) && isText(body) && isText(status, 20)) return post;
   throw new BadRequestException();
 }
 
-/** Answers the same URLs as the plain repository. */
+function checkedChanges(changes: Partial<NewPost>): Partial<NewPost> {
+  const { authorId = 0, title = '', body = '', status = '' } = changes ?? {};
+  checked({ authorId, title, body, status });
+  return changes;
+}
+
+/** Quicker than `ParseIntPipe`, which is asynchronous. */
+function integer(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new BadRequestException();
+  return Number(text);
+}
+
+function found([post]: Row[]): Row {
+  if (!post) throw new NotFoundException();
+  return post;
+}
+
+async function page(db: Queries, rows: Promise<Row[]>, count: Statement, values: Value[]) {
+  const [data, [{ total }]] = await Promise.all([rows, db.run(count, values)]);
+  return { data, total: Number(total) };
+}
+
 @Controller('posts')
 class PostController {
-  private readonly db = settings.dialect === 'postgres' ? connectPostgres() : connectMysql();
+  private readonly prepare = settings.dialect === 'postgres' ? connectPostgres() : connectMysql();
+  private readonly prepared = new Map<User | undefined, Queries>();
 
   @Get()
-  async list(@Query('page', ParseIntPipe) page: number) {
-    const data = await this.db.run('all', [(page - 1) * 20]);
-    return { data, total: await this.count('countAll', []) };
+  list(@Req() caller: Caller, @Query('page') number: string) {
+    const db = this.queriesOf(caller);
+    return page(db, db.run('all', [(integer(number) - 1) * 20]), 'countAll', []);
   }
 
   @Get('filtered')
-  async filtered(@Query('authorId', ParseIntPipe) authorId: number, @Query('status') status: string) {
-    const data = await this.db.run('filtered', [authorId, status]);
-    return {
-      data,
-      total: data.length < 20 ? data.length : await this.count('countFiltered', [authorId, status]),
-    };
+  filtered(@Req() caller: Caller, @Query() query: { authorId: string; status: string }) {
+    const db = this.queriesOf(caller);
+    const values = [integer(query.authorId), query.status];
+    return page(db, db.run('filtered', values), 'countFiltered', values);
   }
 
   @Get('full')
-  async full(@Query('authorId', ParseIntPipe) authorId: number) {
+  async full(@Req() caller: Caller, @Query('authorId') authorId: string) {
+    const db = this.queriesOf(caller);
+    const values = [integer(authorId)];
+    const [data, [author]] = await Promise.all([db.run('byAuthor', values), db.run('author', values)]);
     const posts = new Map<number, Row>();
-    for (const row of await this.db.run('byAuthor', [authorId])) {
-      const { id, title, body, status, views, rating, publishedAt, createdAt, deletedAt, name, email } = row;
-      const author = { id: authorId, name, email };
-      posts.set(id, {
-        id,
-        authorId,
-        title,
-        body,
-        status,
-        views,
-        rating,
-        publishedAt,
-        createdAt,
-        deletedAt,
-        author,
-        tags: [],
-        comments: [],
-      });
+    for (const post of data) {
+      post.author = author;
+      post.tags = [];
+      post.comments = [];
+      posts.set(post.id, post);
     }
     if (posts.size > 0) {
       const ids = [...posts.keys()];
-      const [tags, comments] = await Promise.all([this.db.tagsOf(ids), this.db.commentsOf(ids)]);
+      const [tags, comments] = await Promise.all([db.tagsOf(ids), db.commentsOf(ids)]);
       for (const { postId, id, name } of tags) posts.get(postId)!.tags.push({ id, name });
       for (const comment of comments) posts.get(comment.postId)!.comments.push(comment);
     }
-    const total = posts.size < 100 ? posts.size : await this.count('countByAuthor', [authorId]);
-    return { data: [...posts.values()], total };
+    if (data.length < 100) return { data, total: data.length };
+    return page(db, Promise.resolve(data), 'countByAuthor', values);
   }
 
   @Get('tagged')
-  async tagged(@Query('tag') name: string) {
-    const data = await this.db.run('tagged', [name]);
-    return { data, total: data.length < 20 ? data.length : await this.count('countTagged', [name]) };
+  tagged(@Req() caller: Caller, @Query('tag') name: string) {
+    const db = this.queriesOf(caller);
+    return page(db, db.run('tagged', [name]), 'countTagged', [name]);
   }
 
   @Get('feed')
-  async feed(@Query('createdAt') createdAt: string, @Query('id', ParseIntPipe) id: number) {
-    const rows = await this.db.after(new Date(createdAt), id);
+  async feed(@Req() caller: Caller, @Query() query: { createdAt: string; id: string }) {
+    const rows = await this.queriesOf(caller).after(query.createdAt, integer(query.id));
     return { data: rows.slice(0, 20), more: rows.length > 20 };
   }
 
   @Get(':id')
-  async read(@Param('id', ParseIntPipe) id: number) {
-    const [post] = await this.db.run('read', [id]);
-    if (!post) throw new NotFoundException();
-    return post;
+  async read(@Req() caller: Caller, @Param('id') id: string) {
+    return found(await this.queriesOf(caller).run('read', [integer(id)]));
   }
 
   @Post()
-  async create(@Body() post: NewPost) {
-    return (await this.db.insert(checked(post)))[0];
+  async create(@Req() caller: Caller, @Body() post: NewPost) {
+    return (await this.queriesOf(caller).insert(checked(post)))[0];
   }
 
   @Post('bulk')
-  createMany(@Body() posts: NewPost[]) {
+  createMany(@Req() caller: Caller, @Body() posts: NewPost[]) {
     if (!Array.isArray(posts) || posts.length === 0) throw new BadRequestException();
-    return this.db.insertMany(posts.map(checked));
+    return this.queriesOf(caller).insertMany(posts.map(checked));
   }
 
-  private async count(name: Statement, values: (string | number)[]) {
-    return Number((await this.db.run(name, values))[0].total);
+  @Patch(':id')
+  async update(@Req() caller: Caller, @Param('id') id: string, @Body() changes: Partial<NewPost>) {
+    return found(await this.queriesOf(caller).update(integer(id), checkedChanges(changes)));
+  }
+
+  private queriesOf({ user }: Caller): Queries {
+    if (!this.prepared.has(user)) this.prepared.set(user, this.prepare(partsFor(user)));
+    return this.prepared.get(user)!;
   }
 }
 

@@ -1,3 +1,0 @@
-import { metadataWith } from './session';
-
-export const metadata = metadataWith(false);
