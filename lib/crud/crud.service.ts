@@ -65,8 +65,16 @@ export class CrudService<T extends object = Entity> {
   async aggregate(
     options: Omit<ReadOptions<T>, 'select' | 'relations'> & AggregateRequest = {},
   ): Promise<Group[]> {
-    const { groupBy, aggregate: functions, sortBy = options.query?.sortBy, limit, query, ...rest } = options;
-    const request = { groupBy, aggregate: functions, sortBy, limit };
+    const {
+      groupBy,
+      timeZone,
+      aggregate: functions,
+      sortBy = options.query?.sortBy,
+      limit,
+      query,
+      ...rest
+    } = options;
+    const request = { groupBy, timeZone, aggregate: functions, sortBy, limit };
     const rows = { ...rest, query: { ...query, sortBy: undefined } };
     return perform(this, 'aggregate', rows, (operation) => readGroups(operation, request));
   }

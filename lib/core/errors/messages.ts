@@ -17,6 +17,7 @@ export const MESSAGES = {
   // Queries
   unknown_operator: 'Unknown operator "{operator}". Allowed: {allowed}.',
   operator_not_allowed: 'The operator "{operator}" is not allowed on {field}. Allowed: {allowed}.',
+  'operator_not_allowed.period': '{field} is no date or timestamp, so it has no periods.',
   operator_unsupported: 'This database does not support the operator "{operator}".',
   invalid_syntax: '{field} is malformed. Expected: {expected}',
   'invalid_syntax.position': '{field} is malformed at position {position}. Expected: {expected}',
@@ -26,6 +27,7 @@ export const MESSAGES = {
   not_permitted: '{field} is not permitted here.',
   'not_permitted.idle': '{field} would have no effect on which rows are deleted.',
   'not_permitted.blank': '{field} holds an empty condition.',
+  'not_permitted.time_zone': '{field} applies only to a period in groupBy, such as createdAt:day.',
   'not_permitted.join': '{field} can have conditions only on the fields of {relation}.',
   value_count: '{field} needs exactly {count} values.',
   invalid_quantifier: '{field} does not go through a to-many relation, so it takes no quantifier.',
@@ -42,6 +44,8 @@ export const MESSAGES = {
   'limit_exceeded.bulk': 'A request may write at most {max} rows (maxBulkRows).',
   'limit_exceeded.included': 'A response may include at most {max} related rows (maxIncludedRows).',
   'limit_exceeded.groups': 'A report may have at most {max} groups (maxGroups).',
+  'limit_exceeded.periods': '{field} may have at most {max} periods.',
+  'limit_exceeded.years': 'The rows lie in more than {max} different years. Narrow them with a filter.',
   'limit_exceeded.body': 'The body may have at most {max} bytes (maxBodyBytes).',
   'limit_exceeded.bytes': 'A response may have at most {max} bytes (maxResponseBytes).',
 
@@ -59,6 +63,8 @@ export const MESSAGES = {
   'invalid_value.date': '{field} must be a date such as 2024-12-31.',
   'invalid_value.time': '{field} must be a time such as 23:59:00.',
   'invalid_value.timestamp': '{field} must be a timestamp such as 2024-12-31T23:59:00Z.',
+  'invalid_value.time_zone':
+    '{field} must be a time zone such as Europe/Berlin, or an offset such as +05:30.',
   'invalid_value.uuid': '{field} must be a UUID.',
   'invalid_value.enum': '{field} must be one of: {allowed}.',
   'invalid_value.array': '{field} must be an array.',

@@ -10,6 +10,7 @@ export const de: Language = {
     'unknown_relation.allowed': 'Unbekannte Relation „{name}“. Erlaubt: {allowed}.',
     unknown_operator: 'Unbekannter Operator „{operator}“. Erlaubt: {allowed}.',
     operator_not_allowed: 'Der Operator „{operator}“ ist für {field} nicht erlaubt. Erlaubt: {allowed}.',
+    'operator_not_allowed.period': '{field} ist weder Datum noch Zeitstempel und hat daher keine Zeiträume.',
     operator_unsupported: 'Diese Datenbank unterstützt den Operator „{operator}“ nicht.',
     invalid_syntax: '{field} ist fehlerhaft. Erwartet: {expected}',
     'invalid_syntax.position': '{field} ist an Position {position} fehlerhaft. Erwartet: {expected}',
@@ -19,6 +20,7 @@ export const de: Language = {
     not_permitted: '{field} ist hier nicht erlaubt.',
     'not_permitted.idle': '{field} hätte keinen Einfluss darauf, welche Zeilen gelöscht werden.',
     'not_permitted.blank': '{field} enthält eine leere Bedingung.',
+    'not_permitted.time_zone': '{field} gilt nur für einen Zeitraum in groupBy, etwa createdAt:day.',
     'not_permitted.join': '{field} kann nur Bedingungen an die Felder von {relation} enthalten.',
     value_count: '{field} braucht genau {count} Werte.',
     invalid_quantifier: '{field} führt über keine Zu-n-Relation und nimmt daher keinen Quantor an.',
@@ -36,6 +38,9 @@ export const de: Language = {
     'limit_exceeded.included':
       'Eine Antwort darf höchstens {max} verknüpfte Datensätze enthalten (maxIncludedRows).',
     'limit_exceeded.groups': 'Ein Bericht darf höchstens {max} Gruppen haben (maxGroups).',
+    'limit_exceeded.periods': '{field} darf höchstens {max} Zeiträume enthalten.',
+    'limit_exceeded.years':
+      'Die Zeilen liegen in mehr als {max} verschiedenen Jahren. Grenzen Sie sie mit einem Filter ein.',
     'limit_exceeded.body': 'Der Inhalt der Anfrage darf höchstens {max} Bytes groß sein (maxBodyBytes).',
     'limit_exceeded.bytes': 'Eine Antwort darf höchstens {max} Bytes groß sein (maxResponseBytes).',
     required: '{field} ist erforderlich.',
@@ -51,6 +56,8 @@ export const de: Language = {
     'invalid_value.date': '{field} muss ein Datum wie 2024-12-31 sein.',
     'invalid_value.time': '{field} muss eine Uhrzeit wie 23:59:00 sein.',
     'invalid_value.timestamp': '{field} muss ein Zeitstempel wie 2024-12-31T23:59:00Z sein.',
+    'invalid_value.time_zone':
+      '{field} muss eine Zeitzone wie Europe/Berlin oder ein Versatz wie +05:30 sein.',
     'invalid_value.uuid': '{field} muss eine UUID sein.',
     'invalid_value.enum': '{field} muss einer dieser Werte sein: {allowed}.',
     'invalid_value.array': '{field} muss ein Array sein.',

@@ -10,6 +10,8 @@ export const es: Language = {
     'unknown_relation.allowed': 'Relación desconocida «{name}». Se permiten: {allowed}.',
     unknown_operator: 'Operador desconocido «{operator}». Se permiten: {allowed}.',
     operator_not_allowed: 'El operador «{operator}» no se permite en {field}. Se permiten: {allowed}.',
+    'operator_not_allowed.period':
+      '{field} no es una fecha ni una marca de tiempo, así que no tiene periodos.',
     operator_unsupported: 'Esta base de datos no admite el operador «{operator}».',
     invalid_syntax: '{field} tiene un formato incorrecto. Se esperaba: {expected}',
     'invalid_syntax.position': '{field} tiene un error en la posición {position}. Se esperaba: {expected}',
@@ -19,6 +21,7 @@ export const es: Language = {
     not_permitted: '{field} no se permite aquí.',
     'not_permitted.idle': '{field} no influiría en qué filas se eliminan.',
     'not_permitted.blank': '{field} contiene una condición vacía.',
+    'not_permitted.time_zone': '{field} solo se aplica a un periodo de groupBy, como createdAt:day.',
     'not_permitted.join': '{field} solo puede tener condiciones sobre los campos de {relation}.',
     value_count: '{field} necesita exactamente {count} valores.',
     invalid_quantifier: '{field} no pasa por una relación a muchos, por lo que no admite cuantificador.',
@@ -37,6 +40,8 @@ export const es: Language = {
     'limit_exceeded.included':
       'Una respuesta puede incluir como máximo {max} registros relacionados (maxIncludedRows).',
     'limit_exceeded.groups': 'Un informe puede tener como máximo {max} grupos (maxGroups).',
+    'limit_exceeded.periods': '{field} puede tener como máximo {max} periodos.',
+    'limit_exceeded.years': 'Las filas abarcan más de {max} años distintos. Acótelas con un filtro.',
     'limit_exceeded.body': 'El cuerpo puede tener como máximo {max} bytes (maxBodyBytes).',
     'limit_exceeded.bytes': 'Una respuesta puede tener como máximo {max} bytes (maxResponseBytes).',
     required: '{field} debe indicarse.',
@@ -52,6 +57,8 @@ export const es: Language = {
     'invalid_value.date': '{field} debe ser una fecha como 2024-12-31.',
     'invalid_value.time': '{field} debe ser una hora como 23:59:00.',
     'invalid_value.timestamp': '{field} debe ser una marca de tiempo como 2024-12-31T23:59:00Z.',
+    'invalid_value.time_zone':
+      '{field} debe ser una zona horaria como Europe/Madrid o un desfase como +05:30.',
     'invalid_value.uuid': '{field} debe ser un UUID.',
     'invalid_value.enum': '{field} debe ser uno de estos valores: {allowed}.',
     'invalid_value.array': '{field} debe ser un array.',

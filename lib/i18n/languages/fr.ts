@@ -11,6 +11,7 @@ export const fr: Language = {
     unknown_operator: 'Opérateur inconnu « {operator} ». Opérateurs autorisés : {allowed}.',
     operator_not_allowed:
       'L’opérateur « {operator} » n’est pas autorisé sur {field}. Opérateurs autorisés : {allowed}.',
+    'operator_not_allowed.period': '{field} n’est ni une date ni un horodatage et n’a donc pas de périodes.',
     operator_unsupported: 'Cette base de données ne prend pas en charge l’opérateur « {operator} ».',
     invalid_syntax: '{field} a un format incorrect. Format attendu : {expected}',
     'invalid_syntax.position': '{field} contient une erreur à la position {position}. Attendu : {expected}',
@@ -20,6 +21,7 @@ export const fr: Language = {
     not_permitted: '{field} ne peut pas figurer ici.',
     'not_permitted.idle': '{field} n’aurait aucun effet sur le choix des lignes à supprimer.',
     'not_permitted.blank': '{field} contient une condition vide.',
+    'not_permitted.time_zone': '{field} ne s’applique qu’à une période de groupBy, comme createdAt:day.',
     'not_permitted.join': '{field} ne peut avoir de conditions que sur les champs de {relation}.',
     value_count: '{field} demande exactement {count} valeurs.',
     invalid_quantifier:
@@ -39,6 +41,9 @@ export const fr: Language = {
     'limit_exceeded.included':
       'Une réponse peut inclure au plus {max} enregistrements liés (maxIncludedRows).',
     'limit_exceeded.groups': 'Un rapport peut avoir au plus {max} groupes (maxGroups).',
+    'limit_exceeded.periods': '{field} peut contenir au plus {max} périodes.',
+    'limit_exceeded.years':
+      'Les lignes couvrent plus de {max} années différentes. Restreignez-les avec un filtre.',
     'limit_exceeded.body': 'Le corps de la requête ne peut pas dépasser {max} octets (maxBodyBytes).',
     'limit_exceeded.bytes': 'Une réponse ne peut pas dépasser {max} octets (maxResponseBytes).',
     required: '{field} est obligatoire.',
@@ -55,6 +60,8 @@ export const fr: Language = {
     'invalid_value.date': '{field} doit être une date telle que 2024-12-31.',
     'invalid_value.time': '{field} doit être une heure telle que 23:59:00.',
     'invalid_value.timestamp': '{field} doit être un horodatage tel que 2024-12-31T23:59:00Z.',
+    'invalid_value.time_zone':
+      '{field} doit être un fuseau horaire comme Europe/Paris ou un décalage comme +05:30.',
     'invalid_value.uuid': '{field} doit être un UUID.',
     'invalid_value.enum': '{field} doit être l’une de ces valeurs : {allowed}.',
     'invalid_value.array': '{field} doit être un tableau.',

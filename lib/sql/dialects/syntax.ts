@@ -1,6 +1,7 @@
 import type { DataSource } from 'typeorm';
 import type { Direction } from '../../query/query';
 import type { ColumnField } from '../../resource/model';
+import type { CalendarSyntax } from './calendar';
 
 /** Makes a placeholder whose value is worked out, on each run, from a condition's value. */
 export type Parameter = (convert: (value: unknown) => unknown) => string;
@@ -126,6 +127,7 @@ export interface Syntax {
 
   /** For a cursor's value in the dialect's own form, where that isn't compared as usual. */
   ownForm?(field: ColumnField | undefined): Comparison | undefined;
+  readonly calendar: CalendarSyntax;
   /** Absent where the database keeps all timestamps in UTC. */
   readonly clock?: Clock;
 }

@@ -2,9 +2,11 @@ import { Budget } from '../../query/budget';
 import type { Direction } from '../../query/query';
 import type { FieldPath, Resource, RowCondition } from '../../resource/model';
 import { Joins } from '../compile/joins';
+import { needsRules, type Period, periodKey, UNKNOWN_YEAR, YEAR } from '../compile/period';
 import { Shape, type Visibility } from '../compile/shape';
 import { ofType, whereClause, writeWhere } from '../compile/where';
-import { valueAt, type Writer } from '../compile/writer';
+import { INTRICATE, valueAt, Writer } from '../compile/writer';
+import type { Statement } from '../compile/statement';
 import type { Row } from '../dialects/dialect';
 import type { Database } from '../run/database';
 import { readMetered } from './metered';
@@ -17,6 +19,10 @@ export interface ReportColumn {
   readonly path?: FieldPath;
   /** Absent for a column that the rows are grouped by. */
   readonly function?: AggregateFunction;
+  /** Groups a date or timestamp by the key of the period that it lies in. */
+  readonly period?: Period;
+  /** Groups it by the year that it is stored in, as a period's `years` count them. */
+  readonly isYear?: boolean;
 }
 
 export interface Report {
@@ -29,6 +35,9 @@ export interface Report {
   readonly limit: number;
 }
 
+/** A plan with the zones' rules for more years than this is too large to keep. */
+const CACHED_YEARS = 40;
+
 function writeReport(writer: Writer, { resource, where, columns, order }: Report): string {
   const { syntax } = writer;
   const [alias, joins] = [writer.alias(), new Joins(writer)];
@@ -37,8 +46,13 @@ function writeReport(writer: Writer, { resource, where, columns, order }: Report
       field,
       hops.reduce((parent, relation) => joins.to(relation, parent), alias),
     );
-  const expressions = columns.map(({ path, function: name }) => {
+  const expressions = columns.map(({ path, function: name, period, isYear }) => {
     if (!path) return 'COUNT(*)';
+    if (period || isYear) {
+      const seconds = syntax.calendar.seconds(path.field, valueOf(path));
+      if (period && needsRules(period)) writer.weigh(INTRICATE);
+      return period ? periodKey(syntax.calendar, seconds, period) : syntax.calendar.floor(seconds, YEAR);
+    }
     // `+ 0e0`: MySQL would round the average of exact numbers to four more digits.
     return name ? `${name.toUpperCase()}(${valueOf(path)}${name === 'avg' ? ' + 0e0' : ''})` : valueOf(path);
   });
@@ -50,23 +64,39 @@ function writeReport(writer: Writer, { resource, where, columns, order }: Report
     (groups.length > 0 ? ` GROUP BY ${groups.join(', ')}` : '');
 
   // Outside, so that the order goes by the values and not by the text that some are read as.
-  const selected = columns.map(({ path, function: name }, index) => {
+  const selected = columns.map(({ path, function: name, period, isYear }, index) => {
     const sql = `report.c${index}`;
-    return `${path && name !== 'count' && name !== 'avg' ? syntax.read(path.field, sql) : sql} AS r${index}`;
+    const isNumber = name === 'count' || name === 'avg' || period || isYear;
+    return `${path && !isNumber ? syntax.read(path.field, sql) : sql} AS r${index}`;
   });
-  const terms = order.map(([index, direction]) => `report.c${index} IS NULL, report.c${index} ${direction}`);
+  // First, so that no limit can hide that the statement lacked a year's rules.
+  const unknown = columns.flatMap(({ period }, index) =>
+    period && needsRules(period) ? `CASE WHEN report.c${index} = ${UNKNOWN_YEAR} THEN 0 ELSE 1 END` : [],
+  );
+  const terms = [
+    ...unknown,
+    ...order.map(([index, direction]) => `report.c${index} IS NULL, report.c${index} ${direction}`),
+  ];
   return `SELECT ${selected.join(', ')} FROM (${inner}) report${terms.length > 0 ? ` ORDER BY ${terms.join(', ')}` : ''}`;
+}
+
+function kindOf({ function: name, period, isYear }: ReportColumn): string {
+  if (!period) return name ?? (isYear ? 'year' : 'group');
+  const years = needsRules(period) ? period.years.map((year) => year / YEAR) : [];
+  return [period.unit, period.zone.name, period.storedZone.name, ...years].join();
 }
 
 export async function runReport(database: Database, report: Report): Promise<readonly Row[]> {
   const window = { values: [report.limit] };
   const shape = new Shape(`report${report.resource.id};${report.order.join()};`);
   shape.hold(window).where(report.where).visibility(report.visibility);
-  for (const column of report.columns)
-    shape.add(column.function ?? 'group').paths(column.path ? [column.path] : []);
-  const statement = database.plan(shape, report.visibility, (writer) =>
-    writer.finish(`${writeReport(writer, report)} LIMIT ${writer.parameter(window, valueAt(0))}`),
-  );
+  for (const column of report.columns) shape.add(kindOf(column)).paths(column.path ? [column.path] : []);
+  const compile = (writer: Writer): Statement =>
+    writer.finish(`${writeReport(writer, report)} LIMIT ${writer.parameter(window, valueAt(0))}`);
+  const statement =
+    report.columns.flatMap(({ period }) => period?.years ?? []).length > CACHED_YEARS
+      ? compile(new Writer(database.dataSource, database.dialect.syntax, shape, report.visibility))
+      : database.plan(shape, report.visibility, compile);
   const frame = report.columns.reduce((bytes, { path }) => bytes + (path?.name.length ?? 0) + 12, 0);
   const budget = new Budget(report.resource.rules.limits);
   return readMetered(database, statement.bind(shape.holders), 'read', { budget, frame });

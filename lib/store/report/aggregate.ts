@@ -5,13 +5,18 @@ import { numberToJson } from '../../query/codecs/numbers';
 import type { Direction, Sort } from '../../query/query';
 import type { CheckedQuery, ColumnField, ListRules, Resource } from '../../resource/model';
 import type { Row } from '../../sql/dialects/dialect';
-import { runReport } from '../../sql/read/aggregate';
 import { Reader } from '../read';
 import { type NamedColumn, reportColumns } from './columns';
+import { runWithPeriods, startInWireForm } from './periods';
 
 export interface AggregateRequest {
-  /** Columns, or to-one relations. Default: none, so one group of all rows. */
+  /**
+   * Columns, or to-one relations. A date or timestamp may have a period, as in `createdAt:month`: `hour`, `day`,
+   * `week`, `month`, `quarter` or `year`. Default: none, so one group of all rows.
+   */
   readonly groupBy?: readonly string[];
+  /** The zone of those periods: a name such as `Europe/Berlin`, or an offset such as `+05:30`. Default: UTC. */
+  readonly timeZone?: string;
   /** `count`, or `count`, `sum`, `avg`, `min` or `max`, a colon and a column. Default: `count`. */
   readonly aggregate?: readonly string[];
   /** By `country`, `count` or `sum.population`. Default: by the groups. Nulls come last. */
@@ -48,9 +53,10 @@ function sumOf(field: ColumnField, raw: unknown): unknown {
   return kind === 'integer' && !Number.isSafeInteger(Number(raw)) ? String(raw) : Number(raw);
 }
 
-function valueOf({ path, function: name }: NamedColumn, raw: unknown): unknown {
+function valueOf({ path, function: name, period }: NamedColumn, raw: unknown): unknown {
   if (!path || name === 'count') return Number(raw);
   if (raw === null) return null;
+  if (period) return startInWireForm(path.field, period, Number(raw));
   if (name === 'avg')
     return numberToJson(Number(path.field.column.transformer ? inWireForm(path.field, Number(raw)) : raw));
   return inWireForm(path.field, name === 'sum' ? sumOf(path.field, raw) : raw);
@@ -88,7 +94,12 @@ export async function aggregate(
   const { groupBy = [], aggregate: aggregates = ['count'], sortBy = [], limit = Infinity } = request;
   const max = Math.min(rules.limits.maxGroups, Number.MAX_SAFE_INTEGER - 1);
   if (limit < 1) throw invalidQuery(fault('limit', 'out_of_range.min', { min: 1 }));
-  const columns = reportColumns(rules, groupBy, aggregates.length > 0 ? aggregates : ['count']);
+  const columns = reportColumns(
+    rules,
+    groupBy,
+    aggregates.length > 0 ? aggregates : ['count'],
+    request.timeZone,
+  );
   const order = orderOf(columns, sortBy);
 
   const resource = rules.model as Resource;
@@ -100,7 +111,7 @@ export async function aggregate(
     order: reached,
     deletedRelations: query.deletedRelations,
   });
-  const rows = await runReport(reader.session.database, {
+  const rows = await runWithPeriods(reader.session.database, {
     resource,
     where,
     visibility,

@@ -4,9 +4,12 @@ import { invalidQuery } from '../../core/errors/refusals';
 import { isSortable } from '../../query/check/operators';
 import { isNumeric } from '../../query/codecs/codec';
 import { resolveRelations } from '../../query/path';
+import { fixedZone, type TimeZone, timeZoneNamed } from '../../query/time-zone';
 import { serializationOf } from '../../resource/fields/serialization';
-import type { EntityRelation, FieldPath, ListRules } from '../../resource/model';
+import type { EntityRelation, FieldPath, ListRules, Resource } from '../../resource/model';
+import { type Unit, UNITS } from '../../sql/compile/period';
 import type { AggregateFunction, ReportColumn } from '../../sql/read/aggregate';
+import { periodOf } from './periods';
 
 /** A report's column under the name that the client gave it. */
 export interface NamedColumn extends ReportColumn {
@@ -17,6 +20,8 @@ export interface NamedColumn extends ReportColumn {
 }
 
 const FUNCTIONS: readonly AggregateFunction[] = ['count', 'sum', 'avg', 'min', 'max'];
+/** Each one carries a zone's rules into the statement. */
+const MAX_PERIODS = 3;
 const ORDERED = ['text', 'date', 'time', 'timestamp'];
 
 /** A report shows stored values, so it takes only single values that a list shows as they are stored. */
@@ -46,8 +51,12 @@ function functionsFor({ field: { codec } }: FieldPath): readonly AggregateFuncti
   return ORDERED.includes(codec.kind) ? ['count', 'min', 'max'] : ['count'];
 }
 
-/** What `groupBy` may name. */
-export function groupNames(rules: ListRules): string[] {
+function unitsFor({ field: { codec } }: FieldPath): readonly Unit[] {
+  if (codec.kind === 'date') return UNITS.filter((unit) => unit !== 'hour');
+  return codec.kind === 'timestamp' ? UNITS : [];
+}
+
+function groupNames(rules: ListRules): string[] {
   const { allowList } = rules;
   const names = new Set([
     ...allowList.filterableNames(),
@@ -57,6 +66,14 @@ export function groupNames(rules: ListRules): string[] {
   return [...names].filter((name) => groupPath(rules, name));
 }
 
+/** What `groupBy` may hold: each name, and each with its periods. */
+export function groupTerms(rules: ListRules): string[] {
+  return groupNames(rules).flatMap((name) => [
+    name,
+    ...unitsFor(groupPath(rules, name) as FieldPath).map((unit) => `${name}:${unit}`),
+  ]);
+}
+
 /** What `aggregate` may name. */
 export function aggregateNames(rules: ListRules): string[] {
   const perField = rules.allowList.filterableNames().flatMap((name) => {
@@ -64,6 +81,43 @@ export function aggregateNames(rules: ListRules): string[] {
     return path ? functionsFor(path).map((each) => `${each}:${name}`) : [];
   });
   return ['count', ...perField];
+}
+
+function groupColumn(rules: ListRules, text: string, zone: TimeZone): NamedColumn | Fault {
+  const [, name = text, word] = /^([^:]+):(.*)$/s.exec(text) ?? [];
+  const path = groupPath(rules, name);
+  if (!path) return unknownName('field', 'groupBy', name, groupNames(rules));
+  if (word === undefined) return { name, field: name, path };
+
+  const allowed = unitsFor(path);
+  if (allowed.length === 0) return fault('groupBy', 'operator_not_allowed.period', { field: name });
+  const unit = allowed.find((each) => each === word);
+  if (!unit)
+    return fault('groupBy', 'operator_not_allowed', {
+      field: name,
+      operator: excerpt(word),
+      allowed: allowed.join(', '),
+    });
+  return { name, field: name, path, period: periodOf(rules.model as Resource, path.field, unit, zone) };
+}
+
+/** A group has room for one value under each column's name. */
+function conflictsAmong(terms: readonly string[]): Fault[] {
+  return terms.flatMap((term) => {
+    const first = terms.find((each) => each.split(':')[0] === term.split(':')[0]) ?? term;
+    return first === term
+      ? []
+      : fault('groupBy', 'conflicting_parameters', { field: excerpt(term), other: excerpt(first) });
+  });
+}
+
+function zoneOf(name: string | undefined, groupBy: readonly string[]): TimeZone {
+  if (!name) return fixedZone(0);
+  const zone = timeZoneNamed(name);
+  if (!zone) throw invalidQuery(fault('timeZone', 'invalid_value.time_zone'));
+  if (!groupBy.some((term) => term.includes(':')))
+    throw invalidQuery(fault('timeZone', 'not_permitted.time_zone'));
+  return zone;
 }
 
 function aggregateColumn(rules: ListRules, text: string): NamedColumn | Fault {
@@ -93,16 +147,18 @@ export function reportColumns(
   rules: ListRules,
   groupBy: readonly string[],
   aggregates: readonly string[],
+  timeZone?: string,
 ): NamedColumn[] {
   const max = rules.limits.maxConditions;
   if (groupBy.length + aggregates.length > max)
     throw invalidQuery(fault('aggregate', 'limit_exceeded.conditions', { max }));
-  const groups = [...new Set(groupBy)].map((name): NamedColumn | Fault => {
-    const path = groupPath(rules, name);
-    return path ? { name, field: name, path } : unknownName('field', 'groupBy', name, groupNames(rules));
-  });
+  const terms = [...new Set(groupBy)];
+  const zone = zoneOf(timeZone, terms);
+  const groups = terms.map((term) => groupColumn(rules, term, zone));
   const all = [...groups, ...[...new Set(aggregates)].map((text) => aggregateColumn(rules, text))];
-  const faults = all.filter((each) => 'code' in each);
+  const faults = [...all.filter((each) => 'code' in each), ...conflictsAmong(terms)];
   if (faults.length > 0) throw invalidQuery(...faults);
+  if (groups.filter((each) => 'period' in each).length > MAX_PERIODS)
+    throw invalidQuery(fault('groupBy', 'limit_exceeded.periods', { max: MAX_PERIODS }));
   return all as NamedColumn[];
 }

@@ -1,6 +1,7 @@
 import type { Parameter, Schema } from '../../../core/openapi/schema';
+import { invalidQuery } from '../../../core/errors/refusals';
 import { ParameterReader } from '../../../protocols/query-string';
-import { aggregateNames, groupNames } from '../../../store/report/columns';
+import { aggregateNames, groupTerms } from '../../../store/report/columns';
 import type { RouteDefinition } from '../definition';
 
 const byField = (description: string, value: Schema = {}): Schema => ({
@@ -13,7 +14,7 @@ const GROUP: Schema = {
   type: 'object',
   required: ['group'],
   properties: {
-    group: byField('The values that the rows of this group share.'),
+    group: byField('The values that the rows of this group share. For a period, its start.'),
     count: { type: 'integer' },
     countOf: byField('How many rows have a value, by column.', { type: 'integer' }),
     sum: byField('By column: text for bigint and decimal columns, otherwise a number.'),
@@ -21,6 +22,15 @@ const GROUP: Schema = {
     min: byField('By column.'),
     max: byField('By column.'),
   },
+};
+
+const TIME_ZONE: Parameter = {
+  name: 'timeZone',
+  in: 'query',
+  required: false,
+  description:
+    'The zone of the periods in `groupBy`: a name such as `Europe/Berlin`, or an offset such as `+05:30`. The default is UTC.',
+  schema: { type: 'string' },
 };
 
 function listOf(name: string, description: string, allowed: readonly string[]): Parameter {
@@ -46,15 +56,23 @@ export const aggregate: RouteDefinition = {
     const reader = new ParameterReader(call.parameters);
     const request = {
       groupBy: reader.list('groupBy'),
+      timeZone: reader.one('timeZone'),
       aggregate: reader.list('aggregate'),
       limit: reader.integer('limit'),
     };
+    const repeated = reader.faults.filter(({ path }) => path === 'timeZone');
+    if (repeated.length > 0) throw invalidQuery(...repeated);
     return { data: await call.service.aggregate({ ...call.options, ...request }) };
   },
   document: ({ label, resource: { rules }, components }) => ({
     summary: `Count, sum and average ${label} rows by group`,
     parameters: [
-      listOf('groupBy', 'What the rows of a group share. Without it there is one group.', groupNames(rules)),
+      listOf(
+        'groupBy',
+        'What the rows of a group share: a value, or a period such as `:month`. Without it there is one group.',
+        groupTerms(rules),
+      ),
+      ...(groupTerms(rules).some((term) => term.includes(':')) ? [TIME_ZONE] : []),
       listOf('aggregate', 'What to work out for each group. The default is `count`.', aggregateNames(rules)),
       listOf('sortBy', 'The order of the groups, such as `count:DESC` or `sum.price:DESC`.', []),
       {

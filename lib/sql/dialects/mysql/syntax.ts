@@ -1,6 +1,7 @@
 import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../syntax';
 import { firstOfGroup, hasEnumType, jsonPath, LIKE_ESCAPE, likePattern, read } from '../standard';
+import { calendar } from './calendar';
 import { isSingle, isSpatial } from './columns';
 import { SORTED_BYTES, sortingInFull } from './sort-length';
 import { BY_INSTANT, instantOrText } from './timestamps';
@@ -129,6 +130,7 @@ export const syntax: Syntax = {
   },
   ownForm: (field) => (field?.column.type === 'timestamp' ? BY_INSTANT : undefined),
 
+  calendar,
   clock: {
     isZoneless: () => true,
     at: (epochSeconds) => `FROM_UNIXTIME(${epochSeconds})`,

@@ -74,13 +74,28 @@ function textOf(date: Date, offset: number | undefined): unknown {
   return (isSkipped ? wire.slice(0, -6) : wallClockOf(date, offset)).replace('T', ' ');
 }
 
+function readingOf(driver: Driver, type: string): { zone: string; offset?: number; comesAsText: boolean } {
+  const { timezone = 'local', dateStrings = false } = optionsOf(driver);
+  const zone = timezone === 'local' ? '' : timezone.replace(' ', '+');
+  return {
+    zone,
+    offset: zone ? -Date.parse(`1970-01-01T00:00:00${zone}`) : undefined,
+    comesAsText: Array.isArray(dateStrings) ? dateStrings.includes(type.toUpperCase()) : Boolean(dateStrings),
+  };
+}
+
+/** The offset, in seconds, with which a column's values are read. Absent for the process's own zone. */
+export function readingOffset(driver: Driver, type: string): number | undefined {
+  const { offset, comesAsText } = readingOf(driver, type);
+  return offset === undefined || (comesAsText && type !== 'timestamp') ? undefined : offset / 1000;
+}
+
 export function timestampConversion(
   { column, type, driver, isKey }: StoredColumn,
   usual: Conversion,
 ): Conversion {
-  const { timezone = 'local', dateStrings = false, typeCast } = optionsOf(driver);
-  const zone = timezone === 'local' ? '' : timezone.replace(' ', '+');
-  const offset = zone ? -Date.parse(`1970-01-01T00:00:00${zone}`) : undefined;
+  const { typeCast } = optionsOf(driver);
+  const { zone, offset, comesAsText } = readingOf(driver, type);
   const use = { isKey, isLocal: zone === '' };
   const codec = timestampCodecOf({
     years: YEARS,
@@ -88,7 +103,6 @@ export function timestampConversion(
     digits: column.precision ?? 0,
     ...use,
   });
-  const comesAsText = Array.isArray(dateStrings) ? dateStrings.includes(type.toUpperCase()) : dateStrings;
   // With that option TypeORM leaves a `timestamp` as text, and reads a `datetime` as the process's time.
   const staysText = comesAsText && type === 'timestamp';
   const keepingText = (value: unknown, read: unknown): unknown =>

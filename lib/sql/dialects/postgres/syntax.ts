@@ -1,6 +1,7 @@
 import type { ColumnField } from '../../../resource/model';
 import type { JsonPlace, Syntax } from '../syntax';
 import { hasEnumType, LIKE_ESCAPE, likePattern, read } from '../standard';
+import { calendar } from './calendar';
 import { cursorValue, fromCursor } from './cursor-values';
 
 // NO KEY UPDATE, the lock that an UPDATE takes, lets other rows go on referring to this one.
@@ -94,6 +95,7 @@ export const syntax: Syntax = {
   cursorValue,
   cursorOperand: (_, value) => value(fromCursor),
 
+  calendar,
   clock: {
     isZoneless: ({ column }) => !/^timestamp(tz| with time zone)$/.test(String(column.type)),
     at: (epochSeconds) => `to_timestamp(${epochSeconds})::timestamp`,

@@ -1,3 +1,4 @@
+import type { Driver } from 'typeorm';
 import { type Calendar, dateCodecOf, specialTimestamp, timestampCodecOf } from '../../../query/codecs/dates';
 import { exactTextOf, finerDigitsOf, spellingsOf } from '../../../query/codecs/exact-date';
 import { localOffsetAt, textOfOffset, wallClockOf } from '../../../query/codecs/wall-clock';
@@ -67,11 +68,16 @@ function farTimestamp(stored: string): Date {
   return specialTimestamp(/T.*[+-]/.test(text) ? text.replace(/[+-]\d\d$/, '$&:00') : `${text}Z`);
 }
 
+/** Whether the application has told `pg` that columns without a zone hold UTC. */
+export function readsAsUtc(driver: Driver): boolean {
+  return (driver as Pg).postgres?.defaults?.parseInputDatesAsUTC === true;
+}
+
 export function timestampConversion(
   { column, type, driver, isKey }: StoredColumn,
   usual: Conversion,
 ): Conversion {
-  const inUtc = (): boolean => (driver as Pg).postgres?.defaults?.parseInputDatesAsUTC === true;
+  const inUtc = (): boolean => readsAsUtc(driver);
   const use = { isKey, isLocal: !type.endsWith('with time zone') && !inUtc() };
   return {
     codec: timestampCodecOf({ ...INSTANTS, ...use, digits: column.precision ?? 6 }),

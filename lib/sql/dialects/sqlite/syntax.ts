@@ -1,6 +1,7 @@
 import type { ColumnField } from '../../../resource/model';
 import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Pattern, type Syntax } from '../syntax';
 import { firstOfGroup, jsonPath, read } from '../standard';
+import { calendar } from './calendar';
 import { largeAsText } from './columns';
 import { comparableText, comparableTimestamp } from './timestamps';
 
@@ -104,4 +105,6 @@ export const syntax: Syntax = {
       value((each) => each),
     );
   },
+
+  calendar,
 };
