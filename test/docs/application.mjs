@@ -14,6 +14,8 @@ import { insertRows, users } from './rows.mjs';
 const requirePackage = createRequire(join(root, 'package.json'));
 const sharedEntities = { source: readFileSync(join(root, 'docs/entities.ts'), 'utf8') };
 
+const OWN_DATABASE = /^[^/\n]*TypeOrmModule\.forRoot/m;
+
 const compilerOptions = {
   target: ts.ScriptTarget.ES2022,
   module: ts.ModuleKind.CommonJS,
@@ -68,7 +70,7 @@ export async function startApplication(page, block) {
   const controllers = values.some(isModuleClass) ? [] : values.filter(isController);
   if (imports.length + controllers.length === 0) return undefined;
 
-  const isComplete = [...loaded.keys()].some(({ source }) => source.includes('TypeOrmModule.forRoot'));
+  const isComplete = [...loaded.keys()].some(({ source }) => OWN_DATABASE.test(source));
   if (!isComplete) {
     const schemas = [...loaded.values()].flatMap(Object.values).filter((it) => it instanceof EntitySchema);
     const entities = [...tables.slice(known).map(({ target }) => target), ...schemas];
