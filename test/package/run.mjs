@@ -1,9 +1,10 @@
 // Tests the library as users get it: packed, then installed into applications outside the checkout.
 import assert from 'node:assert/strict';
-import { copyFileSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, before, describe, it } from 'node:test';
+import { pathToFileURL } from 'node:url';
 import { servesForeignEntities } from './foreign/suite.mjs';
 import { installsAsPrinted } from './readme.mjs';
 import { servesSixModules } from './six-modules.mjs';
@@ -27,13 +28,20 @@ after(() => rmSync(scratch, { recursive: true }));
 describe('the tarball', () => {
   it('holds the build and the manual, and nothing else', () => {
     const expected =
-      /^(dist\/.+\.(c?js|d\.c?ts)|docs\/.+\.(md|png|svg)|(README|CHANGELOG)\.md|LICENSE|package\.json)$/;
+      /^(dist\/.+\.(c?js|d\.c?ts)|docs\/.+\.(md|png|svg)|(README|CHANGELOG|CONTRIBUTING|SECURITY)\.md|LICENSE|package\.json)$/;
     assert.deepEqual(
       tarball.files.filter((file) => !expected.test(file)),
       [],
     );
     for (const file of ['README.md', 'CHANGELOG.md', 'LICENSE'])
       assert.ok(tarball.files.includes(file), file);
+  });
+
+  it("has no script, as they all name files that it doesn't hold", async () => {
+    const packed = JSON.parse(await run(scratch, 'tar', '-xzOf', tarball.path, 'package/package.json'));
+    const { scripts, ...others } = manifestOf(root);
+    assert.deepEqual(packed, others);
+    assert.ok(scripts.prepare, 'The checkout has lost its scripts.');
   });
 
   it('passes publint', () => bin(root, 'publint', 'run', tarball.path, '--strict'));
@@ -80,6 +88,16 @@ for (const [app, title, databases] of [
 }
 
 describe("the README's install line", () => installsAsPrinted(scratch, tarball.path));
+
+it('builds itself when its last commit is installed from a git URL', async () => {
+  const folder = join(scratch, 'from-git');
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+  const commit = (await run(root, 'git', 'rev-parse', 'HEAD')).trim();
+  await run(folder, 'npm', 'install', '--prefer-offline', `git+${pathToFileURL(root)}#${commit}`);
+  const script = "import('nest-restkit/i18n').then(({ I18nModule }) => console.log(I18nModule.name))";
+  assert.equal(await run(folder, process.execPath, '-e', script), 'I18nModule\n');
+});
 
 describe('without the optional peers', () => {
   const folder = join(scratch, 'bare');

@@ -29,7 +29,7 @@ export const install = (cwd, ...packages) =>
 
 export async function pack(folder) {
   const [{ filename, files }] = JSON.parse(
-    await run(root, 'npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', folder),
+    await run(root, 'npm', 'pack', '--json', '--foreground-scripts=false', '--pack-destination', folder),
   );
   return { path: join(folder, filename), files: files.map(({ path }) => path) };
 }
