@@ -1,5 +1,6 @@
 export * from './abortable';
 export * from './crud';
+export * from './envelope';
 export * from './i18n';
 export * from './paginate';
 export * from './protocols';
@@ -50,18 +51,3 @@ export type {
 } from './store/hooks';
 export { runAs } from './store/run-as';
 export { currentManager, transaction, type TransactionOptions } from './store/transaction';
-
-// What a protocol of your own meets in its rules. Short names get a prefix, as TypeORM has some of them.
-export type { Fault } from './core/errors/fault';
-export type { MessageKey } from './core/errors/messages';
-export type { ListOptions } from './query/check/list-options';
-export type { CheckedQuery, Selection as FieldSelection, SortTerm } from './query/checked-query';
-export type {
-  AllowedOperators,
-  Field as ModelField,
-  Model as QueryModel,
-  Relation as ModelRelation,
-} from './query/model';
-export type { Path as FieldPath } from './query/path';
-export type { Predicate as QueryPredicate } from './query/predicate';
-export type { QueryPart } from './query/query';

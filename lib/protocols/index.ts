@@ -15,25 +15,22 @@ export type {
   RouteShape,
 } from './protocol';
 export { ParameterReader, type QueryString } from './query-string';
-
-export { ApiBlankResponse, ApiError, ApiTypeResponse } from './envelope/api.decorators';
-export { DataBody, DataQuery } from './envelope/data.decorators';
-export { EnvelopeModule } from './envelope/envelope.module';
-export type { EnvelopeOptions } from './envelope/envelope.steps';
-export {
-  BlankReturnMessageDto,
-  GenericCursorPaginationReturnMessageDto,
-  GenericPaginatedReturnMessageDto,
-  GenericReturnMessageDto,
-} from './envelope/return-message.dto';
-export {
-  CursorPaginationReturnMessageDto,
-  PaginatedReturnMessageDto,
-  ReturnMessageDto,
-} from './envelope/typed-dtos';
-export { UseEnvelope } from './envelope/use-envelope.decorator';
-
 export type { FilterFields } from './typed-filter/field-list';
 export { TypedPredicate, TypedMongo, TypedWhere } from './typed-filter/filters.decorators';
 export type { MongoFilter } from './typed-filter/mongo';
 export { type TypedFilterOptions, typedFilterProtocol } from './typed-filter/protocol';
+
+// What a protocol of your own meets in its rules. Short names get a prefix, as TypeORM has some of them.
+export type { Fault } from '../core/errors/fault';
+export type { MessageKey } from '../core/errors/messages';
+export type { ListOptions } from '../query/check/list-options';
+export type { CheckedQuery, Selection as FieldSelection, SortTerm } from '../query/checked-query';
+export type {
+  AllowedOperators,
+  Field as ModelField,
+  Model as QueryModel,
+  Relation as ModelRelation,
+} from '../query/model';
+export type { Path as FieldPath } from '../query/path';
+export type { Predicate as QueryPredicate } from '../query/predicate';
+export type { QueryPart } from '../query/query';
