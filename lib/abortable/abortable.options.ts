@@ -2,16 +2,19 @@ import { ConfigurableModuleBuilder, type Scope } from '@nestjs/common';
 import { ConfigurationError } from '../core/errors/configuration.error';
 import { LONGEST_TIMER } from '../core/timer';
 
+/** The options of `AbortableModule.forRoot()`. */
 export interface AbortableModuleOptions {
   /** How long a route may take before it is aborted with a 504. Default: `false`, no deadline. */
   readonly timeoutMs?: number | false;
 }
 
+/** How a provider is wrapped so that its calls end with the request. */
 export interface AbortableOptions {
   /** Wraps the provider's own methods only, not those of its properties. Default: `false`. */
   readonly noRecursive?: boolean;
 }
 
+/** The options of `AbortableModule.forFeature()`. */
 export interface AbortableFeatureOptions {
   /** How the providers are wrapped. Default: `{}`. */
   readonly abortableOptions?: AbortableOptions;

@@ -9,8 +9,10 @@ import { unscoped } from '../resource/scope';
 import { PREDICATE } from '../resource/where';
 import { type Question, rowsAllowed } from './rules';
 
+/** What the function that builds a caller's ability is given. */
 export type AbilityContext = Pick<ScopeContext, 'request' | 'manager'>;
 
+/** How `caslAccess()` names actions and subjects. */
 export interface CaslOptions {
   /** The ability's name for an action. Default: the same, but `list` counts as `read`, and `restore` and `purge` as `delete`. */
   actions?: { readonly [Name in Action]?: string };
@@ -19,7 +21,7 @@ export interface CaslOptions {
 }
 
 /** A where object that only this library can read. It may be spread into one of your own. */
-type Condition = Record<never, never>;
+export type Condition = Record<never, never>;
 
 /** Options for `forRoot()` or for a resource. */
 export interface CaslAccess {
@@ -42,7 +44,8 @@ const ACTIONS: Readonly<Record<Action, Action>> = {
   purge: 'delete',
 };
 
-type AbilityFunction = (context: AbilityContext) => AnyAbility | Promise<AnyAbility>;
+/** Builds the running request's ability. */
+export type AbilityFunction = (context: AbilityContext) => AnyAbility | Promise<AnyAbility>;
 
 /** Calls the function once for a request, and again if a guard has put another user on it since. */
 function oncePerCaller(abilityOf: AbilityFunction): (context: AbilityContext) => Promise<AnyAbility> {

@@ -1,6 +1,7 @@
 import type { InjectionToken, Type } from '@nestjs/common';
 import { ConfigurationError } from './errors/configuration.error';
 
+/** A decorator that injects into a property or a constructor's parameter. */
 export type InjectDecorator = PropertyDecorator & ParameterDecorator;
 
 // What TypeScript records for an interface, a union, a primitive or a class that is not loaded yet.

@@ -11,11 +11,13 @@ import type { AccessReviewLevel, AccessReviewOptions } from './access/review.opt
 import type { CrudContract } from './crud.service';
 import type { PerRoute } from './routes/route-groups';
 
+/** A guard's class or instance. */
 export type Guard = Type<CanActivate> | CanActivate;
 
 /** A method decorator, such as `SetMetadata(…)`, `UseInterceptors(…)` or `ApiBearerAuth()`. */
 export type RouteDecorator = MethodDecorator | (ClassDecorator & MethodDecorator);
 
+/** The options that both `forRoot()` and a `forFeature()` entry take. */
 export interface CrudConfig<T> extends ResourceConfig<T> {
   /** `'all'` is every route that the entity supports; `[]` describes it without serving it. Default: list, read, create, update, replace, delete. */
   routes?: readonly RouteName[] | 'all';
@@ -43,7 +45,8 @@ export type CrudModuleOptions = Omit<CrudConfig<AnyEntity>, 'key' | 'dataSource'
 /** One entry of `CrudModule.forFeature()`. */
 export type CrudOptions<T extends object = AnyEntity> = { entity: EntityType<T> } & NoInfer<OwnOptions<T>>;
 
-interface OwnOptions<T extends object> extends CrudConfig<T> {
+/** The options of one `forFeature()` entry. */
+export interface OwnOptions<T extends object> extends CrudConfig<T> {
   /** May nest: `authors/:authorId/posts` scopes and fills `authorId`. Default: the kebab-case plural of the class name. */
   path?: string;
   /** Tells a second resource of one entity apart. It shares none of the first one's options. Default: none. */

@@ -15,3 +15,8 @@ export type { AggregateRequest, Group } from '../store/report/aggregate';
 export { createDtoOf, type DtoAccess, resultDtoOf, updateDtoOf } from '../resource/body/dto/derived';
 export type { Dto, Dtos } from '../resource/body/dto/dto';
 export { tuneExpress } from '../core/routes/express-server';
+
+// The types that the signatures above name.
+export type { CrudConfig, Guard, OwnOptions as CrudResourceOptions, RouteDecorator } from './crud.options';
+export type { PerRoute } from './routes/route-groups';
+export type { Options as TransactionalOptions } from './transactional.decorator';

@@ -17,6 +17,7 @@ export interface CallOptions<T> {
   manager?: EntityManager;
 }
 
+/** The options of a `CrudService` call that reads. */
 export interface ReadOptions<T> extends CallOptions<T> {
   /** May name hidden columns, which stay out of answers. Default: every column that TypeORM loads. */
   select?: readonly SelectPath<T>[];
@@ -26,6 +27,7 @@ export interface ReadOptions<T> extends CallOptions<T> {
   onlyDeleted?: boolean;
 }
 
+/** The options of `CrudService.getMany()`. */
 export interface PageOptions<T> extends ReadOptions<T> {
   /** Default: the resource's `defaultSortBy`. */
   sortBy?: readonly (readonly [ColumnPath<T>, Direction])[];
@@ -39,6 +41,7 @@ export interface PageOptions<T> extends ReadOptions<T> {
   count?: CountMode;
 }
 
+/** The options of a `CrudService` call that changes one row. */
 export interface ChangeOptions<T> extends CallOptions<T> {
   /** The row must be at this version, or one of these; else 412. Default: any. */
   version?: number | string | readonly (number | string)[];

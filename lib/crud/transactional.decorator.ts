@@ -6,7 +6,8 @@ import { type Route, routeMetadata } from '../core/routes/route';
 import type { Step } from '../core/routes/step';
 import { transaction, type TransactionOptions } from '../store/transaction';
 
-type Options = Pick<TransactionOptions, 'isolation'>;
+/** The options of `@Transactional()`. */
+export type Options = Pick<TransactionOptions, 'isolation'>;
 type Method = (this: object, ...args: unknown[]) => unknown;
 
 const TRANSACTIONAL = Symbol.for('nest-restkit:transactional');

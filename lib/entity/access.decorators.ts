@@ -8,6 +8,7 @@ import { AS_COLUMN } from './columns/column';
 import { composed, setting } from './property';
 import { annotated, schemaOfClass } from './schema';
 
+/** The options of nicot's column decorators. */
 export interface PropertyOptions {
   /** For OpenAPI. Default: none. */
   description?: string;

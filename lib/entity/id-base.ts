@@ -7,6 +7,7 @@ import { NotChangeable, NotWritable } from './access.decorators';
 import { IntColumn } from './columns/number.decorators';
 import { StringColumn, UuidColumn } from './columns/scalar.decorators';
 
+/** The options of `IdBase()`. */
 export interface IdOptions {
   /** For OpenAPI and the column's comment. Default: none. */
   description?: string;
@@ -14,6 +15,7 @@ export interface IdOptions {
   noOrderById?: boolean;
 }
 
+/** The options of `StringIdBase()`. */
 export interface StringIdOptions extends IdOptions {
   /** A generated UUID, in place of a text that the client gives when creating. Default: false. */
   uuid?: boolean;

@@ -62,3 +62,7 @@ export {
 } from './query/query.decorators';
 export type { FullTextOptions } from '../resource/filters/full-text.options';
 export type { QueryCallback, QueryWrapper } from '../resource/filters/query-field';
+
+// The types that the signatures above name.
+export type { PropertyOptions as QueryColumnOptions } from './access.decorators';
+export type { Class } from './columns/json.decorators';

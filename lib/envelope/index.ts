@@ -14,3 +14,9 @@ export {
   ReturnMessageDto,
 } from '../protocols/envelope/typed-dtos';
 export { UseEnvelope } from '../protocols/envelope/use-envelope.decorator';
+
+// The types that the signatures above name.
+export type { EnvelopeResponseOptions } from '../protocols/envelope/api.decorators';
+export type { Pipe as DataPipe } from '../protocols/envelope/data.decorators';
+export type { Cursors as EnvelopeCursors, PageSettings } from '../protocols/envelope/return-message.dto';
+export type { Data as EnvelopeData, DataType as EnvelopeDataType } from '../protocols/envelope/typed-dtos';

@@ -25,6 +25,7 @@ export interface I18nFeatureOptions<Entities extends readonly unknown[] = readon
   readonly translatable?: readonly [] | { readonly [I in keyof Entities]: TranslatableColumns<Entities[I]> };
 }
 
+/** The options of `I18nModule.forRoot()`. */
 export interface I18nOptions extends Omit<I18nFeatureOptions, 'translatable'> {
   /** The locales that are served. Default: those of `messages` and `path`, or else the six built in. */
   readonly locales?: readonly string[];

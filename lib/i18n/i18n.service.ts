@@ -74,4 +74,5 @@ export class I18nService {
   }
 }
 
-type Translated<T> = T extends string ? string : T;
+/** A value after translation: its text may be any text. */
+export type Translated<T> = T extends string ? string : T;

@@ -1,5 +1,6 @@
 import type { ColumnDefinition, DefaultValue, ReferentialAction } from './definitions';
 
+/** The options of an index that is unique among the rows that aren't soft-deleted. */
 export interface LiveUniqueOptions {
   /** Columns that the value is unique together with, such as `tenantId`. Default: none. */
   within?: readonly string[];

@@ -1,3 +1,4 @@
+/** The portable kinds of column that a migration can make. */
 export type ColumnKind =
   'string' | 'text' | 'uuid' | 'integer' | 'decimal' | 'boolean' | 'timestamp' | 'json' | 'jsonb';
 
@@ -8,6 +9,7 @@ export type ReferentialAction = 'CASCADE' | 'SET NULL' | 'RESTRICT' | 'NO ACTION
 export type DefaultValue =
   string | number | boolean | null | readonly unknown[] | Record<string, unknown> | (() => string);
 
+/** The foreign key of a column that a migration makes. */
 export interface Reference {
   readonly table: string;
   readonly column: string;
@@ -15,7 +17,8 @@ export interface Reference {
   readonly onUpdate: ReferentialAction;
 }
 
-interface LiveUnique {
+/** Columns that are unique among the rows that aren't soft-deleted. */
+export interface LiveUnique {
   readonly columns: readonly string[];
   readonly deletedAt?: string;
 }
@@ -40,7 +43,8 @@ export interface ColumnDefinition {
   liveUnique?: LiveUnique;
 }
 
-interface IndexDefinition {
+/** An index that a migration makes. */
+export interface IndexDefinition {
   readonly columns: readonly string[];
   readonly unique: boolean;
 }

@@ -18,3 +18,6 @@ export {
   PaginatedSwaggerDocs,
 } from './routes/swagger.decorators';
 export type { PaginateSource } from './sources/list';
+
+// The types that the signatures above name.
+export type { AnyConfig as AnyPaginateConfig } from './routes/swagger.decorators';

@@ -4,7 +4,8 @@ import { ParamResolverBase, type TypeFromParamResolver } from './base.resolver';
 import type { Documentation } from './documentation';
 import { toResolver } from './param.resolver';
 
-type Values<Parts> = { [Name in keyof Parts]: TypeFromParamResolver<Parts[Name]> };
+/** The value of each combined resolver, by name. */
+export type Values<Parts> = { [Name in keyof Parts]: TypeFromParamResolver<Parts[Name]> };
 
 /** Runs several resolvers at once, and gives their values under the same names. */
 export class CombinedParamResolver<

@@ -8,3 +8,9 @@ export { RequireToken } from './require-token.decorator';
 export type { RequireTokenOptions } from './token-requirement';
 export { TokenGuard } from './token.guard';
 export { TransformParamResolver } from './transform.resolver';
+
+// The types that the signatures above name.
+export type { Values as ResolvedValues } from './combined.resolver';
+export type { Documentation, ExtraDecorator } from './documentation';
+export type { Resolved } from './param.resolver';
+export type { Token as TokenValue } from './token-requirement';

@@ -9,12 +9,14 @@ import {
   readParameter,
 } from './named-parameter';
 
+/** Takes a value from a request. */
 export type ResolverFunction<T = unknown> = (request: HttpRequest, moduleRef: ModuleRef) => T | Promise<T>;
 
 /** A resolver, or what a `ParamResolver` is made from. */
 export type ParamResolverInput<T = unknown> = ParamResolverBase<T> | ResolverFunction<T> | NamedParameter;
 
-type Resolved<Source> = Source extends (...args: never[]) => infer T
+/** The value that a parameter resolver's source gives. */
+export type Resolved<Source> = Source extends (...args: never[]) => infer T
   ? Awaited<T>
   : Source extends { required: true }
     ? string

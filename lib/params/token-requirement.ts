@@ -2,8 +2,10 @@ import { assertKnownOptions, ConfigurationError } from '../core/errors/configura
 import type { ParamResolverBase } from './base.resolver';
 import { type ParamResolverInput, type ResolverFunction, toResolver } from './param.resolver';
 
-type Token = string | null | undefined;
+/** A token, or nothing if there is none. */
+export type Token = string | null | undefined;
 
+/** The options of `@RequireToken()`. */
 export interface RequireTokenOptions {
   /** Where the client's token is. Default: the `x-server-token` header. */
   readonly resolver?: ParamResolverInput<Token>;

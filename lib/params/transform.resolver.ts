@@ -4,7 +4,7 @@ import { ParamResolverBase } from './base.resolver';
 import type { Documentation } from './documentation';
 
 /**
- * Mutex another resolver's value into something else, and keeps its documentation.
+ * Turns another resolver's value into something else, and keeps its documentation.
  *
  * @example
  * new TransformParamResolver(apiKey, (key, moduleRef) => moduleRef.get(Accounts).byKey(key));

@@ -34,3 +34,32 @@ export type {
 export type { Path as FieldPath } from '../query/path';
 export type { Predicate as QueryPredicate } from '../query/predicate';
 export type { QueryPart } from '../query/query';
+
+// The types that the signatures above name.
+export type { Message as FaultMessage, MessageArguments } from '../core/errors/messages';
+export type { AllowList } from '../query/check/allow-list';
+export type { Checking, Rules as CheckingRules } from '../query/check/checking';
+export type { Closure as ClosedFields } from '../query/check/closure';
+export type { NamedFilter, RelationList } from '../query/check/list-options';
+export type { Permissions as QueryPermissions, QueryRules } from '../query/check/query-rules';
+export type { Selector } from '../query/check/selection';
+export type {
+  CursorPaging,
+  Include as SelectedRelation,
+  JoinedRows,
+  OffsetPaging,
+  RelatedCase,
+} from '../query/checked-query';
+export type { Codec, Invalid, Kind as CodecKind } from '../query/codecs/codec';
+export type { CursorValues, Position as CursorPosition } from '../query/cursor';
+export type { Exposure } from '../query/model';
+export type {
+  Exists as PredicateExists,
+  Fragment as SqlFragment,
+  Test as PredicateTest,
+} from '../query/predicate';
+export type { Group as ConditionGroup, Join as QueryJoin, Negation, Quantifier } from '../query/query';
+export type { Paging as NicotPaging } from './nicot/parse';
+export type { LinkOptions } from './protocol';
+export type { ProtocolChoice } from './protocol-of';
+export type { FilterType } from './typed-filter/filter';

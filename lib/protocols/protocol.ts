@@ -6,6 +6,7 @@ import type { Page } from '../query/checked-query';
 import type { Query } from '../query/query';
 import type { QueryString } from './query-string';
 
+/** The name of a generated route. */
 export type RouteName =
   | 'list'
   | 'read'
@@ -23,6 +24,7 @@ export type RouteName =
   | 'aggregate'
   | 'export';
 
+/** A route's method, path and status. */
 export interface RouteShape {
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** Below the resource's path. `:id` stands for the key's segments. */
@@ -30,12 +32,16 @@ export interface RouteShape {
   readonly status: number;
 }
 
+/** How a page's links are written. */
 export interface LinkOptions {
   readonly relativePath?: boolean;
   readonly origin?: string;
 }
 
-/** A list's allow-lists, limits and options. */
+/**
+ * What a list allows. A protocol is meant to read `options`, `limits`, `model.fields`, `selector.selectableNames()`, and
+ * `sortableNames()`, `filterableNames()` and `relations` of `allowList`. The other members are the engine's.
+ */
 export type ProtocolRules = QueryRules & { readonly options: LinkOptions };
 
 /** One request, as a protocol has read it. */

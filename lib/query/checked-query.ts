@@ -19,6 +19,7 @@ export interface RelatedCase<F extends Field = Field, R extends Relation = Relat
   readonly related: Predicate<F, R>;
 }
 
+/** One term of a checked query's order. */
 export interface SortTerm<F extends Field = Field, R extends Relation = Relation> {
   /** As the client knows it. */
   readonly name: string;
@@ -58,6 +59,7 @@ export interface Selection<F extends Field = Field, R extends Relation = Relatio
   readonly omitted?: readonly string[];
 }
 
+/** A relation that is loaded with its parent, and which of its rows and fields. */
 export interface Include<F extends Field = Field, R extends Relation = Relation> {
   readonly relation: R;
   readonly selection: Selection<F, R>;
@@ -69,6 +71,7 @@ export interface Include<F extends Field = Field, R extends Relation = Relation>
   readonly order?: readonly SortTerm<F, R>[];
 }
 
+/** A page that starts after a number of rows. */
 export interface OffsetPaging {
   readonly kind: 'offset';
   /** `Infinity` for every row. */
@@ -78,6 +81,7 @@ export interface OffsetPaging {
   readonly stopsAtLastPage?: boolean;
 }
 
+/** A page that starts at a cursor. */
 export interface CursorPaging {
   readonly kind: 'cursor';
   readonly limit: number;

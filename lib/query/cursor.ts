@@ -13,6 +13,7 @@ export function sortOfValue(value: CursorValues[number]): 'null' | 'own' | 'plai
   return typeof value === 'string' && value.startsWith(OWN_FORM) ? 'own' : 'plain';
 }
 
+/** The place in a list that a cursor stands for. */
 export interface Position {
   readonly values: CursorValues;
   /** The page ends before this row, rather than starting after it. */

@@ -11,6 +11,7 @@ export interface Field {
   readonly untyped?: boolean;
 }
 
+/** A relation, as the check of a query sees it. */
 export interface Relation {
   readonly name: string;
   readonly many: boolean;
@@ -41,6 +42,7 @@ export interface Model {
 /** `true` allows every operator that suits the field, except `$regex`. */
 export type AllowedOperators = true | readonly string[];
 
+/** Which of a model's fields clients may sort, filter and search by. */
 export interface Exposure {
   readonly sortableColumns?: readonly string[];
   readonly filterableColumns?: Readonly<Record<string, AllowedOperators | false | undefined>>;

@@ -23,11 +23,14 @@ export type Operator =
 /** How many rows of a to-many relation must match. */
 export type Quantifier = '$any' | '$all' | '$none';
 
+/** Ascending or descending order. */
 export type Direction = 'ASC' | 'DESC';
 
 export const COUNT_MODES = ['exact', 'estimate', 'none'] as const;
+/** How a page gets its total: by counting, from the planner's estimate, or not at all. */
 export type CountMode = (typeof COUNT_MODES)[number];
 
+/** One test of a field against values, as a protocol has read it. */
 export interface Comparison {
   readonly kind: 'compare';
   /** `title`, `author.name`, `settings.theme` or `nickname~name`. */
@@ -46,6 +49,7 @@ export interface Comparison {
   readonly source?: string;
 }
 
+/** Conditions of which all, or any, must hold. */
 export interface Group {
   readonly kind: 'and' | 'or';
   readonly conditions: readonly Condition[];
@@ -53,18 +57,22 @@ export interface Group {
   readonly sameRow?: boolean;
 }
 
+/** The opposite of a condition. */
 export interface Negation {
   readonly kind: 'not';
   readonly condition: Condition;
 }
 
+/** A query's filter: a comparison, a group of conditions, or the opposite of one. */
 export type Condition = Comparison | Group | Negation;
 
+/** One field of the order that a client asked for. */
 export interface Sort {
   readonly path: string;
   readonly direction: Direction;
 }
 
+/** A relation that a protocol asks to join, with a condition on its rows. */
 export interface Join {
   /** A relation path. */
   readonly path: string;
@@ -109,6 +117,7 @@ export interface Query {
   readonly names?: Readonly<Partial<Record<QueryPart, string>>>;
 }
 
+/** A part of a query that a parameter can set. */
 export type QueryPart = Exclude<
   keyof Query,
   'faults' | 'names' | 'sortsAsJoined' | 'joins' | 'filtersOne' | 'stopsAtLastPage'

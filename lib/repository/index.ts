@@ -8,3 +8,7 @@ export type { PaginationOptions } from './pagination';
 export { BaseQuery, BaseWhereExpression } from './query-objects';
 export { RelationCondition, type RelationQuery } from './relation-condition.decorator';
 export { RepositoryModule } from './repository.module';
+
+// The types that the signatures above name.
+export type { EntityIn, RelationsOf } from './load-relations';
+export type { Hints as DataSourceHints } from './locate';

@@ -11,19 +11,21 @@ import { type Hints, isEntity, isManager, locate, ORIGIN } from './locate';
 /** `'author'`, `['posts.tags']` or `{ posts: { tags: true } }`. */
 export type Relations<T> = RelationPath<T> | readonly RelationPath<T>[] | RelationTree<T>;
 
+/** The options of `loadRelations()`. */
 export interface LoadRelationsOptions extends Hints {
   /** Loads related rows that are soft-deleted too. Default: false. */
   withDeleted?: boolean;
 }
 
 /** An entity can have `items` of its own, so a page's type may mean either. */
-type EntityIn<S> = S extends readonly (infer T)[]
+export type EntityIn<S> = S extends readonly (infer T)[]
   ? NonNullable<T>
   : S extends { data: readonly (infer T extends object)[] } | { items: readonly (infer T extends object)[] }
     ? T | S
     : NonNullable<S>;
 
-type RelationsOf<T> = T extends unknown ? Relations<T> : never;
+/** The relations that can be loaded on any of these entities. */
+export type RelationsOf<T> = T extends unknown ? Relations<T> : never;
 
 function entitiesIn(subject: unknown, hints: Hints): Entity[] {
   if (subject === null || subject === undefined) return [];

@@ -8,3 +8,6 @@ export type {
 } from './route-binding.options';
 export { RouteModel } from './route-model.decorator';
 export { RouteModelService } from './route-model.service';
+
+// The types that the signatures above name.
+export type { Known as KnownEntity } from './route-binding.options';

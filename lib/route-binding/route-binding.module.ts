@@ -22,7 +22,7 @@ const { ConfigurableModuleClass } = new ConfigurableModuleBuilder<RouteBindingMo
   .setExtras({}, appWideDefaults('RouteBindingModule'))
   .build();
 
-/** Mutex path parameters into entities for `@RouteModel()`. */
+/** Turns path parameters into entities for `@RouteModel()`. */
 @Module({ imports: [RouteBindingCoreModule], exports: [RouteBindingCoreModule] })
 export class RouteBindingModule extends ConfigurableModuleClass {
   /** Serves every `@RouteModel()` of the application. */

@@ -16,6 +16,7 @@ export interface ResolverContext {
 /** Gives the where object of the row that a parameter means. `null` in it is IS NULL, and `undefined` is an error. */
 export type ResolverFunction = (context: ResolverContext) => object | Promise<object>;
 
+/** The options of `RouteBindingModule.forRoot()`. */
 export interface RouteBindingModuleOptions {
   /** Finds the row of each parameter that has no resolver of its own. Default: by its key. */
   defaultResolver?: ResolverFunction;
@@ -24,7 +25,7 @@ export interface RouteBindingModuleOptions {
 }
 
 /** Without an `entity` to infer it from, any path compiles and is checked at start-up. */
-type Known<T> = NoInfer<unknown extends T ? AnyEntity : T>;
+export type Known<T> = NoInfer<unknown extends T ? AnyEntity : T>;
 
 /** How one parameter becomes a model. */
 export interface RouteModelOptions<T = AnyEntity> {

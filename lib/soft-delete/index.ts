@@ -34,3 +34,7 @@ export {
 export { SoftDeleteModule } from './soft-delete.module';
 export type { SoftDeleteFeature, SoftDeleteModuleOptions } from './soft-delete.options';
 export { type PruneOptions, SoftDeleteService } from './soft-delete.service';
+
+// The types that the signatures above name.
+export type { Described as WithMetadata } from './functions/support';
+export type { Deleter, SharedOptions as SoftDeleteSharedOptions } from './soft-delete.options';

@@ -1,6 +1,7 @@
 import { assertKnownOptions } from '../core/errors/configuration.error';
 import { decorateEntity } from '../resource/options/declaration';
 
+/** The options of `@SoftDeletable()`. */
 export interface SoftDeleteConfig {
   /** The `@DeleteDateColumn()`, by its property's or its column's name. It is checked. Default: `deletedAt`, unchecked. */
   columnName?: string;

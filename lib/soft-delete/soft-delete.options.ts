@@ -3,9 +3,11 @@ import type { EntityType, PropertyPath, RelationPath } from '../resource/options
 import type { AnyEntity, ResourceConfig } from '../resource/options/resource-config';
 import type { Duration } from './duration';
 
-type Deleter = (request: HttpRequest) => unknown;
+/** Gives the value that records who deleted a row. */
+export type Deleter = (request: HttpRequest) => unknown;
 
-interface SharedOptions<T> extends Pick<ResourceConfig<T>, 'allowWithDeletedInQuery' | 'scope'> {
+/** The options that both `forRoot()` and a `forFeature()` entry take. */
+export interface SharedOptions<T> extends Pick<ResourceConfig<T>, 'allowWithDeletedInQuery' | 'scope'> {
   /**
    * Records who deleted a row, in a nullable column that clients can't write and a restore clears.
    * A function alone fills the column `deletedBy`. Default: nothing is recorded.

@@ -12,6 +12,7 @@ import { Pruner, type PruneResult } from './prune/pruner';
 import { softDeletableIn } from './soft-deletable-resources';
 import { MODULE_OPTIONS, type SoftDeleteModuleOptions } from './soft-delete.options';
 
+/** The options of `SoftDeleteService.prune()`. */
 export interface PruneOptions {
   /** Counts what would go, and changes nothing. Default: false. */
   dryRun?: boolean;

@@ -8,6 +8,7 @@ import { Database } from '../sql/run/database';
 import { asCall, findInFrames, type Task } from '../sql/run/frames';
 import { runningApplications } from './applications';
 
+/** The options of `afterCommit()`. */
 export interface AfterCommitOptions {
   /** Waits for this manager's transaction, as in `dataSource.transaction()`. Default: the one around the caller. */
   manager?: EntityManager;

@@ -11,6 +11,7 @@ import type { Resource } from '../resource/model';
 import type { EntityType } from '../resource/options/paths';
 import { type Entity, metadataOfRow } from '../resource/typeorm';
 
+/** What every hook is given. */
 export interface HookContext {
   /** Absent outside a request. */
   readonly request: HttpRequest | undefined;
@@ -18,6 +19,7 @@ export interface HookContext {
   readonly manager: EntityManager;
 }
 
+/** What `beforeCreate` and `afterCreate` are given. */
 export interface CreateContext<T> extends HookContext {
   /** Before: what will be stored, open to change. After: what will be answered. */
   readonly entity: T;
@@ -25,11 +27,13 @@ export interface CreateContext<T> extends HookContext {
   readonly data: Partial<T>;
 }
 
+/** What `beforeUpdate` and `afterUpdate` are given. */
 export interface UpdateContext<T> extends CreateContext<T> {
   /** The row as it was. It is locked until the transaction ends. */
   readonly previous: T;
 }
 
+/** What `beforeDelete` and `afterDelete` are given. */
 export interface DeleteContext<T> extends HookContext {
   readonly entity: T;
   /** The same row, under the name that update hooks use. */
@@ -38,6 +42,7 @@ export interface DeleteContext<T> extends HookContext {
   readonly soft: boolean;
 }
 
+/** What `beforeRead` and `afterRead` are given. */
 export interface ReadContext extends HookContext {
   /** What the client asked for, if the read is on a client's behalf. */
   readonly query?: Query;
@@ -46,6 +51,7 @@ export interface ReadContext extends HookContext {
 /** A soft delete is a `delete`; `purge` removes a soft-deleted row for good. */
 export type ChangeAction = 'create' | 'update' | 'delete' | 'restore' | 'purge';
 
+/** What `onChange` is told of one changed row. */
 export interface ChangeContext<T> extends HookContext {
   /** The row's class or `EntitySchema`, for a hook that serves many entities. */
   readonly entity: EntityType;

@@ -9,6 +9,7 @@ import type { IsolationLevel } from '../sql/run/levels';
 import { resourceSetOf, defaultDataSource } from './applications';
 import { explainDeferred } from './write/violations';
 
+/** The options of `transaction()`. */
 export interface TransactionOptions {
   /** Default: the database's own. It has no effect inside another transaction. */
   isolation?: IsolationLevel;

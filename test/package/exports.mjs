@@ -9,9 +9,11 @@ const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFil
 const program = ts.createProgram(entries, ts.parseJsonConfigFileContent(config, ts.sys, root).options);
 const checker = program.getTypeChecker();
 
-const original = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
+const original = (symbol) =>
+  symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
 const isOurs = ({ declarations }) => declarations?.[0].getSourceFile().fileName.startsWith(lib);
-const nameOf = ({ name, declarations }) => `${name} (${relative(root, declarations[0].getSourceFile().fileName)})`;
+const nameOf = ({ name, declarations }) =>
+  `${name} (${relative(root, declarations[0].getSourceFile().fileName)})`;
 
 const exported = new Set(
   entries.flatMap((entry) =>
@@ -38,17 +40,21 @@ const faults = new Map();
 
 function checkSignature(user, node) {
   if (isUnseen(node)) return;
-  const name = ts.isTypeReferenceNode(node) ? node.typeName : ts.isExpressionWithTypeArguments(node) && node.expression;
+  const name = ts.isTypeReferenceNode(node)
+    ? node.typeName
+    : ts.isExpressionWithTypeArguments(node) && node.expression;
   const found = name && checker.getSymbolAtLocation(name);
   const symbol = found && original(found);
-  const isNamedType = symbol && symbol.flags & ts.SymbolFlags.Type && !(symbol.flags & ts.SymbolFlags.TypeParameter);
+  const isNamedType =
+    symbol && symbol.flags & ts.SymbolFlags.Type && !(symbol.flags & ts.SymbolFlags.TypeParameter);
   if (isNamedType && isOurs(symbol) && !exported.has(symbol) && !isComputation(symbol, user))
     faults.set(symbol, `${nameOf(symbol)} is in the signature of ${user.name}, but isn't exported.`);
   ts.forEachChild(node, (child) => checkSignature(user, child));
 }
 
 for (const symbol of [...exported].filter(isOurs)) {
-  if (symbol.getDocumentationComment(checker).length === 0) faults.set(symbol, `${nameOf(symbol)} has no summary.`);
+  if (symbol.getDocumentationComment(checker).length === 0)
+    faults.set(symbol, `${nameOf(symbol)} has no summary.`);
   for (const declaration of symbol.declarations) checkSignature(symbol, declaration);
 }
 

@@ -50,6 +50,9 @@ describe('the tarball', () => {
 
   it('has the API that the report says', () => run(root, process.execPath, 'test/package/api-report.mjs'));
 
+  it('gives each export a summary, and exports each type of a signature', () =>
+    run(root, process.execPath, 'test/package/exports.mjs'));
+
   it('claims no peer version below those that the applications run on', () => {
     const tried = ['commonjs', 'esm'].map((app) => manifestOf(templateOf(app)).dependencies);
     const { mysql2, ...others } = manifestOf(root).peerDependencies;

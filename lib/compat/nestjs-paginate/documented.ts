@@ -3,7 +3,8 @@ import { type Column, type Order, Paginated } from './types';
 
 const TEXTS = { type: 'array', items: { type: 'string' } } as const;
 
-class PaginatedLinksDocumented {
+/** The OpenAPI schema of a page's `links`. */
+export class PaginatedLinksDocumented {
   @ApiPropertyOptional({ type: 'string' }) first?: string;
   @ApiPropertyOptional({ type: 'string' }) previous?: string;
   @ApiProperty({ type: 'string' }) current!: string;
@@ -11,6 +12,7 @@ class PaginatedLinksDocumented {
   @ApiPropertyOptional({ type: 'string' }) last?: string;
 }
 
+/** The OpenAPI schema of a page's `meta`. */
 export class PaginatedMetaDocumented<T> {
   @ApiProperty({ type: 'integer' }) itemsPerPage!: number;
   @ApiPropertyOptional({ type: 'integer' }) totalItems!: number;

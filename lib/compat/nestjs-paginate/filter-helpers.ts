@@ -20,9 +20,11 @@ import { filterRulesOf } from './rules';
 import { FilterComparator, type FilterOperator, OperatorSymbolToFunction } from './tokens';
 import type { FilterConfig, PaginateQuery } from './types';
 
-type FilterableColumns = FilterConfig['filterableColumns'];
+/** The operators that each column takes. */
+export type FilterableColumns = FilterConfig['filterableColumns'];
 
-interface ParsedFilter {
+/** One filter of a column, as `parseFilter()` gives it. */
+export interface ParsedFilter {
   quantifier: FilterQuantifier;
   comparator: FilterComparator;
   findOperator: FindOperator<string>;

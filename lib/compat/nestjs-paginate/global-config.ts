@@ -1,5 +1,6 @@
 import { processWide } from '../../core/process-wide';
 
+/** The process-wide defaults that `updateGlobalConfig()` changes. */
 export interface NestjsPaginateGlobalConfig {
   /** The protocol and host of links. Default: the request's. */
   defaultOrigin: string | undefined;

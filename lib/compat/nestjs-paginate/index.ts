@@ -42,3 +42,9 @@ export {
   type RelationColumn,
   type RelationSchemaInput,
 } from './types';
+
+// The types that the signatures above name.
+export type { PaginatedLinksDocumented } from './documented';
+export type { FilterableColumns, ParsedFilter } from './filter-helpers';
+export type { AnyConfig as AnyPaginateConfig, Decorator } from './swagger.decorators';
+export type { AllowedFilters, Config, FilterConfig } from './types';

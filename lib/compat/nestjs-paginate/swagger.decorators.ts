@@ -13,8 +13,10 @@ import { listSettingsOf } from './rules';
 import { FilterOperator } from './tokens';
 import { type Config, type Order, type PaginateConfig, PaginationType } from './types';
 
-type Decorator = MethodDecorator & ClassDecorator;
-type AnyConfig<T> = PaginateConfig<T> | Config;
+/** A decorator for a handler or its controller. */
+export type Decorator = MethodDecorator & ClassDecorator;
+/** A config that is typed for its entity, or not. */
+export type AnyConfig<T> = PaginateConfig<T> | Config;
 
 function operatorsOf({ filterableColumns = {} }: Config): Record<string, string[]> {
   const all = [...Object.values(FilterOperator), '$not'];
@@ -40,18 +42,26 @@ function textParameter(name: string, description: string): Decorator {
   return ApiQuery({ name, description, required: false, type: 'string' });
 }
 
+/** The order of a list. As a decorator, it documents the `sortBy` parameter. */
 export type SortBy<T> = Order<T>[];
 export const SortBy = documenting(/^sortBy$/);
+/** Documents the `limit` parameter. */
 export const Limit = documenting(/^limit$/);
+/** Documents the `filter.` parameters. */
 export const Where = documenting(/^filter(\.|$)/);
+/** Documents the `search` parameter. */
 export const Search = documenting(/^search$/);
+/** Documents the `searchBy` parameter. */
 export const SearchBy = documenting(/^searchBy$/);
+/** Documents the `withDeleted` parameter. */
 export const WithDeleted = documenting(/^withDeleted$/);
 
+/** Documents the `page` parameter. */
 export function Page(): Decorator {
   return ApiQuery({ name: 'page', description: 'The page, from 1.', required: false, type: 'integer' });
 }
 
+/** Documents the `select` parameter. */
 export function Select<T>({ select, ignoreSelectInQueryParam }: AnyConfig<T>): Decorator {
   if (!select || ignoreSelectInQueryParam) return applyDecorators();
   return textParameter(
@@ -80,6 +90,7 @@ export function ApiOkPaginatedResponse<T>(row: Type | string, _config: AnyConfig
   );
 }
 
+/** Documents a paginated route's parameters and answer. */
 export function PaginatedSwaggerDocs<T>(row: Type | string, config: AnyConfig<T>): Decorator {
   return applyDecorators(ApiOkPaginatedResponse(row, config), ApiPaginationQuery(config));
 }

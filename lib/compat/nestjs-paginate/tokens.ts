@@ -14,6 +14,7 @@ import {
 } from 'typeorm';
 import { FilterQuantifier, FilterSuffix } from '../../paginate/filter.enums';
 
+/** The operators that `filterableColumns` can allow. */
 export enum FilterOperator {
   EQ = '$eq',
   GT = '$gt',
@@ -28,6 +29,7 @@ export enum FilterOperator {
   CONTAINS = '$contains',
 }
 
+/** How a filter joins the previous one on the same column. */
 export enum FilterComparator {
   AND = '$and',
   OR = '$or',
@@ -48,9 +50,13 @@ function memberOf<T>(members: Record<string, T>): (value: unknown) => value is T
   return (value): value is T => all.includes(value);
 }
 
+/** Whether a value is a `FilterOperator`. */
 export const isOperator = memberOf<FilterOperator>(FilterOperator);
+/** Whether a value is a `FilterSuffix`. */
 export const isSuffix = memberOf<FilterSuffix>(FilterSuffix);
+/** Whether a value is a `FilterQuantifier`. */
 export const isQuantifier = memberOf<FilterQuantifier>(FilterQuantifier);
+/** Whether a value is a `FilterComparator`. */
 export const isComparator = memberOf<FilterComparator>(FilterComparator);
 
 type MakeOperator = (...values: unknown[]) => FindOperator<string>;

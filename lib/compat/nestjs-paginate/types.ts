@@ -5,13 +5,20 @@ import type { JoinMethod } from '../../query/check/list-options';
 import type { ColumnPath, RelationPath } from '../../resource/options/paths';
 import type { FilterOperator } from './tokens';
 
+/** The path of a column, such as `title` or `author.name`. */
 export type Column<T> = ColumnPath<T>;
+/** The path of a relation, such as `author.company`. */
 export type RelationColumn<T> = RelationPath<T>;
+/** A column to sort by, or a list of which the first non-null counts, and the direction. */
 export type Order<T> = [Column<T> | Column<T>[], 'ASC' | 'DESC'];
+/** A value for each of some columns, by path. */
 export type MappedColumns<T, Value> = { [Name in Column<T> | (string & {})]: Value };
+/** The relations to load, as a list of paths or as TypeORM's object. */
 export type RelationSchemaInput<T> = FindOptionsRelations<T> | RelationColumn<T>[];
-type AllowedFilters = (FilterOperator | FilterSuffix | FilterQuantifier)[] | true;
+/** The operators that one column takes, or `true` for all. */
+export type AllowedFilters = (FilterOperator | FilterSuffix | FilterQuantifier)[] | true;
 
+/** A list request's parameters, as `@Paginate()` gives them. */
 export interface PaginateQuery extends Omit<OwnQuery, 'include' | 'count' | 'onlyDeleted' | 'rest' | 'path'> {
   path: string;
 }
@@ -23,6 +30,7 @@ export enum PaginationType {
   CURSOR = 'cursor',
 }
 
+/** The limits with a meaning of their own: every row, or only the total. */
 export enum PaginationLimit {
   NO_PAGINATION = -1,
   COUNTER_ONLY = 0,
@@ -91,6 +99,7 @@ export type FilterConfig = Pick<
   'filterableColumns' | 'throwOnInvalidFilter' | 'filterExpressionMaxComplexity'
 >;
 
+/** One page of rows, with its figures and links. */
 export class Paginated<T> {
   declare data: T[];
   declare meta: {

@@ -3,6 +3,7 @@ import * as access from '../../entity/access.decorators';
 import { composed, setting } from '../../entity/property';
 import { annotated } from '../../entity/schema';
 
+/** How a property appears in the OpenAPI document. */
 export interface OpenAPIOptions<Value = unknown> {
   description?: string;
   default?: Value;
@@ -41,7 +42,10 @@ export function CreateOnlyColumn(): PropertyDecorator {
   return composed(() => [access.NotQueryable(), access.NotChangeable(), access.NotInResult()]);
 }
 
-/** @param typeOf Default: the property's own type. */
+/**
+ * Marks a property that is computed from a relation, and holds rows of that entity.
+ * @param typeOf Default: the property's own type.
+ */
 export function RelationComputed(typeOf?: Parameters<typeof access.RelationComputed>[0]): PropertyDecorator {
   return composed(({ designType }) => [
     access.RelationComputed(typeOf ?? (() => designType as new () => unknown)),

@@ -26,12 +26,17 @@ function narrowing(testOf: (value: unknown) => readonly [string, unknown?] | und
 const LIKE = `LIKE ? ${LIKE_ESCAPE}`;
 const literally = (value: unknown): string => likePattern([String(value)]);
 
+/** In `applyQuery()`: narrows to the rows whose properties equal the query's. */
 export const applyQueryProperty = narrowing((value) => ['= ?', value]);
+/** In `applyQuery()`: narrows to the rows whose properties start with the query's. */
 export const applyQueryPropertyLike = narrowing((value) => [LIKE, `${literally(value)}%`]);
+/** In `applyQuery()`: narrows to the rows whose properties contain the query's. */
 export const applyQueryPropertySearch = narrowing((value) => [LIKE, `%${literally(value)}%`]);
+/** As `applyQueryProperty`, but 0 asks for null. */
 export const applyQueryPropertyZeroNullable = narrowing((value) =>
   String(value) === '0' ? ['IS NULL'] : ['= ?', value],
 );
+/** In `applyQuery()`: narrows to the rows whose boolean properties equal the query's. */
 export const applyQueryMatchBoolean = narrowing((value) =>
   typeof asFlag(value) === 'boolean' ? ['= ?', asFlag(value)] : undefined,
 );

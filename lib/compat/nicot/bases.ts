@@ -13,11 +13,13 @@ import { RECORDS_PER_PAGE } from '../../protocols/nicot/parse';
 import { decorateEntity } from '../../resource/options/declaration';
 import { impliedSettings } from './implied-settings';
 
+/** The options of `IdBase()`. */
 export interface IdOptions extends ids.IdOptions {
   /** Answers have the three dates. Default: false. */
   keepEntityVersioningDates?: boolean;
 }
 
+/** The options of `StringIdBase()`. */
 export interface StringIdOptions extends IdOptions, ids.StringIdOptions {}
 
 /** What an entity may override. For a list, an instance holds the request's parameters. */

@@ -11,11 +11,13 @@ import { asFlag, asInstant, asNumber, asText, eachOf, Respelled } from './spelli
 
 // Each is the decorator of `/entity`, with the type, index and options that nicot gives its column.
 
+/** The options of nicot's column decorators. */
 export interface PropertyOptions<Value> extends EntityColumnOptions<Value> {
   /** In place of the decorator's own type. Default: none. */
   columnType?: ColumnType;
 }
 
+/** The options of a numeric column, with nicot's `range`. */
 export interface NumberOptions extends numbers.NumberColumnOptions {
   /** Bounds for a body's value. Default: those of the type. */
   range?: { min?: number; max?: number };
@@ -44,14 +46,17 @@ function bounds({ min, max }: NumberOptions['range'] = {}): More {
   return [min !== undefined && Min(min), max !== undefined && Max(max)];
 }
 
+/** A text column of limited length that takes values as nicot's does. */
 export function StringColumn(length: number, options: PropertyOptions<string> = {}): PropertyDecorator {
   return asInNicot(scalars.StringColumn(length, optionsOf(options)), Respelled(asText));
 }
 
+/** A text column without a length limit. */
 export function TextColumn(options: PropertyOptions<string> = {}): PropertyDecorator {
   return asInNicot(scalars.TextColumn(optionsOf(options)), Respelled(asText));
 }
 
+/** A UUID column, with its validation and OpenAPI type. */
 export function UuidColumn({
   generated,
   ...options
@@ -61,6 +66,7 @@ export function UuidColumn({
   );
 }
 
+/** An integer column that takes values as nicot's does. */
 export function IntColumn(
   type: numbers.IntType,
   { range, ...options }: NumberOptions = {},
@@ -121,7 +127,9 @@ function documents(
   };
 }
 
+/** A JSON column that takes values as nicot's does. */
 export const JsonColumn = documents(json.JsonColumn);
+/** A `simple-json` column that takes values as nicot's does. */
 export const SimpleJsonColumn = documents(json.SimpleJsonColumn);
 
 const TextJsonColumn = documents(json.StringJsonColumn);

@@ -24,6 +24,7 @@ export function QueryManual(): PropertyDecorator {
   return declaring(MANUAL);
 }
 
+/** Lets the property's query parameter filter by the SQL that `wrapper` writes. */
 export function QueryWrap(wrapper: QueryWrapper, field?: string): PropertyDecorator {
   const callback = (
     obj: ObjectLiteral,
@@ -44,14 +45,17 @@ export function QueryWrap(wrapper: QueryWrapper, field?: string): PropertyDecora
   return declaring({ kind: 'callback', callback, reads: field });
 }
 
+/** Makes a decorator that filters by the SQL that `wrapper` writes. */
 export function createQueryWrap(wrapper: QueryWrapper): QueryDecorator {
   return (field) => QueryWrap(wrapper, field);
 }
 
+/** Makes a decorator that filters with an SQL operator. */
 export function createQueryOperator(operator: string): QueryDecorator {
   return (field) => QueryOperator(operator, field);
 }
 
+/** Makes a decorator that reads a query parameter with `mutator`. */
 export function createGetMutator(
   mutator: (text: string) => unknown,
   defaults?: MutatorOptions,

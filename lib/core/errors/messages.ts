@@ -115,7 +115,9 @@ export const MESSAGES = {
   request_aborted: 'The client closed the request.',
 } as const;
 
+/** The name of one of the library's sentences for clients. */
 export type MessageKey = keyof typeof MESSAGES;
+/** The values of a sentence's placeholders, by name. */
 export type MessageArguments = Readonly<Record<string, string | number>>;
 
 /** A sentence for a client, kept apart from its wording until the language is known. */

@@ -26,6 +26,7 @@ export interface Schema {
   allOf?: Schema[];
 }
 
+/** A parameter in the OpenAPI document. */
 export interface Parameter {
   name?: string;
   in: 'query' | 'path' | 'header' | 'cookie' | 'body';

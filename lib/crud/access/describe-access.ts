@@ -7,6 +7,7 @@ import { ACCESS_REVIEW, type AccessReview } from './access-review';
 import { isScoped } from './scope-source';
 import { idOf, type SurveyedRoute } from './survey';
 
+/** What stands before one route, as `describeAccess()` reports it. */
 export interface RouteAccess {
   readonly name: RouteName;
   readonly method: string;
@@ -24,6 +25,7 @@ export interface RouteAccess {
 export type Closure =
   'hidden' | 'writeOnly' | 'readOnly' | 'createOnly' | 'updateOnly' | 'read rule' | 'write rule';
 
+/** Who may reach one resource, as `describeAccess()` reports it. */
 export interface ResourceAccess {
   readonly entity: string;
   readonly name?: string;

@@ -3,6 +3,7 @@ import { assertKnownOptions, ConfigurationError } from '../../core/errors/config
 /** What a side door does to the start: it is logged, it stops it, or it isn't looked for. */
 export type AccessReviewLevel = 'warn' | 'error' | 'off';
 
+/** How the review of access at the start reports, and which findings are accepted. */
 export interface AccessReviewOptions {
   /** Default: `'warn'`. */
   level?: AccessReviewLevel;

@@ -8,6 +8,7 @@ import { describeProperty } from '../../resource/options/declaration';
 import { composed, type Property } from '../property';
 import { Portable } from './portable';
 
+/** The options that every column decorator takes. */
 export interface EntityColumnOptions<Value> {
   /** NOT NULL, and needed when creating unless there is a default. Default: false. */
   required?: boolean;

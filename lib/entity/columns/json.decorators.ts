@@ -19,7 +19,8 @@ import { setting } from '../property';
 import { schemaOfClass } from '../schema';
 import { entityColumn, type EntityColumnOptions } from './column';
 
-type Class = new (...args: never[]) => unknown;
+/** A class that describes a JSON value. */
+export type Class = new (...args: never[]) => unknown;
 
 /** A class with validation rules, `String`, `Number`, `Boolean`, `Date` or `Object`; in brackets for an array of them. */
 export type JsonShape = Class | readonly [Class];

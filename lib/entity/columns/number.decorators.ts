@@ -2,11 +2,13 @@ import { IsInt, IsNumber, IsNumberString, Matches, Max, Min } from 'class-valida
 import type { ValueTransformer } from 'typeorm';
 import { AS_COLUMN, entityColumn, type EntityColumnOptions } from './column';
 
+/** The options of a numeric column. */
 export interface NumberColumnOptions extends EntityColumnOptions<number> {
   /** Refuses values below 0. Default: false. */
   unsigned?: boolean;
 }
 
+/** The options of `@FloatColumn()`. */
 export interface FloatColumnOptions extends NumberColumnOptions {
   /** The digits of a decimal. Default: 15, the most that a JavaScript number keeps. */
   precision?: number;
@@ -16,7 +18,9 @@ export interface FloatColumnOptions extends NumberColumnOptions {
 
 const BITS = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, integer: 32, bigint: 64 };
 
+/** The column types that `@IntColumn()` takes. */
 export type IntType = keyof typeof BITS;
+/** The column types that `@FloatColumn()` takes. */
 export type FloatType = 'float' | 'double' | 'double precision' | 'real' | 'decimal' | 'numeric';
 
 /** Drivers give bigints and decimals as text. A number that would lose digits isn't stored, and stays text when read. */

@@ -11,6 +11,7 @@ export function StringColumn(length: number, options: EntityColumnOptions<string
   }));
 }
 
+/** A text column without a length limit. */
 export function TextColumn(options: EntityColumnOptions<string> = {}): PropertyDecorator {
   return entityColumn(options, () => ({
     column: { type: 'text' },
@@ -19,6 +20,7 @@ export function TextColumn(options: EntityColumnOptions<string> = {}): PropertyD
   }));
 }
 
+/** A UUID column, with its validation and OpenAPI type. */
 export function UuidColumn(options: EntityColumnOptions<string> = {}): PropertyDecorator {
   return entityColumn(options, () => ({
     column: { type: 'uuid' },
@@ -27,6 +29,7 @@ export function UuidColumn(options: EntityColumnOptions<string> = {}): PropertyD
   }));
 }
 
+/** A boolean column, with its validation and OpenAPI type. */
 export function BoolColumn(options: EntityColumnOptions<boolean> = {}): PropertyDecorator {
   return entityColumn(options, () => ({
     column: { type: Boolean },
@@ -44,7 +47,10 @@ export function DateColumn(options: EntityColumnOptions<never> = {}): PropertyDe
   }));
 }
 
-/** @param members A TypeScript enum, or its values. */
+/**
+ * A column that holds one of an enum's values.
+ * @param members A TypeScript enum, or its values.
+ */
 export function EnumColumn<Member extends string | number>(
   members: Readonly<Record<string, Member>> | readonly Member[],
   options: EntityColumnOptions<NoInfer<Member>> = {},

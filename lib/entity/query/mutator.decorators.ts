@@ -37,13 +37,20 @@ function splitting(
     GetMutator((text) => allValid(text.split(separator).map(read)), options);
 }
 
+/** Reads the property's query parameter as a boolean. */
 export const GetMutatorBool = reading(booleanCodec);
+/** Reads the property's query parameter as an integer. */
 export const GetMutatorInt = reading(INTEGER);
+/** Reads the property's query parameter as a number. */
 export const GetMutatorFloat = reading(FLOAT);
+/** Reads the property's query parameter as a list of texts. */
 export const GetMutatorStringSeparated = splitting((item) => item);
+/** Reads the property's query parameter as a list of integers. */
 export const GetMutatorIntSeparated = splitting((item) => INTEGER.fromText(item.trim()));
+/** Reads the property's query parameter as a list of numbers. */
 export const GetMutatorFloatSeparated = splitting((item) => FLOAT.fromText(item.trim()));
 
+/** Reads the property's query parameter as JSON. */
 export function GetMutatorJson(options?: MutatorOptions): PropertyDecorator {
   return GetMutator((text) => {
     try {

@@ -23,11 +23,17 @@ function comparing(test: Test): QueryDecorator {
   return (field) => declaring({ kind: 'compare', ...test, field });
 }
 
+/** Lets the property's query parameter filter for equal values. */
 export const QueryEqual = comparing({ operator: '$eq' });
+/** Lets the property's query parameter filter for other values. */
 export const QueryNotEqual = comparing({ operator: '$eq', negated: true });
+/** Lets the property's query parameter filter for greater values. */
 export const QueryGreater = comparing({ operator: '$gt' });
+/** Lets the property's query parameter filter for greater or equal values. */
 export const QueryGreaterEqual = comparing({ operator: '$gte' });
+/** Lets the property's query parameter filter for lesser values. */
 export const QueryLess = comparing({ operator: '$lt' });
+/** Lets the property's query parameter filter for lesser or equal values. */
 export const QueryLessEqual = comparing({ operator: '$lte' });
 /** Starts with the text, in which `%` and `_` are ordinary characters. */
 export const QueryLike = comparing({ operator: '$sw' });
@@ -35,6 +41,7 @@ export const QueryLike = comparing({ operator: '$sw' });
 export const QuerySearch = comparing({ operator: '$ilike' });
 /** `?id=1,2` or `?id=1&id=2`. */
 export const QueryIn = comparing({ operator: '$in' });
+/** Lets the property's query parameter filter for values outside a list. */
 export const QueryNotIn = comparing({ operator: '$in', negated: true });
 /** Takes `true`, `false`, `1` and `0`. */
 export const QueryMatchBoolean = comparing({ operator: '$eq', asBoolean: true });
@@ -113,7 +120,10 @@ export function QueryAnd(...decorators: PropertyDecorator[]): PropertyDecorator 
   return joining('and', decorators);
 }
 
-/** @example QueryOr(QuerySearch('title'), QuerySearch('body')) */
+/**
+ * Lets the property's query parameter match by any of several decorators.
+ * @example QueryOr(QuerySearch('title'), QuerySearch('body'))
+ */
 export function QueryOr(...decorators: PropertyDecorator[]): PropertyDecorator {
   return joining('or', decorators);
 }

@@ -1,5 +1,6 @@
 import MessageFormat from '@messageformat/core';
 
+/** The values of a message's placeholders, by name. */
 export type Arguments = Readonly<Record<string, unknown>>;
 
 /** A compiled message. */

@@ -13,7 +13,8 @@ export interface LookupContext {
   readonly request?: HttpRequest;
 }
 
-type Text = string | null | undefined;
+/** A translation, or nothing if the source has none. */
+export type Text = string | null | undefined;
 
 /** Gives a key's ICU message in exactly this locale. `next` asks the later middleware and then the catalogue. */
 export type I18nMiddleware = (
@@ -30,7 +31,8 @@ export type I18nBatchMiddleware = (
   context: LookupContext,
 ) => Awaitable<Readonly<Record<string, Text>> | ReadonlyMap<string, Text> | undefined>;
 
-type Dictionaries = Record<string, Record<string, string>>;
+/** Texts by locale, then by key. */
+export type Dictionaries = Record<string, Record<string, string>>;
 
 /** Middleware that reads `{ locale: { key: text } }`, or a function that gives it. */
 export function I18nLookupMiddleware(

@@ -5,7 +5,7 @@ import { invalidBody, invalidQuery, REPORTED_FAULTS } from '../../core/errors/re
 import { EACH } from './rule-sentences';
 
 /** What is needed of class-validator's `ValidationError`. */
-interface ValidationError {
+export interface ValidationError {
   readonly property?: string;
   readonly constraints?: Readonly<Record<string, string>>;
   readonly children?: readonly ValidationError[];

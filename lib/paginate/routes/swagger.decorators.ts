@@ -10,7 +10,7 @@ import { arrayRules } from '../sources/array';
 import { inferredParameters } from './document';
 
 /** One that is typed for an entity, or a literal, which has none to be checked against. */
-type AnyConfig<T> = PaginateConfig<T> | PaginateConfig;
+export type AnyConfig<T> = PaginateConfig<T> | PaginateConfig;
 
 const DOCUMENTED_CONFIG = Symbol.for('nest-restkit:documented-pagination');
 

@@ -2,6 +2,7 @@ import { ApiResponse } from '@nestjs/swagger';
 import { BlankReturnMessageDto } from './return-message.dto';
 import { type DataType, ReturnMessageDto } from './typed-dtos';
 
+/** How an enveloped answer appears in the OpenAPI document. */
 export interface EnvelopeResponseOptions {
   /** Default: 200. */
   status?: number;

@@ -9,7 +9,8 @@ import {
 import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
 
-type Pipe = Type<PipeTransform> | PipeTransform;
+/** A pipe's class or instance. */
+export type Pipe = Type<PipeTransform> | PipeTransform;
 
 const BOOLEANS = new Map<unknown, boolean>([
   ['true', true],

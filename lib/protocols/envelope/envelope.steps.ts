@@ -14,6 +14,7 @@ import { envelopeOfPage, isPage } from './pages';
 import { BlankReturnMessageDto, GenericReturnMessageDto, isEnvelope } from './return-message.dto';
 import { ENVELOPE_OPTIONS, USE_ENVELOPE } from './use-envelope.decorator';
 
+/** The options of `EnvelopeModule.forRoot()`. */
 export interface EnvelopeOptions {
   /** False leaves it to `@UseEnvelope()`. Default: true, which is every error and every hand-written route. */
   everywhere?: boolean;

@@ -8,6 +8,7 @@ export interface PageSettings {
   recordsPerPage: number;
 }
 
+/** The cursors of the neighbouring pages. */
 export interface Cursors {
   nextCursor?: string;
   previousCursor?: string;

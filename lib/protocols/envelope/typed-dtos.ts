@@ -21,7 +21,8 @@ type Instance<T> = T extends StringConstructor
         ? Item
         : never;
 
-type Data<T> = T extends readonly [infer Item] ? Instance<Item>[] : Instance<T>;
+/** The `data` of an envelope, for a class or a list of one class. */
+export type Data<T> = T extends readonly [infer Item] ? Instance<Item>[] : Instance<T>;
 
 // Swagger takes two classes of one name for a conflict.
 const made = new WeakMap<Type, Map<string, Type>>();

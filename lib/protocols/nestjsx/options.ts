@@ -5,6 +5,7 @@ import type { ProtocolRules, RouteName } from '../protocol';
 const CHANGES = ['update', 'replace'] as const;
 const WRITES = ['create', 'createMany', ...CHANGES] as const;
 
+/** The options of `nestjsxProtocol()`. */
 export interface NestjsxOptions {
   /** Answers with a page even when neither `page` nor `offset` is given. Default: false. */
   alwaysPaginate?: boolean;

@@ -5,6 +5,7 @@ import { requiredCount } from '../counting';
 import type { ProtocolRules } from '../protocol';
 import { ParameterReader, type QueryString } from '../query-string';
 
+/** How a nicot list is paged. */
 export type Paging = 'offset' | 'cursor' | 'none';
 
 export const RECORDS_PER_PAGE = 25;

@@ -7,6 +7,7 @@ import { envelopeOf, errorSchema, filterParameters, pageSchema, pagingParameters
 import { type Paging, parseQuery } from './parse';
 import { present, presentPage } from './present';
 
+/** The options of `nicotProtocol()`. */
 export interface NicotOptions {
   /** `'none'` answers with every row, up to `maxLimit`. Default: the resource's `paginationType`. */
   pagination?: Paging;

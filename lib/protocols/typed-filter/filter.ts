@@ -11,6 +11,7 @@ import { splitList } from '../default/filter';
 import type { ProtocolRules } from '../protocol';
 import { ParameterReader, type QueryString } from '../query-string';
 
+/** The type that a typed filter gives its value. */
 export type FilterType = 'string' | 'number' | 'boolean' | 'date' | 'array';
 
 export const CODECS: Readonly<Record<FilterType, Codec>> = {

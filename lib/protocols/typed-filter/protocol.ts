@@ -12,6 +12,7 @@ import { isFilter, parseFilters } from './filter';
 import { paginatedResponseSchema, presentPaginatedResponse } from './paginated-response';
 import { parseSort } from './sort';
 
+/** The options of `typedFilterProtocol()`. */
 export interface TypedFilterOptions {
   /** A list answers with its rows alone: up to `defaultLimit` if that is set, else `maxLimit`. Default: false. */
   bareArray?: boolean;

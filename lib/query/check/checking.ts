@@ -9,6 +9,7 @@ import type { Query, QueryPart } from '../query';
 import type { AllowList } from './allow-list';
 import type { ListOptions } from './list-options';
 
+/** What a query is checked against. */
 export interface Rules {
   readonly allowList: AllowList;
   readonly options: ListOptions;

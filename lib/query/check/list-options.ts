@@ -6,6 +6,7 @@ import type { Exposure } from '../model';
 import type { Predicate } from '../predicate';
 import type { Comparison, CountMode, Direction, Query } from '../query';
 
+/** Whether a row is listed without its related row (left) or only with it (inner). */
 export type JoinMethod = 'leftJoinAndSelect' | 'innerJoinAndSelect';
 
 /** `['home.pillows']`, or as TypeORM writes it, `{ home: { pillows: true } }`. */

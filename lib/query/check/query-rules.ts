@@ -19,6 +19,7 @@ import { checkCursorPaging, checkOffsetPaging, cursorKey, usesCursor } from './p
 import { checkSearch } from './search';
 import { Selector } from './selection';
 
+/** What one caller's query may ask, and how strictly it is checked. */
 export interface Permissions {
   /** Whether this caller may ask for soft-deleted rows. Default: false. */
   readonly deleted?: boolean;
@@ -36,7 +37,7 @@ export interface Permissions {
 const MOST_NARROWINGS = 200;
 const narrowings = memo((_: object) => new Map<string, unknown>());
 
-/** Mutex what a client asked of a model into what may run. `F` and `R` are the model's own types. */
+/** Turns what a client asked of a model into what may run. `F` and `R` are the model's own types. */
 export class QueryRules<F extends Field = Field, R extends Relation = Relation> implements Rules {
   readonly allowList: AllowList;
   readonly selector: Selector;

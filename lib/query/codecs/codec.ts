@@ -2,6 +2,7 @@ import { fault, type Fault, joinPath } from '../../core/errors/fault';
 import type { MessageArguments, MessageKey } from '../../core/errors/messages';
 import type { Schema } from '../../core/openapi/schema';
 
+/** The family of a field's values. */
 export type Kind =
   | 'text'
   | 'integer'

@@ -9,6 +9,7 @@ export const TS_QUERY_FUNCTIONS = [
   'to_tsquery',
 ] as const;
 
+/** How PostgreSQL's full-text search reads a column and a client's words. */
 export interface FullTextOptions {
   /** The text search configuration. Default: `'english'`. */
   configuration?: string;

@@ -24,7 +24,8 @@ export interface FilterRow<T> {
   column(property: PropertyPath<T>): string;
 }
 
-interface TypedFilter<T, Type extends keyof FilterValues> {
+/** A named filter whose value has one type. */
+export interface TypedFilter<T, Type extends keyof FilterValues> {
   /** A value of another type is a 400. A list is written with commas, or with `$in`. */
   type: Type;
   /** The only values that are accepted. Default: any. */

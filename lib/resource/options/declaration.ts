@@ -97,7 +97,7 @@ export function describedSchema(owner: unknown, property: string): Schema | unde
   return (Reflect.getMetadata(SCHEMA, owner.prototype as object, property) as (() => Schema) | undefined)?.();
 }
 
-/** Mutex another spelling of a client's value into the one that its column reads, and passes the rest on. */
+/** Turns another spelling of a client's value into the one that its column reads, and passes the rest on. */
 export type Respelling = (given: unknown) => unknown;
 
 /** For decorators: lets a column take more spellings of its values. */

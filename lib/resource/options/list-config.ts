@@ -9,6 +9,7 @@ import type { Where } from './where-object';
 
 export type { Where };
 
+/** An operator, quantifier or connective that `filterableColumns` can allow. */
 export type AllowedOperator = Exclude<Operator, '$like' | '$within'> | Quantifier | '$not' | '$and' | '$or';
 
 /** What a list of `T` allows and assumes. */

@@ -73,6 +73,7 @@ export type ColumnPath<T> = Paths<T, 3, true> | `${string}(${string})` | `${stri
 /** `author` or `comments.author`. */
 export type RelationPath<T> = Paths<T, 3, false>;
 
+/** A column's path, or `*` for all columns of the entity or of a relation. */
 export type SelectPath<T> = ColumnPath<T> | '*' | `${RelationPath<T>}.*`;
 
 /** `{ comments: { author: true } }`. */

@@ -8,6 +8,7 @@ import type { ColumnPath, EntityType, PropertyPath, Related, RelationPath } from
 /** `list` covers reports and exports; `read` covers one row, a binding, and a row reached through a relation. */
 export type Action = 'list' | 'read' | 'create' | 'update' | 'delete' | 'restore' | 'purge';
 
+/** What a `scope` function is given. */
 export interface ScopeContext {
   readonly request: HttpRequest;
   readonly entity: EntityType;
@@ -23,6 +24,7 @@ export interface ScopeContext {
 /** The rows that a request may touch. `{}` is all of them and `[]` none. */
 export type Scope<T> = (context: ScopeContext) => Where<T> | Promise<Where<T>>;
 
+/** What a `fieldAccess` rule is given. */
 export interface FieldRuleContext extends ScopeContext {
   /** The property that is asked about, for a rule that serves many. */
   readonly property: string;
@@ -41,6 +43,7 @@ export type FieldAccess<T> = {
   };
 };
 
+/** Which of a relation's rows are loaded, and in what order. */
 export interface RelationConfig<T> {
   /** Shows related rows that are soft-deleted. Default: false. */
   withDeleted?: boolean;

@@ -8,6 +8,7 @@ import { type KeyPage, readPage } from '../key-pages';
 import { assertCount, selectOf } from './reads';
 import { onRepository } from './support';
 
+/** Which rows `rowsWithDeleted()` and `rowsOnlyDeleted()` go through. */
 export interface PaginationWithDeletedOptions<T extends ObjectLiteral> {
   repository: Repository<T>;
   /** Default: every row. */
@@ -20,6 +21,7 @@ export interface PaginationWithDeletedOptions<T extends ObjectLiteral> {
   includeDeleted?: boolean;
 }
 
+/** One row of `rowsWithDeleted()` or `rowsOnlyDeleted()`, with its place among them. */
 export interface PaginatedRow<T> {
   data: T;
   /** From 0. */

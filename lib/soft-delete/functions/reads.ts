@@ -19,6 +19,7 @@ const FIND_OPTIONS = ['where', 'select', 'relations', 'loadEagerRelations', 'ord
 /** The options of TypeORM's `find` that say which rows, and what of them. */
 export type FindDeletedOptions<T> = Pick<FindManyOptions<T>, (typeof FIND_OPTIONS)[number]>;
 
+/** Which rows `count()` counts. */
 export interface CountOptions<T> extends FindDeletedOptions<T> {
   /** Counts deleted rows too. Default: false. */
   includeDeleted?: boolean;

@@ -62,7 +62,10 @@ export class SoftDeleteRepository<T extends ObjectLiteral> {
   }
 }
 
-/** @example await withSoftDelete(posts).restore(7); */
+/**
+ * Wraps a repository, to give it the soft-delete functions as methods.
+ * @example await withSoftDelete(posts).restore(7);
+ */
 export function withSoftDelete<T extends ObjectLiteral>(repository: Repository<T>): SoftDeleteRepository<T> {
   return new SoftDeleteRepository(repository);
 }

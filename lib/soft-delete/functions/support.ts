@@ -7,7 +7,8 @@ import { resourceOf } from '../../store/applications';
 import { Session } from '../../store/session';
 import { givenConfig } from '../soft-deletable.decorator';
 
-interface Described {
+/** Anything with an entity's metadata, such as a repository. */
+export interface Described {
   readonly metadata: EntityMetadata;
 }
 

@@ -6,13 +6,16 @@ import { explainDeferred, explainDeferredRemoval } from '../../store/write/viola
 import { readCriteria, type SoftDeleteCriteria } from './criteria';
 import { onRepository } from './support';
 
+/** The options of `softDelete()`. */
 export interface SoftDeleteOptions {
   /** Throws a 404 and changes nothing if one of the ids, or the where object, matches no row. Default: false. */
   validateExists?: boolean;
 }
 
+/** The options of `restore()`. */
 export type RestoreOptions = SoftDeleteOptions;
 
+/** How many rows a call changed. */
 export interface SoftDeleteResult {
   /** How many rows matched and changed. Those of their cascade don't count. */
   affected: number;

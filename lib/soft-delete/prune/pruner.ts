@@ -18,6 +18,7 @@ import { explainDeferredRemoval } from '../../store/write/violations';
 import { type KeyPage, readPage } from '../key-pages';
 import { DryRun } from './dry-run';
 
+/** What a prune removed and kept, by entity. */
 export interface PruneResult {
   /** How many rows went, those of cascades included. In a dry run: would go. */
   affected: number;

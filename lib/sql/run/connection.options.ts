@@ -12,12 +12,14 @@ export interface DatabaseSession {
   readonly schema?: string | readonly string[];
 }
 
+/** What the `databaseSession` function is given. */
 export interface DatabaseSessionContext {
   /** The request, or what was given to `runAs()`. */
   readonly request: HttpRequest;
 }
 
-type Managers = EntityManager | readonly EntityManager[] | null | undefined;
+/** The managers of another library's open transactions, if any. */
+export type Managers = EntityManager | readonly EntityManager[] | null | undefined;
 
 /** The options of `CrudModule.forRoot()` that hold for the statements of every module. */
 export interface ConnectionOptions {

@@ -8,6 +8,7 @@ import { inCall, inFrame, type Level, settled } from './frames';
 import type { Sessions, WantedSession } from './sessions';
 import type { Ledger, TransactionEvents } from './transaction-events';
 
+/** An isolation level, as TypeORM names it. */
 export type IsolationLevel = NonNullable<Parameters<QueryRunner['startTransaction']>[0]>;
 
 export interface LevelOptions {

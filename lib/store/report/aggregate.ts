@@ -9,6 +9,7 @@ import { Reader } from '../read';
 import { type NamedColumn, reportColumns } from './columns';
 import { runWithPeriods, startInWireForm } from './periods';
 
+/** The groups and figures that a report asks for. */
 export interface AggregateRequest {
   /**
    * Columns, or to-one relations. A date or timestamp may have a period, as in `createdAt:month`: `hour`, `day`,
@@ -25,7 +26,8 @@ export interface AggregateRequest {
   readonly limit?: number;
 }
 
-type ByField = Record<string, unknown>;
+/** A value for each field, by its name. */
+export type ByField = Record<string, unknown>;
 
 /** One group of a report, in its wire form. */
 export interface Group {

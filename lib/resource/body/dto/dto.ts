@@ -8,6 +8,7 @@ import { isStandardSchema, jsonSchemaOf, outlineOfSchema, type StandardSchema } 
 /** A class with class-validator's, class-transformer's or Swagger's decorators, or a Standard Schema. */
 export type Dto = Type | StandardSchema;
 
+/** The classes or schemas that describe a resource's bodies and answers in place of its entity. */
 export interface Dtos {
   /** For the bodies that create rows, and for `upsert`. Default: the entity's columns. */
   create?: Dto;

@@ -2,18 +2,21 @@ import { type Fault, joinPath } from '../../../core/errors/fault';
 import type { Schema } from '../../../core/openapi/schema';
 import type { Outline } from './outline';
 
-interface Issue {
+/** One fault that a Standard Schema has found. */
+export interface Issue {
   readonly message: string;
   readonly code?: unknown;
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];
 }
 
+/** What a Standard Schema makes of a value: the value, or its faults. */
 export interface Verdict {
   readonly value?: unknown;
   readonly issues?: readonly Issue[];
 }
 
-type Side = 'input' | 'output';
+/** Whether a schema describes what it takes or what it gives. */
+export type Side = 'input' | 'output';
 
 /** A schema of Zod, Valibot, ArkType or any other library that follows standardschema.dev. */
 export interface StandardSchema {
