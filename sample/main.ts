@@ -25,4 +25,12 @@ A trip of your own, deleted and restored, and its audit trail:
   curl '${url}/trips/1' -H 'X-User: me' -X DELETE
   curl '${url}/trips/1/restore' -H 'X-User: me' -X POST
   curl '${url}/trip-changes?filter.tripId=1' -H 'X-User: me'
+
+Edits that overwrite nobody else's: one link, a sum, and single keys of a JSON column:
+
+  curl '${url}/trips/1/cities/3' -H 'X-User: me' -X PUT
+  curl '${url}/trips/1/cities?sortBy=id:DESC&select=id,name' -H 'X-User: me'
+  curl '${url}/cities/100' -X PATCH -H 'Content-Type: application/json' -d '{"population":{"$inc":1}}'
+  curl '${url}/trips/1' -H 'X-User: me' -X PATCH -H 'Content-Type: application/merge-patch+json' -d '{"packing":{"socks":5}}'
+  curl '${url}/trips/1' -H 'X-User: me' -X PATCH -H 'Content-Type: application/merge-patch+json' -d '{"packing":{"hats":1}}'
 `);

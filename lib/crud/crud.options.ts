@@ -3,7 +3,7 @@ import type { RouteName } from '../protocols/protocol';
 import type { ProtocolChoice } from '../protocols/protocol-of';
 import type { Dtos } from '../resource/body/dto/dto';
 import type { DataSourceChoice } from '../resource/options/declaration';
-import type { EntityType, PropertyPath } from '../resource/options/paths';
+import type { EntityType, PropertyPath, RelationPath } from '../resource/options/paths';
 import { type AnyEntity, RESOURCE_OPTIONS, type ResourceConfig } from '../resource/options/resource-config';
 import { CONNECTION_OPTIONS, type ConnectionOptions } from '../sql/run/connection.options';
 import type { Hooks } from '../store/hooks';
@@ -57,6 +57,10 @@ export interface OwnOptions<T extends object> extends CrudConfig<T> {
   dto?: Dtos;
   /** The unique columns that `upsert` goes by. Default: the primary key. */
   upsertKey?: readonly PropertyPath<T>[];
+  /** To-many relations that get a list, `GET /posts/1/tags`. A many-to-many also gets `PUT` and `DELETE /posts/1/tags/7`. Default: none. */
+  linkRoutes?: readonly RelationPath<T>[];
+  /** Numeric columns that a PATCH may add to, as in `{ "stock": { "$inc": -1 } }`. Default: none. */
+  incrementable?: readonly PropertyPath<T>[];
 }
 
 const SHARED = [...RESOURCE_OPTIONS, 'routes', 'guards', 'decorators', 'hooks', 'protocol', 'dataSource'];
@@ -74,4 +78,6 @@ export const FEATURE_OPTIONS: readonly string[] = [
   'service',
   'dto',
   'upsertKey',
+  'linkRoutes',
+  'incrementable',
 ];

@@ -4,7 +4,14 @@ import type { Page } from '../query/checked-query';
 import type { Id } from '../resource/keys';
 import type { Entity } from '../resource/typeorm';
 import type { AggregateRequest, Group } from '../store/report/aggregate';
-import type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from './service.options';
+import type {
+  CallOptions,
+  ChangeOptions,
+  Data,
+  PageOptions,
+  ReadOptions,
+  UpdateData,
+} from './service.options';
 import { perform, performInBatches, performWrite } from './service/perform';
 import { countRows, hasRows, readFirst, readGroups, readPage } from './service/reads';
 import { targetOf } from './service/target';
@@ -93,8 +100,8 @@ export class CrudService<T extends object = Entity> {
     )) as T[];
   }
 
-  /** Changes the given properties only. */
-  async updateOne(id: Id, data: Data<T>, options?: ChangeOptions<T>): Promise<T> {
+  /** Changes the given properties only. `{ stock: { $inc: -1 } }` adds to a number, and holds the sum to the entity's rules. */
+  async updateOne(id: Id, data: Data<T> | UpdateData<T>, options?: ChangeOptions<T>): Promise<T> {
     return (await performWrite(this, 'updateOne', options, (operation) =>
       changeRow(operation, id, data, false),
     )) as T;
@@ -108,7 +115,7 @@ export class CrudService<T extends object = Entity> {
   }
 
   /** Each row holds its key and its changes. All or none. */
-  async updateMany(rows: readonly Data<T>[], options?: CallOptions<T>): Promise<T[]> {
+  async updateMany(rows: readonly (Data<T> | UpdateData<T>)[], options?: CallOptions<T>): Promise<T[]> {
     return (await performWrite(this, 'updateMany', options, (operation) =>
       changeRows(operation, inputsOf(rows)),
     )) as T[];

@@ -1,5 +1,5 @@
 import { Inject, Injectable, Optional, type Type } from '@nestjs/common';
-import { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { assertKnownOptions, ConfigurationError, didYouMean } from '../core/errors/configuration.error';
 import { PRESENTED } from '../core/routes/metadata-keys';
 import { mountedRoutes, mountOf } from '../core/routes/mount';
@@ -18,13 +18,20 @@ import { TARGET } from './service/target';
 import { HookTable } from './hook-table';
 import { ImportingModule } from './importing-module';
 import { encodePath, setPath } from './routes/controller';
+import { MergePatchGuard } from './routes/edits/merge-patch.guard';
 import type { Endpoint } from './routes/endpoint';
 import { enhancersOf, instantiateEnhancers } from './routes/enhancers';
 import { Layout, type PlacedRoute, type Served } from './routes/layout';
+import { linkRoutesOf } from './routes/links/link-routes';
 import { featureModules, registerLast } from './routes/precedence';
 import { passRawBodies } from './routes/raw-body/fastify';
 import { ResourcePath } from './routes/resource-path';
-import { assertRouteNames, assertWriteRulesHold, routesOfEndpoint } from './routes/route-table';
+import {
+  assertCanLock,
+  assertRouteNames,
+  assertWriteRulesHold,
+  routesOfEndpoint,
+} from './routes/route-table';
 import { transactionStep } from './transactional.decorator';
 
 /** What `forFeature` knows of a resource before there is an application. */
@@ -83,6 +90,7 @@ export class Endpoints {
     private readonly pipeline: Pipeline,
     private readonly modules: ModulesContainer,
     private readonly adapterHost: HttpAdapterHost,
+    private readonly config: ApplicationConfig,
     @Optional() @Inject(defaultsToken('CrudModule')) readonly defaults: CrudModuleOptions = {},
   ) {
     assertKnownOptions('CrudModule.forRoot()', defaults, ROOT_OPTIONS);
@@ -147,8 +155,9 @@ export class Endpoints {
     const hasOwnStore = !(service instanceof CrudService);
     if (!hasOwnStore && !(TARGET in service)) Object.defineProperty(service, TARGET, { value: target });
     const endpoint: Endpoint = { ...target, service: service as CrudService, hasOwnStore };
-    const definitions = routesOfEndpoint(endpoint, this.defaults, isMocked);
+    const definitions = [...routesOfEndpoint(endpoint, this.defaults, isMocked), ...linkRoutesOf(endpoint)];
     if (!isMocked) assertWriteRulesHold(endpoint, definitions);
+    if (!isMocked) assertCanLock(endpoint);
     this.arrived.set(controller, { endpoint, controller, mount: importer.mount, definitions });
     this.presentErrors(controller, endpoint);
 
@@ -170,6 +179,7 @@ export class Endpoints {
       await instantiateEnhancers(controller, (type) => (appWide.has(type) ? this.root : importer));
       this.pipeline.coverFilters(routesOf(controller));
     }
+    MergePatchGuard.install(this.config, this.placed);
     await this.hooks.instantiate();
     for (const importer of [this.root, ...this.importers.values()]) importer.assertShared();
   }

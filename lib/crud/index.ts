@@ -9,7 +9,15 @@ export { CrudModule } from './crud.module';
 export type { CrudModuleOptions, CrudOptions } from './crud.options';
 export { type CrudContract, CrudService } from './crud.service';
 export { getCrudToken, InjectCrud } from './inject-crud.decorator';
-export type { CallOptions, ChangeOptions, Data, PageOptions, ReadOptions } from './service.options';
+export type {
+  CallOptions,
+  ChangeOptions,
+  Data,
+  PageOptions,
+  ReadOptions,
+  UpdateData,
+} from './service.options';
+export type { Increment } from '../resource/body/increment';
 export { Transactional } from './transactional.decorator';
 export type { AggregateRequest, Group } from '../store/report/aggregate';
 export { createDtoOf, type DtoAccess, resultDtoOf, updateDtoOf } from '../resource/body/dto/derived';

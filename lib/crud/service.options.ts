@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { CountMode, Direction, Query } from '../query/query';
+import type { Increment } from '../resource/body/increment';
 import type { Where } from '../resource/options/list-config';
 import type { ColumnPath, RelationPath, SelectPath } from '../resource/options/paths';
 
@@ -59,4 +60,15 @@ export type Data<T> = {
     : NonNullable<Awaited<T[K]>> extends Date | Uint8Array | string | number | boolean | bigint
       ? T[K]
       : Data<NonNullable<Awaited<T[K]>>> | T[K] | string | number | null;
+};
+
+/** The same for an update, in which any numeric column also takes an increment. */
+export type UpdateData<T> = {
+  [K in keyof T]?:
+    | Data<T>[K]
+    | (NonNullable<T[K]> extends string | number | bigint
+        ? Increment
+        : NonNullable<T[K]> extends boolean | Date | Uint8Array | readonly unknown[] | Promise<unknown>
+          ? never
+          : UpdateData<NonNullable<T[K]>>);
 };

@@ -2,8 +2,11 @@ import { ConfigurationError } from '../core/errors/configuration.error';
 import { nearest } from '../core/errors/nearest';
 import { checkListOptions, NameCheck } from '../query/check/list-options.check';
 import { followRelations } from '../query/path';
+import { writeAccess } from './body/body-access';
+import { holdsNumbers } from './body/increment';
 import { checkFieldRules, fieldRulesOf } from './field-rules';
 import { lists } from './fields/access';
+import { routedRelations } from './linked-rows';
 import { listOptions } from './list-rules';
 import type { EntityRelation, Resource } from './model';
 import { decoratedSettings } from './options/declaration';
@@ -103,6 +106,37 @@ function checkNestedWrites(resource: Resource, check: NameCheck): void {
   }
 }
 
+function checkLinkRoutes(resource: Resource, check: NameCheck): void {
+  const { linkRoutes = [] } = resource.settings;
+  if (!Array.isArray(linkRoutes)) check.fail('linkRoutes', 'must be a list of relations.');
+  check.relations('linkRoutes', linkRoutes);
+  for (const name of linkRoutes as readonly string[]) {
+    const relation = resource.relations.get(name);
+    if (!relation?.many)
+      check.fail('linkRoutes', `names "${name}", which is no to-many relation of ${resource.label} itself.`);
+    if (relation.settings.filter)
+      check.fail(
+        'linkRoutes',
+        `names "${name}", whose rows are filtered after loading and so can't be paged. Use "relationOptions.${name}.where".`,
+      );
+    assertHasKey(relation.target);
+  }
+}
+
+function checkIncrementable(resource: Resource, check: NameCheck): void {
+  const { incrementable = [] } = resource.settings;
+  if (!Array.isArray(incrementable)) check.fail('incrementable', 'must be a list of columns.');
+  for (const name of incrementable as readonly string[]) {
+    const fail = (problem: string): never => check.fail('incrementable', `names "${name}", ${problem}.`);
+    if (followRelations(resource, name).hops.length > 0)
+      fail(`which is no column of ${resource.label} itself`);
+    const field = resource.fields.get(name) ?? check.unknown('incrementable', name);
+    if (!holdsNumbers(field)) fail('which holds no numbers');
+    if (!field.readable) fail('which is hidden from clients');
+    if (!writeAccess(resource, field).updatable) fail("which clients can't update");
+  }
+}
+
 export function assertHasKey(resource: Resource): void {
   if (resource.key.length > 0) return;
   throw new ConfigurationError(
@@ -138,6 +172,8 @@ export function checkResource(resource: Resource): void {
   checkListSettings(resource, resource.settings, origin);
   checkRelationOptions(resource, check);
   checkNestedWrites(resource, check);
+  checkLinkRoutes(resource, check);
+  checkIncrementable(resource, check);
 }
 
 /** A warning for each column that clients can read, here or through a listed relation, and that is named like a secret. */
@@ -145,7 +181,8 @@ function secretWarnings(resource: Resource): string[] {
   const related = [...resource.rules.allowList.relations.values()].map(
     (hops) => hops[hops.length - 1].target as Resource,
   );
-  return [...new Set([resource, ...related])].flatMap((each) =>
+  const routed = routedRelations(resource).map(({ target }) => target);
+  return [...new Set([resource, ...related, ...routed])].flatMap((each) =>
     [...each.fields.values()]
       .filter(
         (field) =>

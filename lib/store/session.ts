@@ -20,7 +20,8 @@ interface Reaching {
   readonly deletedRelations?: boolean;
 }
 
-function narrowingOf(relation: EntityRelation): RowCondition | undefined {
+/** What `relationOptions` ask of the rows that a relation shows. */
+export function narrowingOf(relation: EntityRelation): RowCondition | undefined {
   const { settings, source, target, name } = relation;
   const { where, sql } = settings;
   if (!where && !sql) return undefined;

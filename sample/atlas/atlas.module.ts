@@ -17,13 +17,20 @@ import { Language } from './language.entity.js';
       {
         entity: Country,
         includable: ['languages'],
+        linkRoutes: ['languages'],
         searchableColumns: ['name', 'capital'],
         computed: { localName: { type: 'string', description: 'In the language of `Accept-Language`.' } },
         decorators: [
           ApiHeader({ name: 'Accept-Language', enum: LOCALES, description: 'For names and errors.' }),
         ],
       },
-      { entity: City, routes: 'all', includable: ['country'], searchableColumns: ['name'] },
+      {
+        entity: City,
+        incrementable: ['population'],
+        routes: 'all',
+        includable: ['country'],
+        searchableColumns: ['name'],
+      },
     ]),
     I18nModule.forFeature({ messages: countryNames() }),
   ],

@@ -27,6 +27,9 @@ export class Trip {
   @Column({ type: 'date', nullable: true })
   startsOn!: string | null;
 
+  @Column({ type: 'simple-json', nullable: true })
+  packing!: Record<string, number> | null;
+
   @ManyToMany(() => City)
   @JoinTable()
   cities!: City[];

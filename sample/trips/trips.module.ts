@@ -13,6 +13,7 @@ import { UserGuard } from './user.guard.js';
         entity: Trip,
         routes: ['list', 'read', 'create', 'update', 'replace', 'delete', 'restore', 'purge'],
         relations: ['cities'],
+        linkRoutes: ['cities'],
         guards: [UserGuard],
         decorators: [ApiSecurity('user')],
         // Each user sees and changes their own trips only, and a new trip gets its owner from here.

@@ -14,12 +14,13 @@ import {
   type Survey,
   type SurveyedRoute,
 } from './survey';
-import { hasRule, isRuled, VERBS, type Way, writingRoutes } from './ways';
+import { hasRule, isReading, isRuled, VERBS, type Way, writingRoutes } from './ways';
 
 const READS: readonly RouteName[] = [...SIBLINGS.anyList, 'read'];
 
 const REMEDIES: Readonly<Record<Way['kind'], string>> = {
   include: 'a "read" rule in "fieldAccess", or take it out of "relations" and "includable"',
+  list: 'a "read" rule in "fieldAccess", or take it out of "linkRoutes"',
   filter: 'a "read" rule in "fieldAccess", or stop listing its columns',
   link: 'a "write" rule in "fieldAccess", or list it in "readOnly"',
   nested: 'a "write" rule in "fieldAccess", or take it out of "nestedWrites"',
@@ -46,7 +47,7 @@ function rulesEveryField(target: Resource): boolean {
 /** Guards belong to routes, so an entity's don't hold where another resource reaches it. */
 export function unguardedWay(survey: Survey, way: Way): Finding[] {
   const { kind, source, target, path } = way;
-  if (way.isRuled || ((kind === 'include' || kind === 'filter') && rulesEveryField(target))) return [];
+  if (way.isRuled || (isReading(kind) && rulesEveryField(target))) return [];
   const frontDoors = routesOfEntity(survey, target);
   for (const route of way.routes) {
     const missing = powersOf(way, route)
@@ -78,7 +79,11 @@ export function oneSidedLink(survey: Survey, way: Way): Finding[] {
   const isClosedThere = sides.flatMap(({ relations }) => relations.get(inverse) ?? []).some(isClosed);
   const frontDoors = own.flatMap(({ resource, routes }) => {
     const side = resource.relations.get(inverse);
-    return side && isLinkable(side) && !isClosed(side) ? named(routes, writingRoutes(side)) : [];
+    if (!side || isClosed(side)) return [];
+    return [
+      ...(isLinkable(side) ? named(routes, writingRoutes(side)) : []),
+      ...named(routes, ['update'], side),
+    ];
   });
   const route = way.routes.find((each) =>
     frontDoors.length > 0 ? lacking(each, frontDoors).length > 0 : isClosedThere && !asksMore(each),

@@ -12,7 +12,7 @@ import {
   type SurveyedResource,
   type SurveyedRoute,
 } from './survey';
-import type { Way } from './ways';
+import { isReading, type Way } from './ways';
 
 /** These can do what their siblings can't, so they may well ask for more. */
 const STRONGER: readonly RouteName[] = ['restore', 'purge', 'upsert'];
@@ -28,7 +28,7 @@ function skipped(surveyed: SurveyedResource, route: SurveyedRoute, sibling: Surv
   const { guards, decorators } = endpoint.options;
   const optsOut = (given: typeof guards | typeof decorators): boolean =>
     ownEntry<unknown>(given, sibling.name)?.length === 0;
-  if (optsOut(decorators)) return [];
+  if (optsOut(decorators) && !sibling.relation) return [];
 
   // An upsert is in two groups. Where both set one key, the later value replaces the other.
   const isOverwritten = (check: Check): boolean =>
@@ -92,9 +92,7 @@ export function sharedCache(
     ({ method, isGenerated, interceptors }) =>
       method === 'GET' && isGenerated && interceptors.some(cachesByUrl),
   );
-  const read = ways.filter(
-    ({ source, kind }) => source === resource && (kind === 'include' || kind === 'filter'),
-  );
+  const read = ways.filter(({ source, kind }) => source === resource && isReading(kind));
   const varies =
     [resource, ...read.map(({ target }) => target)].some(dependsOnCaller) ||
     typeof (endpoint.options.dataSource ?? defaults.dataSource) === 'function' ||

@@ -2,8 +2,9 @@ import type { ApplicationConfig } from '@nestjs/core';
 import { NEST } from '../../core/routes/nest-metadata';
 import { noteTarget } from '../../core/routes/pipeline';
 import type { RouteName } from '../../protocols/protocol';
-import type { Resource } from '../../resource/model';
+import type { EntityRelation, Resource } from '../../resource/model';
 import type { CrudModuleOptions } from '../crud.options';
+import { MergePatchGuard } from '../routes/edits/merge-patch.guard';
 import type { Endpoint } from '../routes/endpoint';
 import { namedEnhancers } from '../routes/enhancers';
 import type { PlacedRoute } from '../routes/layout';
@@ -13,6 +14,8 @@ import { type Check, checksOf, guardCheck, isAmong, metadataOf } from './checks'
 /** A route of a resource, and what stands before it. */
 export interface SurveyedRoute {
   readonly name: RouteName;
+  /** Set for a route of `linkRoutes`, which is named `read` or `update`. */
+  readonly relation?: EntityRelation;
   readonly method: string;
   readonly path: string;
   /** False for a route of the application's own, which replaces the generated one. */
@@ -52,8 +55,13 @@ export function requestOf({ method, path }: SurveyedRoute): string {
   return `${method} ${path}`;
 }
 
-export function named(routes: readonly SurveyedRoute[], names: readonly RouteName[]): SurveyedRoute[] {
-  return routes.filter(({ name }) => names.includes(name));
+/** @param link The relation whose link routes are wanted. Default: the routes of the resource's own rows. */
+export function named(
+  routes: readonly SurveyedRoute[],
+  names: readonly RouteName[],
+  link?: EntityRelation,
+): SurveyedRoute[] {
+  return routes.filter(({ name, relation }) => names.includes(name) && relation === link);
 }
 
 /** The routes of every resource of an entity. */
@@ -78,7 +86,9 @@ export function surveyOf(
   config: ApplicationConfig,
 ): Survey {
   const globalGuards = [
-    ...config.getGlobalGuards().filter((guard) => guard.canActivate !== noteTarget),
+    ...config
+      .getGlobalGuards()
+      .filter((guard) => guard.canActivate !== noteTarget && !(guard instanceof MergePatchGuard)),
     ...classesOf(config.getGlobalRequestGuards()),
   ];
   const globalInterceptors = [
@@ -97,6 +107,7 @@ export function surveyOf(
     const metadata = metadataOf(route);
     return {
       name: definition.name,
+      relation: definition.link?.relation,
       method: route.method,
       path: route.paths[0],
       isGenerated: !isReplaced,

@@ -3,6 +3,7 @@ import { followRelations, nameOfHops, normalizePath } from '../../query/path';
 import { writeAccess } from '../../resource/body/body-access';
 import { isLinkable } from '../../resource/body/body-shape';
 import { fieldRulesOf, type Side } from '../../resource/field-rules';
+import { routedRelations } from '../../resource/linked-rows';
 import type { EntityRelation, Resource } from '../../resource/model';
 import { SIBLINGS } from '../routes/route-groups';
 import { scopeProperties } from './scope-source';
@@ -10,7 +11,7 @@ import { named, type SurveyedResource, type SurveyedRoute } from './survey';
 
 /** How a resource's generated routes get to another entity. */
 export interface Way {
-  readonly kind: 'include' | 'filter' | 'link' | 'nested';
+  readonly kind: 'include' | 'list' | 'filter' | 'link' | 'nested';
   readonly source: Resource;
   readonly target: Resource;
   readonly path: string;
@@ -22,6 +23,7 @@ export interface Way {
 
 export const VERBS: Readonly<Record<Way['kind'], string>> = {
   include: 'includes',
+  list: 'lists',
   filter: 'filters or sorts by',
   link: 'links to',
   nested: 'writes',
@@ -62,6 +64,21 @@ function filteredPaths({ rules: { options } }: Resource): string[] {
   ].flatMap((name) => name.split('~'));
 }
 
+function includedBy({ rules }: Resource): EntityRelation[][] {
+  return [...rules.allowList.relations.values()] as EntityRelation[][];
+}
+
+/** The relations that only filters, sorts and searches go through. */
+function filteredBy(resource: Resource): EntityRelation[][] {
+  const included = resource.rules.allowList.relations;
+  return hopsOf(resource, filteredPaths(resource)).filter((hops) => !included.has(nameOfHops(hops)));
+}
+
+/** Whether a way only reads the far entity. */
+export function isReading(kind: Way['kind']): boolean {
+  return kind !== 'link' && kind !== 'nested';
+}
+
 /** The links that a body sets on a row, or on a child below `parents`. */
 function linksBelow({ resource, endpoint }: SurveyedResource, parents: EntityRelation[]): EntityRelation[][] {
   const parent = parents.at(-1);
@@ -86,7 +103,7 @@ export function waysOf(surveyed: SurveyedResource): Way[] {
     path: nameOfHops(hops),
     hops,
     routes,
-    isRuled: hops.some((hop) => isRuled(hop, kind === 'include' || kind === 'filter' ? 'read' : 'write')),
+    isRuled: hops.some((hop) => isRuled(hop, isReading(kind) ? 'read' : 'write')),
   });
   const children = hopsOf(resource, resource.settings.nestedWrites);
   const isChild = (hops: readonly EntityRelation[]): boolean =>
@@ -96,14 +113,25 @@ export function waysOf(surveyed: SurveyedResource): Way[] {
     return routes.every(({ length }) => length > 0) ? named(generated, routes[0]) : [];
   };
 
-  const included = resource.rules.allowList.relations;
-  const filtered = hopsOf(resource, filteredPaths(resource)).filter(
-    (hops) => !included.has(nameOfHops(hops)),
+  const routed = (relation: EntityRelation): Way[] => {
+    const list = named(generated, ['read'], relation);
+    return [
+      way('list', [relation], list),
+      ...includedBy(relation.target).map((hops) => way('include', [relation, ...hops], list)),
+      ...filteredBy(relation.target).map((hops) => way('filter', [relation, ...hops], list)),
+      way('link', [relation], named(generated, ['update'], relation)),
+    ];
+  };
+
+  const answering = generated.filter(
+    ({ name, relation }) => !relation && name !== 'delete' && name !== 'purge',
   );
-  const answering = generated.filter(({ name }) => name !== 'delete' && name !== 'purge');
   return [
-    ...[...included.values()].map((hops) => way('include', hops as EntityRelation[], answering)),
-    ...filtered.map((hops) => way('filter', hops, named(generated, [...SIBLINGS.anyList, 'deleteMany']))),
+    ...includedBy(resource).map((hops) => way('include', hops, answering)),
+    ...filteredBy(resource).map((hops) =>
+      way('filter', hops, named(generated, [...SIBLINGS.anyList, 'deleteMany'])),
+    ),
+    ...routedRelations(resource).flatMap(routed),
     ...children.map((hops) => way('nested', hops, writing(hops))),
     ...[[], ...children]
       .flatMap((parents) => linksBelow(surveyed, parents))

@@ -126,7 +126,8 @@ export interface Subjects extends Answering {
   readonly key?: Key;
 }
 
-function keyInBody({ value }: Body, { identity = [] }: BodyOptions): Key {
+/** A part that is missing or malformed is undefined. */
+export function keyInBody({ value }: Body, identity: readonly ColumnField[] = []): Key {
   return identity.map((field) => {
     const given = isObject(value) ? sentValue(field, value) : undefined;
     const part = given === undefined || given === null ? undefined : field.codec.fromJson(given);
@@ -141,7 +142,7 @@ async function lookUp(
   subjects: Subjects,
 ): Promise<(Stored | undefined)[]> {
   if (options.mode !== 'create') {
-    const keys = bodies.map((body) => subjects.key ?? keyInBody(body, options));
+    const keys = bodies.map((body) => subjects.key ?? keyInBody(body, options.identity));
     return storedRows(
       resource,
       options.identity ?? [],

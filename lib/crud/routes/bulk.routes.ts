@@ -5,6 +5,7 @@ import type { Entity } from '../../resource/typeorm';
 import type { Call } from './call';
 import { upsertConditionally, type Write } from './conditional/conditionally';
 import type { RouteDefinition } from './definition';
+import { patching } from './edits/patching';
 import { withUsableKeys } from './new-keys';
 import { undoable } from './undoable';
 
@@ -45,14 +46,14 @@ export const updateMany: RouteDefinition = {
   status: 200,
   calls: ['updateMany'],
   needs: 'table',
-  async handle(call) {
-    const rows = await call.read(call.bulkRows, 'update', call.resource.key);
-    return answering(call, () => call.service.updateMany(rows, call.options));
-  },
+  handle: async (call) =>
+    patching(call, call.bulkRows, (rows) =>
+      answering(call, () => call.service.updateMany(rows, call.options)),
+    ),
   document: (schemas) => ({
     summary: `Change many ${schemas.label} rows by their keys, all or none`,
     query: ['selection'],
-    body: schemas.bulk(schemas.body('update', schemas.resource.key, 'BulkUpdate')),
+    body: schemas.bulk(schemas.patch(schemas.resource.key, 'BulkUpdate')),
     result: rowsOf(schemas.result),
     errors: [404, 409],
   }),

@@ -31,6 +31,9 @@ import { reachesToJson } from './undoable';
 
 const ORIGIN_WITH_PATH = /^(?:(?:https?:)?\/\/[^/]+)?\/[^/]/i;
 
+/** For a route that needs a row without its relations. */
+export const OWN_COLUMNS: Reading = { select: ['*'] };
+
 /** One request to a generated route. */
 export class Call implements Exchange {
   readonly request: HttpRequest;
@@ -54,11 +57,12 @@ export class Call implements Exchange {
     this.query = query ?? endpoint.protocol.parse(this.parameters, this.rules, route);
   }
 
-  static open(endpoint: Endpoint, route: RouteName, context: RequestContext): Awaitable<Call> {
+  /** @param query Default: the URL's. */
+  static open(endpoint: Endpoint, route: RouteName, context: RequestContext, query?: Query): Awaitable<Call> {
     return after(endpoint.resource(), (resource) => {
       if (resource.resourceSet.hasFieldRules) rememberVerdicts(context);
       return after(callerRules(resource.rules), (rules) =>
-        new Call(endpoint, route, context, resource, rules).check(),
+        new Call(endpoint, route, context, resource, rules, query).check(),
       );
     });
   }

@@ -25,7 +25,7 @@ import type { Handler, Route } from '../../core/routes/route';
 import { verbatim } from '../../core/verbatim';
 import type { CrudModuleOptions } from '../crud.options';
 import { Call } from './call';
-import type { RouteDefinition } from './definition';
+import { methodNameOf, type RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
 import { markRawTypes } from './raw-body/fastify';
 import { decoratorsFor, guardsFor } from './route-groups';
@@ -90,7 +90,7 @@ export function clearRoutes(controller: Type): void {
 }
 
 async function serve(route: RouteDefinition, endpoint: Endpoint, context: RequestContext): Promise<unknown> {
-  const opening = Call.open(endpoint, route.name, context);
+  const opening = Call.open(endpoint, route.name, context, route.link && {});
   const call = isPending(opening) ? await opening : opening;
   const result = await route.handle(call);
   if (route.status === 204) return undefined;
@@ -109,16 +109,17 @@ export function addRoute(
   defaults: CrudModuleOptions,
 ): Handler {
   const prototype = controller.prototype as object;
-  const { [route.name]: handler } = {
-    [route.name](this: GeneratedController, request: HttpRequest): Promise<unknown> {
+  const methodName = methodNameOf(route);
+  const { [methodName]: handler } = {
+    [methodName](this: GeneratedController, request: HttpRequest): Promise<unknown> {
       const context = contextOf(request) as RequestContext;
       const run = (): Promise<unknown> =>
-        runPromiseChain(context, controller, route.name, () => serve(route, this.endpoint, context));
+        runPromiseChain(context, controller, methodName, () => serve(route, this.endpoint, context));
       return currentContext() === context ? run() : enterContext(context, run);
     },
   };
-  Reflect.defineMetadata('design:paramtypes', [Object], prototype, route.name);
-  Req()(prototype, route.name, 0);
+  Reflect.defineMetadata('design:paramtypes', [Object], prototype, methodName);
+  Req()(prototype, methodName, 0);
 
   const both = [defaults, endpoint.options];
   const guards = both.flatMap((options) => guardsFor(options.guards, route.name, endpoint.protocol));
@@ -126,13 +127,13 @@ export function addRoute(
     RequestMapping({ path: pathOfRoute(route, endpoint) || '/', method: RequestMethod[route.method] }),
     HttpCode(route.status),
     ...(guards.length > 0 ? [UseGuards(...guards)] : []),
-    ...both.flatMap((options) => decoratorsFor(options.decorators, route.name, endpoint.protocol)),
+    ...both.flatMap((options) => decoratorsFor(options.decorators, route, endpoint.protocol)),
   ];
   const descriptor = decorators.reduce<PropertyDescriptor>(
-    (current, decorate) => decorate(prototype, route.name, current) ?? current,
+    (current, decorate) => decorate(prototype, methodName, current) ?? current,
     { value: handler, writable: true, configurable: true },
   );
   if (route.rawTypes) markRawTypes(descriptor.value as Handler, route.rawTypes);
-  Object.defineProperty(prototype, route.name, descriptor);
+  Object.defineProperty(prototype, methodName, descriptor);
   return descriptor.value as Handler;
 }

@@ -1,6 +1,7 @@
 import type { Parameter, Schema } from '../../core/openapi/schema';
 import type { ResponseDescription } from '../../core/openapi/patch';
 import type { QueryUse, RouteName, RouteShape } from '../../protocols/protocol';
+import type { EntityRelation } from '../../resource/model';
 import type { CrudService } from '../crud.service';
 import type { Call } from './call';
 import type { Schemas } from './schemas';
@@ -25,6 +26,8 @@ export interface RouteDocs {
 /** One generated route: where it is, what it does, and how it is documented. */
 export interface RouteDefinition extends RouteShape {
   readonly name: RouteName;
+  /** Set for a route of `linkRoutes`. Its `name` is then that of the route whose guards it has. */
+  readonly link?: { readonly relation: EntityRelation; readonly methodName: string };
   /** The service's methods that it calls. */
   readonly calls: readonly (keyof CrudService)[];
   readonly needs?: 'table' | 'softDelete';
@@ -34,4 +37,9 @@ export interface RouteDefinition extends RouteShape {
   readonly final?: boolean;
   handle(call: Call): Promise<unknown>;
   document(schemas: Schemas): RouteDocs;
+}
+
+/** The handler's name, which is also in the route's operation id. */
+export function methodNameOf({ name, link }: RouteDefinition): string {
+  return link?.methodName ?? name;
 }

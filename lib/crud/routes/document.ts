@@ -11,7 +11,7 @@ import { DECORATORS } from '../../core/openapi/swagger-keys';
 import type { Route } from '../../core/routes/route';
 import { EVERY_PROPERTY } from '../../resource/field-rules';
 import type { Resource } from '../../resource/model';
-import type { RouteDefinition, RouteDocs } from './definition';
+import { methodNameOf, type RouteDefinition, type RouteDocs } from './definition';
 import type { Schemas } from './schemas';
 
 const IF_MATCH: Parameter = {
@@ -80,6 +80,20 @@ function requestBodyOf({ body, rawBodies }: RouteDocs): ApiOperationOptions['req
   return { required: true, content: Object.fromEntries(schemas.map(([type, schema]) => [type, { schema }])) };
 }
 
+/** A relation's list has the decorators of `read`, whose words about one row don't fit it. */
+function forgetOwnAnswer(handler: object): void {
+  const without = (key: string, names: readonly string[]): void => {
+    const entries = Object.entries((Reflect.getMetadata(key, handler) ?? {}) as object);
+    Reflect.defineMetadata(
+      key,
+      Object.fromEntries(entries.filter(([name]) => !names.includes(name))),
+      handler,
+    );
+  };
+  without(DECORATORS.API_OPERATION, ['operationId', 'summary', 'description']);
+  without(DECORATORS.API_RESPONSE, ['200']);
+}
+
 /** Fills in what the application's own decorators have left unsaid. */
 export function documentRoute(
   route: Pick<Route, 'controller' | 'handler'>,
@@ -93,10 +107,11 @@ export function documentRoute(
   const isConditional = docs.versioned === 'checks' || docs.versioned === 'both';
   const isRead = definition.method === 'GET';
 
+  if (definition.link && isRead) forgetOwnAnswer(route.handler);
   const own = Reflect.getMetadata(DECORATORS.API_OPERATION, route.handler) as object | undefined;
   const requestBody = requestBodyOf(docs);
   const operation = { summary: docs.summary, ...(requestBody && { requestBody }), ...own };
-  ApiOperation(operation)(route.controller.prototype as object, definition.name, {
+  ApiOperation(operation)(route.controller.prototype as object, methodNameOf(definition), {
     value: route.handler,
   });
   documentParameters(route, [

@@ -5,7 +5,7 @@ import type { Pipeline } from '../../core/routes/pipeline';
 import type { Route } from '../../core/routes/route';
 import type { CrudModuleOptions } from '../crud.options';
 import { addRoute, clearRoutes, nameController, removeRoute } from './controller';
-import type { RouteDefinition } from './definition';
+import { methodNameOf, type RouteDefinition } from './definition';
 import { documentRoute } from './document';
 import type { Endpoint } from './endpoint';
 import { holdEnhancers } from './enhancers';
@@ -107,7 +107,9 @@ export class Layout {
 
   private document({ endpoint, controller }: Served, routes: readonly PlacedRoute[]): void {
     const repeatsOperation = (title: string): boolean =>
-      routes.some(({ definition }) => this.ownOperations.has(`${title}CrudController_${definition.name}`));
+      routes.some(({ definition }) =>
+        this.ownOperations.has(`${title}CrudController_${methodNameOf(definition)}`),
+      );
     const title = freeName(
       schemaTitleOf(endpoint.described),
       (each) => !this.titles.has(each) && !repeatsOperation(each),

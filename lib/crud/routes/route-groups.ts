@@ -50,13 +50,16 @@ function gather<Item>(
   return [...new Set(items)];
 }
 
-/** A route's decorators. They never spread to siblings, as one like `@Public()` would open them. */
+/**
+ * A route's decorators. They never spread to siblings, as one like `@Public()` would open them. A link
+ * change is a sibling of `update`. A relation's list has no group to be closed by, so it is the `read` itself.
+ */
 export function decoratorsFor<Item>(
   given: PerRoute<Item> | undefined,
-  route: RouteName,
+  { name, link }: { readonly name: RouteName; readonly link?: object },
   protocol: Protocol,
 ): Item[] {
-  return gather(given, groupedAs(protocol, route), ownEntry(given, route));
+  return gather(given, groupedAs(protocol, name), link && name === 'update' ? [] : ownEntry(given, name));
 }
 
 /** A route's guards. Without an entry of its own, it takes those of the routes that lead its groups. */

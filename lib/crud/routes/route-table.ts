@@ -77,12 +77,19 @@ export function assertWriteRulesHold(
   );
 }
 
+/** These options work under a row's lock, which a service that does its own writing doesn't take. */
+export function assertCanLock({ options, hasOwnStore, origin }: Endpoint): void {
+  const option = (['linkRoutes', 'incrementable'] as const).find((name) => options[name]?.length);
+  if (hasOwnStore && option)
+    throw new ConfigurationError(origin, `"${option}" needs a CrudService. Have your service extend it.`);
+}
+
 /**
  * The routes that a resource serves, where its protocol wants them.
  * @param isMocked A test has replaced the service, perhaps with only the methods that it needs.
  */
 export function routesOfEndpoint(
-  { options, described, protocol, origin, service }: Endpoint,
+  { options, described, protocol, origin, service, hasOwnStore }: Endpoint,
   defaults: CrudModuleOptions,
   isMocked: boolean,
 ): RouteDefinition[] {
@@ -99,5 +106,10 @@ export function routesOfEndpoint(
       );
     }
     return !obstacle;
-  }).map((route) => ({ ...route, ...protocol.routes?.[route.name] }));
+  }).map((route) => ({
+    ...route,
+    ...protocol.routes?.[route.name],
+    // A merge needs the row's lock too.
+    ...(hasOwnStore && route === update && { rawTypes: undefined }),
+  }));
 }

@@ -1,5 +1,9 @@
+import type { Entity } from '../../resource/typeorm';
+import type { Call } from './call';
 import { changeConditionally, readConditionally, type Write } from './conditional/conditionally';
 import type { RouteDefinition } from './definition';
+import { isMergePatch, MERGE_PATCH, parseMergePatch } from './edits/merge-patch-body';
+import { patching } from './edits/patching';
 import { withUsableKeys } from './new-keys';
 import { undoable } from './undoable';
 
@@ -61,6 +65,11 @@ export const create: RouteDefinition = {
   }),
 };
 
+function updateRow(call: Call, data: Entity): Promise<Entity> {
+  const write: Write = (options) => call.service.updateOne(call.id, data, call.changing(options));
+  return undoable(call, async () => call.presentOne(await changeConditionally(call, 'update', write)));
+}
+
 export const update: RouteDefinition = {
   name: 'update',
   method: 'PATCH',
@@ -68,15 +77,18 @@ export const update: RouteDefinition = {
   status: 200,
   calls: ['updateOne'],
   needs: 'table',
+  rawTypes: [MERGE_PATCH],
   async handle(call) {
-    const data = await call.body('update', call.resource.key);
-    const write: Write = (options) => call.service.updateOne(call.id, data, call.changing(options));
-    return undoable(call, async () => call.presentOne(await changeConditionally(call, 'update', write)));
+    const { request, rules, endpoint } = call;
+    const merges = isMergePatch(request) && !endpoint.hasOwnStore;
+    if (merges) await parseMergePatch(request, rules.limits.maxBodyBytes);
+    return patching(call, [{ value: request.body, path: '' }], ([data]) => updateRow(call, data), merges);
   },
   document: (schemas) => ({
     summary: `Change the given fields of one ${schemas.label}`,
     query: ['selection', ...schemas.rowFilter],
-    body: schemas.body('update'),
+    body: schemas.patch(),
+    rawBodies: schemas.endpoint.hasOwnStore ? undefined : { [MERGE_PATCH]: schemas.patch() },
     result: schemas.result,
     errors: [409],
     versioned: 'both',

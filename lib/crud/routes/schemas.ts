@@ -8,6 +8,7 @@ import { listRules } from '../../resource/list-rules';
 import type { ColumnField, Resource } from '../../resource/model';
 import { bodySchema } from '../../resource/openapi/body-schema';
 import { dtoSchema } from '../../resource/openapi/dto-schema';
+import { withIncrements } from '../../resource/openapi/increment-schema';
 import { resultSchema } from '../../resource/openapi/result-schema';
 import { bodyOptionsOf } from './bodies';
 import type { Endpoint } from './endpoint';
@@ -32,7 +33,7 @@ export class Schemas {
 
   constructor(
     readonly endpoint: Endpoint,
-    controller: Type,
+    private readonly controller: Type,
     private readonly title: string,
   ) {
     this.components = new Components(controller);
@@ -66,6 +67,11 @@ export class Schemas {
     return parameters;
   }
 
+  /** The schemas of the rows that a relation's list answers with. */
+  below(related: Endpoint, relation: string): Schemas {
+    return new Schemas(related, this.controller, this.title + asciiName(titleOf(relation)));
+  }
+
   named(suffix: string, schema: () => Schema): Schema {
     return this.components.ref(this.title + suffix, schema);
   }
@@ -73,6 +79,14 @@ export class Schemas {
   /** @param suffix Default: the mode's name. */
   body(mode: BodyMode, identity?: readonly ColumnField[], suffix = titleOf(mode)): Schema {
     return this.named(suffix, () => bodySchema(this.resource, bodyOptionsOf(this.endpoint, mode, identity)));
+  }
+
+  /** The body of a PATCH, which alone takes increments. */
+  patch(identity?: readonly ColumnField[], suffix = 'Update'): Schema {
+    const { resource, endpoint } = this;
+    return this.named(suffix, () =>
+      withIncrements(resource, bodySchema(resource, bodyOptionsOf(endpoint, 'update', identity))),
+    );
   }
 
   bulk(row: Schema): Schema {

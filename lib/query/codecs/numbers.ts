@@ -74,6 +74,17 @@ export function formatDigits({ negative, whole, fraction }: Digits, scale = 0): 
   return `${negative ? '-' : ''}${whole || '0'}${decimals && '.'}${decimals}`;
 }
 
+export function addDigits(a: Digits, b: Digits): Digits {
+  const scale = Math.max(a.fraction.length, b.fraction.length);
+  const scaled = ({ negative, whole, fraction }: Digits): bigint =>
+    BigInt(`${negative ? '-' : ''}0${whole}${fraction.padEnd(scale, '0')}`);
+  const sum = scaled(a) + scaled(b);
+  const all = String(sum < 0n ? -sum : sum).padStart(scale, '0');
+  const point = all.length - scale;
+  const [whole, fraction] = [all.slice(0, point).replace(/^0+/, ''), all.slice(point).replace(/0+$/, '')];
+  return { negative: sum < 0n, whole, fraction };
+}
+
 /** Whether a JavaScript number prints the same digits. */
 export function isExactAsNumber(text: string): boolean {
   const [given, held] = [digitsOf(text), digitsOf(String(Number(text)))];

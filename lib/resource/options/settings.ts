@@ -71,6 +71,8 @@ export interface Settings extends ListSettings, SoftDeleteSettings {
   readonly dto?: Dtos;
   readonly relationOptions?: Readonly<Record<string, RelationSettings | undefined>>;
   readonly nestedWrites?: readonly string[];
+  readonly linkRoutes?: readonly string[];
+  readonly incrementable?: readonly string[];
   readonly preparedStatements?: boolean;
 }
 

@@ -4,7 +4,8 @@ import { isLinkable } from '../../resource/body/body-shape';
 import { withheldRelated } from '../../resource/body/withheld';
 import { isRow } from '../../resource/fields/accessor';
 import { hashOfKey, type Key, keyOf } from '../../resource/keys';
-import type { EntityRelation } from '../../resource/model';
+import { hasLinkChanges } from '../../resource/linked-rows';
+import type { ColumnField, EntityRelation } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { deleteLinks, insertLinks } from '../../sql/write/junction';
 import type { Relinking } from '../change-log';
@@ -76,17 +77,20 @@ async function findTargets(
  * Where the other side sets these links too, a link changes only under the locks of both its rows.
  * So a row's own lock keeps all its links as they were read.
  */
-async function lockOtherEnds(
+export async function lockOtherEnds(
   session: Session,
   relation: EntityRelation,
-  links: readonly Key[],
+  fields: readonly ColumnField[],
+  keys: readonly Key[],
 ): Promise<void> {
-  const { metadata, target, ownFields, targetFields } = relation;
+  const { metadata, source, target } = relation;
   const inverse = target.relations.get(metadata.inverseRelation?.propertyPath ?? '');
-  if (links.length === 0 || !inverse?.updatable || !isLinkable(inverse)) return;
-  const keys = links.map((link) => link.slice(ownFields.length));
+  const isSetThere = inverse && ((inverse.updatable && isLinkable(inverse)) || hasLinkChanges(inverse));
+  // Rows of one table may link to each other at once, and a foreign key's own lock would then come too late.
+  const isMutual = hasLinkChanges(relation) && target.metadata === source.metadata;
+  if (keys.length === 0 || !(isSetThere || isMutual)) return;
   const lock = (): Promise<unknown> =>
-    rowsByKey(session, target, targetFields, keys, {
+    rowsByKey(session, target, fields, keys, {
       selection: NO_COLUMNS,
       lock: 'share',
     });
@@ -109,7 +113,11 @@ export async function setLinks(
   const { ownFields, targetFields, settings } = relation;
   const linked = async (narrowed: boolean): Promise<Keys[]> => {
     const entities = parents.map(({ entity }) => entity);
-    const related = areNew ? [] : await shownRelated(session, relation, entities, targetFields, { narrowed });
+    const known = parents.flatMap(({ links }) => (links?.relation === relation ? [links.before] : []));
+    const isKnown = areNew || known.length === parents.length;
+    const related = isKnown
+      ? known
+      : await shownRelated(session, relation, entities, targetFields, { narrowed });
     return related.map((rows) => byHash(rows.map((row) => keyOf(targetFields, row))));
   };
   const loaded = await linked(true);
@@ -134,7 +142,8 @@ export async function setLinks(
       .map(([, key]) => [...keyOf(ownFields, parents[parent].entity), ...key]);
   const dropped = parents.map((_, parent) => linksOf(parent, shown[parent], kept[parent]));
   const added = parents.map((_, parent) => linksOf(parent, kept[parent], present[parent]));
-  await lockOtherEnds(session, relation, [...dropped, ...added].flat());
+  const otherEnds = [...dropped, ...added].flat().map((link) => link.slice(ownFields.length));
+  await lockOtherEnds(session, relation, targetFields, otherEnds);
   await deleteLinks(database, relation, dropped.flat());
   try {
     await insertLinks(database, relation, added.flat());

@@ -17,6 +17,8 @@ export interface Draft {
   readonly path: string;
   /** What `fieldAccess` refuses the caller on this row. */
   readonly rules?: RowRules;
+  /** In a change of one link: those of the relation's links that were read for it. */
+  readonly links?: { readonly relation: EntityRelation; readonly before: readonly Entity[] };
   /** Whether the caller gave this field a new value. */
   chose(field: ColumnField): boolean;
 }

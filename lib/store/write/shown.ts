@@ -1,7 +1,7 @@
 import { isRow } from '../../resource/fields/accessor';
 import { copyOf } from '../../resource/fields/instance';
 import { hashOfKey, isComplete, keyOf } from '../../resource/keys';
-import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
+import type { ColumnField, EntityRelation, Resource, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { Loader } from '../../sql/read/loader';
 import { foldKey } from '../rows';
@@ -18,9 +18,9 @@ export async function shownRelated(
   relation: EntityRelation,
   parents: readonly Entity[],
   fields: readonly ColumnField[],
-  { narrowed = true } = {},
+  { narrowed = true, where }: { narrowed?: boolean; where?: RowCondition } = {},
 ): Promise<Entity[][]> {
-  const include = { relation, selection: { fields, includes: [] } };
+  const include = { relation, where, selection: { fields, includes: [] } };
   const visibility = await session.visibility(relation.source, {
     selection: { fields: [], includes: [include] },
   });

@@ -14,7 +14,9 @@ import type { Session } from '../session';
 import { assign } from './assign';
 import { Baseline } from './changes';
 import type { HeldChildren } from './held';
+import { linkChangeIn, type LinkList, lockInOrder } from './link-change';
 import type { Draft } from './references';
+import { assertRulesHold, resolveRelative } from './relative';
 import { resetOmitted } from './replace';
 import { linksAsShown } from './shown';
 import { assertVersion } from './version';
@@ -23,6 +25,7 @@ import type { Change } from './write';
 /** A locked row, and what is to become of it. */
 export interface ChangedRow extends Draft, Change {
   readonly previous: Entity;
+  readonly links?: LinkList;
   /** Fields that go back to the table's default, unless a hook gives them a value. */
   readonly defaults: readonly ColumnField[];
 }
@@ -88,7 +91,13 @@ async function draftOf(
   rules?: RowRules,
 ): Promise<ChangedRow> {
   const { session, resource, forced, held, isReplace, foreignCode } = drafting;
-  const { data } = change;
+  const { data, computed, links } = await resolveRelative(
+    session,
+    resource,
+    change.data,
+    previous,
+    foreignCode,
+  );
   const entity = copyOf(resource, previous, wholeRow(resource).fields ?? [], { deep: true });
   copyUnmapped(resource, previous, entity);
   const baseline = new Baseline(resource, entity, foreignCode);
@@ -109,7 +118,8 @@ async function draftOf(
   const chose = (field: ColumnField): boolean => baseline.differs(field);
   // Whether links and children change shows only when they are written.
   rules?.assert(data, '', (part) => 'column' in part && chose(part));
-  return { ...change, entity, previous, defaults, chose, rules };
+  if (computed.length > 0) await assertRulesHold(resource, entity, computed);
+  return { ...change, data, entity, previous, defaults, chose, rules, links };
 }
 
 /** Locks the rows of some changes, and puts each one's data on a copy of its row. */
@@ -119,6 +129,10 @@ export async function draftChanges(drafting: Drafting, changes: readonly Change[
   const where = and(drafting.where, liveness(resource));
   const keys = changes.map(({ key }) => key);
   session.beforeLock();
+  for (const { data, key } of changes) {
+    const link = linkChangeIn(data);
+    if (link) await lockInOrder(session, link, key);
+  }
   const found = await rowsByKey(session, resource, resource.key, keys, { where, selection, lock: 'update' });
   await announceLoad(
     session.database,

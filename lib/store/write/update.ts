@@ -12,6 +12,7 @@ import type { Session } from '../session';
 import { HeldChildren } from './held';
 import { checkReferences, confirmReferences, referencesToCheck } from './references';
 import { writeRelated } from './related';
+import { isRepeat } from './relative';
 import { readBack, resultSelection, rowSkipped } from './results';
 import { moveNode, parentFields } from './tree';
 import { type ChangedRow, changedFields, draftChanges } from './update-drafts';
@@ -60,6 +61,11 @@ class Update {
       },
       changes,
     );
+    // Not even a hook may make a change of it.
+    if (rows.every(({ links }) => isRepeat(links)))
+      return readBack(session, resource, rows, resultSelection(resource, options), {
+        lock: session.readLock,
+      });
     const references = referencesToCheck(session, resource, rows, held?.guarded);
     if (held) for (const row of rows) held.admit(row);
     await checkReferences(session, references);

@@ -42,6 +42,19 @@ async function underLock(
   return Database.of(call.resource.dataSource).transact(work, { foreignCode: true });
 }
 
+/**
+ * The key of the row in the path, or nothing if no row could have it.
+ * @param read Finds the row, for a service of the application's that may go by something else than its key.
+ */
+export async function keyInPath(
+  call: Call,
+  read = (): Promise<Entity> => call.service.getOne(call.id, call.asking({}).options),
+): Promise<Key | undefined> {
+  const { resource, endpoint, id } = call;
+  const findsByKey = endpoint.service.getOne === CrudService.prototype.getOne;
+  return findsByKey ? readKey(resource.key, id) : keyOf(resource.key, await read());
+}
+
 /** `GET /:id`. */
 export async function readConditionally(call: Call): Promise<Entity> {
   const { resource, id } = call;
@@ -71,9 +84,7 @@ export async function changeConditionally(call: Call, action: Action, write: Wri
     return write(atVersion(call, version));
   }
 
-  // A service of the application's may find its rows by something else than their key.
-  const findsByKey = call.endpoint.service.getOne === CrudService.prototype.getOne;
-  const key = findsByKey ? readKey(resource.key, id) : keyOf(resource.key, await read());
+  const key = await keyInPath(call, read);
   const target = await Target.of(call, action);
   const done = key && (await underLock(call, conditions, { target, key, id }, write));
   if (done) return done.written;

@@ -1,10 +1,10 @@
 import { type Fault, fault, joinPath } from '../../../core/errors/fault';
 import { memo } from '../../../core/memo';
-import { columnsOf, ruledColumnsOf } from '../../field-rules';
+import { allMembers, columnsOf, ruledColumnsOf } from '../../field-rules';
 import { holderOf } from '../../fields/accessor';
 import { isSameValue } from '../../fields/values';
 import type { ColumnField, Resource } from '../../model';
-import type { Member } from '../../row-shape';
+import { type Member, rowShapeOf } from '../../row-shape';
 import type { Entity } from '../../typeorm';
 import { isReset, permits, writeAccess } from '../body-access';
 import type { BodyRow } from '../body-row';
@@ -159,4 +159,26 @@ function viewOf(owner: unknown, data: Entity): Entity {
 export function checkRules(row: BodyRow, report: Report): Promise<void> {
   const { resource, data, path } = row;
   return checkObject(bodyShapeOf(resource), viewOf(resource.metadata.target, data), data, path, row, report);
+}
+
+function memberAt(resource: Resource, name: string): Member {
+  return allMembers(rowShapeOf(resource)).find(({ path }) => path === name) as Member;
+}
+
+/** Whether a column or a relation has rules of its own. */
+export function hasRulesOn(resource: Resource, name: string): boolean {
+  const { owner, property } = memberAt(resource, name);
+  return rulesBeyondColumn(owner, property).length > 0;
+}
+
+/** Runs the rules of one column or relation on a whole row, for a value that no body has spelt out. */
+export async function brokenRulesOf(resource: Resource, entity: Entity, name: string): Promise<Fault[]> {
+  const member = memberAt(resource, name);
+  const { owner, property } = member;
+  const embeddings = name.split('.').slice(0, -1);
+  const object = embeddings.reduce((holder, each) => holder[each] as Entity, entity);
+  const subject = { object, property, value: object[property], path: [...embeddings, member.name].join('.') };
+  // A link names its row by the key alone, so there is nothing inside it to check.
+  const rules = rulesBeyondColumn(owner, property).filter(({ type }) => type !== NESTED);
+  return member.kind === 'field' ? checkField(member.field, rules, subject) : checkProperty(rules, subject);
 }
