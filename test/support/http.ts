@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import type { INestApplication, ModuleMetadata } from '@nestjs/common';
+import { type INestApplication, Logger, type LoggerService, type ModuleMetadata } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Test, type TestingModuleBuilder } from '@nestjs/testing';
 
@@ -56,14 +56,33 @@ export function clientOf(url: string, defaults: Record<string, string> = {}) {
   };
 }
 
+/** Nest has one logger for the process. It is the newest open application's. */
+const loggers = new Set<LoggerService>();
+
+function closeLogger(logger: LoggerService) {
+  loggers.delete(logger);
+  if (loggers.size > 0) Logger.overrideLogger([...loggers].at(-1));
+}
+
 /** Starts an application on a free local port. */
-export async function serve({ setUp, override, ...metadata }: ServeOptions) {
+export async function serve(options: ServeOptions) {
   const logs = { warn: [] as string[], error: [] as string[] };
   const logger = {
     log() {},
     warn: (message: unknown) => void logs.warn.push(String(message)),
     error: (message: unknown) => void logs.error.push(String((message as Error)?.stack ?? message)),
   };
+  loggers.add(logger);
+  try {
+    const server = await listen(options, logger);
+    return { ...server, logs, close: () => server.app.close().finally(() => closeLogger(logger)) };
+  } catch (error) {
+    closeLogger(logger);
+    throw error;
+  }
+}
+
+async function listen({ setUp, override, ...metadata }: ServeOptions, logger: LoggerService) {
   const builder = Test.createTestingModule(metadata).setLogger(logger);
   override?.(builder);
   const module = await builder.compile();
@@ -88,8 +107,6 @@ export async function serve({ setUp, override, ...metadata }: ServeOptions) {
     app,
     url,
     document,
-    logs,
-    close: () => app.close(),
   };
 }
 
