@@ -2,6 +2,7 @@ import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { CrudModule } from 'nest-restkit';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { utcTextOf, utcTimeOf } from '../../lib/query/codecs/utc-text';
 import { withQuickJson } from '../../lib/resource/fields/quick-json';
 import { type App, startApp } from '../support/app';
 import { dialect, types } from '../support/database';
@@ -46,6 +47,16 @@ it('serialises any date as JavaScript does, and leaves it equal to others', () =
     if (!Number.isNaN(date.getTime())) expect(quick).toStrictEqual(date);
   });
   fc.assert(property, { seed: 3, numRuns: 1000 });
+});
+
+it('writes and reads each day of 800 years as JavaScript does', () => {
+  // A step short of a day, so that the time of day varies too.
+  for (let time = Date.UTC(1599, 0); time < Date.UTC(2401, 0); time += 86_398_997) {
+    const text = new Date(time).toISOString();
+    const stored = text.replace(/\.?0*Z$/, '');
+    if (utcTextOf(time) !== text || utcTimeOf(stored) !== time)
+      expect([utcTextOf(time), utcTimeOf(stored)]).toEqual([text, time]);
+  }
 });
 
 it("follows an application's own Date.prototype.toJSON", () => {

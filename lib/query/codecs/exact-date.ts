@@ -1,5 +1,5 @@
 // A `Date` ends at milliseconds, and has no room for `infinity` or a zero date. What it can't hold
-// travels with it, in a property that isn't enumerable, so that it still equals any other `Date`.
+// travels with it, in a private field, so that it still equals any other `Date`.
 
 interface Spellings {
   /** As the database gave it. */
@@ -13,15 +13,37 @@ interface Exact extends Spellings {
   readonly time: number;
 }
 
+/** Its subclass adds its fields to the given date, not to a new object. */
+class GivenDate {
+  constructor(date: Date) {
+    return date;
+  }
+}
+
+/** `Object.defineProperty` or a `WeakMap` would take longer than reading the date does. */
+class ExactField extends GivenDate {
+  #exact?: Exact;
+
+  static get(date: Date): Exact | undefined {
+    return #exact in date ? date.#exact : undefined;
+  }
+
+  static set(date: Date, exact: Exact | undefined): Date {
+    (#exact in date ? date : new ExactField(date)).#exact = exact;
+    return date;
+  }
+}
+
+// Only its own class can read a private field, and the ESM and CommonJS builds may both be loaded.
 const EXACT = Symbol.for('nest-restkit:exact-date');
+const exactField = ((globalThis as { [EXACT]?: typeof ExactField })[EXACT] ??= ExactField);
 
 export function withSpellings(date: Date, { stored, wire }: Spellings): Date {
-  const value: Exact = { time: date.getTime(), stored, wire };
-  return Object.defineProperty(date, EXACT, { value, configurable: true });
+  return exactField.set(date, { time: date.getTime(), stored, wire });
 }
 
 export function spellingsOf(date: Date): Spellings | undefined {
-  const exact = (date as Date & { [EXACT]?: Exact })[EXACT];
+  const exact = exactField.get(date);
   return exact && Object.is(exact.time, date.getTime()) ? exact : undefined;
 }
 
@@ -58,8 +80,6 @@ export function hasExactJson(date: Date): boolean {
 }
 
 export function copyOfDate(date: Date): Date {
-  return Object.defineProperties(
-    new Date(date),
-    Object.getOwnPropertyDescriptors(date) as PropertyDescriptorMap,
-  );
+  const properties = Object.getOwnPropertyDescriptors(date) as PropertyDescriptorMap;
+  return exactField.set(Object.defineProperties(new Date(date), properties), exactField.get(date));
 }

@@ -2,6 +2,7 @@ import type { Driver } from 'typeorm';
 import { Invalid } from '../../../query/codecs/codec';
 import { dateCodecOf, specialTimestamp, timestampCodecOf } from '../../../query/codecs/dates';
 import { spellingsOf, withSpellings } from '../../../query/codecs/exact-date';
+import { utcTimeOf } from '../../../query/codecs/utc-text';
 import { wallClockOf } from '../../../query/codecs/wall-clock';
 import type { Conversion, StoredColumn } from '../../../resource/fields/column-type';
 import { loadedDate } from '../../../resource/fields/loaded-date';
@@ -19,6 +20,8 @@ const YEARS = [0, 9999] as const;
 const ZERO_DATE = /^\d{4}-(0\d|1[0-2])-00$/;
 const ZERO_TIMESTAMP = /^\d{4}-(0\d|1[0-2])-00 \d\d:\d\d:\d\d(\.\d{1,6})?$/;
 const STORED = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d{1,6})?$/;
+/** On a day that every year has. */
+const ORDINARY = /^[1-9]\d{3}-(?!00|02-29|02-3|0[469]-31|11-31)\d\d-(?!00)\d\d \d\d:\d\d:\d\d/;
 
 /** Dates are read as text: mysql2 drops microseconds, and takes a zero date for a day in 1899. */
 export function asText(sql: string): string {
@@ -105,6 +108,10 @@ export function timestampConversion(
   });
   // With that option TypeORM leaves a `timestamp` as text, and reads a `datetime` as the process's time.
   const staysText = comesAsText && type === 'timestamp';
+  const read = (stored: string): Date =>
+    offset !== undefined && !comesAsText && ORDINARY.test(stored)
+      ? withSpellings(new Date(utcTimeOf(stored) - offset), { stored })
+      : parse(stored, comesAsText ? '' : zone);
   const keepingText = (value: unknown, read: unknown): unknown =>
     STORED.test(String(value)) && !(read instanceof Invalid) ? value : read;
   return {
@@ -123,7 +130,7 @@ export function timestampConversion(
     },
     fromDatabase(raw) {
       if (staysText) return raw;
-      const date = typeof raw === 'string' ? parse(raw, comesAsText ? '' : zone) : raw;
+      const date = typeof raw === 'string' ? read(raw) : raw;
       return date instanceof Date ? loadedDate(date, use) : date;
     },
     // The application's own reading has the say.

@@ -1,6 +1,7 @@
 import { isDate } from 'node:util/types';
 import { withSpellings } from '../../../query/codecs/exact-date';
 import { quoteLargeIntegers } from '../../../query/codecs/json-text';
+import { twoDigitsAt, utcTimeOf } from '../../../query/codecs/utc-text';
 import { parseArray } from './array-text';
 import { inDefaultStyle } from './interval';
 
@@ -14,7 +15,7 @@ const [JSON_TEXT, DATE, TIMESTAMP, TIMESTAMPTZ, INTERVAL, NUMERIC, JSONB] = [
   114, 1082, 1114, 1184, 1186, 1700, 3802,
 ];
 
-const DAY = 86_400_000;
+const [HOUR, DAY] = [3_600_000, 86_400_000];
 
 /** The arrays whose items `pg` would spoil, with the type of those. */
 const ITEM_TYPES = new Map([
@@ -33,6 +34,12 @@ function isOrdinary(text: string): boolean {
   return (sign === '+' || sign === '-') && text[4] === '-' && text[0] !== '0';
 }
 
+function parseOrdinary(stored: string): Date {
+  const zoneAt = stored.length - 3;
+  const offset = twoDigitsAt(stored, zoneAt + 1) * (stored[zoneAt] === '-' ? -HOUR : HOUR);
+  return withSpellings(new Date(utcTimeOf(stored, zoneAt) - offset), { stored });
+}
+
 function keepingText(value: unknown, stored: string): unknown {
   if (!isDate(value)) return value;
   // `pg` works out early years as if they were in the 1900s, and 1900 had no leap day.
@@ -42,10 +49,9 @@ function keepingText(value: unknown, stored: string): unknown {
 
 /** A parser of another name than these is the application's, and has the say. */
 function improved(type: number, parser: Parser): Parser {
-  // `Date`'s own parser is three times as fast as `pg`'s.
   if (type === TIMESTAMPTZ && parser.name === 'parseDate')
     return (text) =>
-      isOrdinary(text) ? withSpellings(new Date(text), { stored: text }) : keepingText(parser(text), text);
+      isOrdinary(text) ? parseOrdinary(text) : keepingText(parser(text), text);
   if (type === TIMESTAMPTZ || type === TIMESTAMP || type === DATE)
     return (text) => keepingText(parser(text), text);
   if (type === INTERVAL && parser.name === 'PostgresInterval') return (text) => parser(inDefaultStyle(text));
