@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
-import type { BoundStatement } from '../dialects/dialect';
+import type { BoundStatement, Comparand } from '../dialects/dialect';
 import type { Syntax } from '../dialects/syntax';
+import type { Compared } from './compared-column';
 import type { Holder } from './shape';
 
 export interface Slot {
@@ -9,6 +10,7 @@ export interface Slot {
   readonly bind: (values: readonly unknown[]) => unknown;
   /** For a list: `bind` gives an array, and this SQL is repeated for each of its items. */
   readonly each?: string;
+  readonly compared?: Compared;
 }
 
 const NO_VALUES: readonly unknown[] = [];
@@ -22,6 +24,8 @@ export class Statement {
   private readonly slots: Slot[] = [];
   /** Absent when the text depends on the length of a list. */
   private readonly text?: string;
+  /** Absent when only a planner can tell which plan suits the values. */
+  private readonly comparands?: Comparand[];
   private name?: string;
   private runs = 0;
 
@@ -39,6 +43,11 @@ export class Statement {
     if (this.slots.every((slot) => slot.each === undefined)) {
       this.text = this.pieces.reduce((text, piece, position) => text + syntax.placeholder(position) + piece);
     }
+    if (this.slots.every(({ compared }) => compared !== 'other')) {
+      this.comparands = this.slots.flatMap(({ compared: column }, at) =>
+        typeof column === 'object' ? { at, column } : [],
+      );
+    }
   }
 
   /** @param prepare Names the statement from its second run on, so that one-off shapes take no room on the server. */
@@ -47,7 +56,7 @@ export class Statement {
       bind(place === undefined ? NO_VALUES : holders[place].values),
     );
     if (this.text === undefined) return { ...this.expand(bound), prepare };
-    if (prepare && this.runs++ === 1) {
+    if (prepare && this.comparands && this.runs++ === 1) {
       this.name = `restkit_${hash('sha256', this.text).slice(0, 32)}`;
     }
     return {
@@ -55,6 +64,7 @@ export class Statement {
       values: bound,
       prepare,
       name: prepare ? this.name : undefined,
+      comparands: this.comparands,
       intricate: this.intricate,
     };
   }

@@ -2,6 +2,7 @@ import type { DataSource, EntityMetadata } from 'typeorm';
 import { type Fragment, ROW } from '../../query/predicate';
 import type { ColumnField } from '../../resource/model';
 import type { Constant, Syntax } from '../dialects/syntax';
+import { comparedBy, tableName } from './compared-column';
 import type { Holder, Shape, Visibility } from './shape';
 import { type Slot, SLOT, Statement } from './statement';
 
@@ -34,11 +35,8 @@ export class Writer {
     return this.dataSource.driver.escape(identifier);
   }
 
-  table({ tablePath }: EntityMetadata): string {
-    return tablePath
-      .split('.')
-      .map((part) => this.quote(part))
-      .join('.');
+  table(metadata: EntityMetadata): string {
+    return tableName(metadata);
   }
 
   column({ column, virtual }: ColumnField, alias: string): string {
@@ -49,7 +47,7 @@ export class Writer {
 
   /** `bind` is kept in the plan and must hold on to nothing of this request. */
   parameter(holder: Holder, bind: Slot['bind'], each?: string): string {
-    return this.slot({ place: this.shape.placeOf(holder), bind, each });
+    return this.slot({ place: this.shape.placeOf(holder), bind, each, compared: comparedBy(holder) });
   }
 
   readonly constant: Constant = (value) => this.slot({ bind: constantly(value) });
@@ -70,8 +68,10 @@ export class Writer {
     this.weight += comparisons;
   }
 
-  finish(sql: string): Statement {
-    return new Statement(sql, this.slots, this.syntax, this.weight >= INTRICATE);
+  /** @param byKey The statement finds one row by its key, so its other values don't change the best plan. */
+  finish(sql: string, { byKey = false } = {}): Statement {
+    const slots = byKey ? this.slots.map((slot) => ({ ...slot, compared: undefined })) : this.slots;
+    return new Statement(sql, slots, this.syntax, this.weight >= INTRICATE);
   }
 
   private slot(slot: Slot): string {

@@ -15,13 +15,29 @@ export interface Result {
   readonly insertId?: number | string;
 }
 
+/** A column as the database's catalogue names it. There is one such object for each. */
+export interface TableColumn {
+  /** Quoted, with its schema if it has one. */
+  readonly table: string;
+  readonly name: string;
+}
+
+/** A statement's value, or list of values, that a column must equal. */
+export interface Comparand {
+  /** Its place among the statement's values. */
+  readonly at: number;
+  readonly column: TableColumn;
+}
+
 export interface BoundStatement {
   readonly text: string;
   readonly values: readonly unknown[];
   /** The resource's `preparedStatements`, where the statement knows it. */
   readonly prepare?: boolean;
-  /** Set for a statement that will run again. It is the same for the same text in any process. */
+  /** Set for a statement that will run again, and may keep its plan. The same for the same text in any process. */
   readonly name?: string;
+  /** The values on which the best plan depends. Default: none. */
+  readonly comparands?: readonly Comparand[];
   /** Has so many conditions or subqueries that compiling them would take longer than running them. */
   readonly intricate?: boolean;
   /** For a SELECT. Called each time that it is sent, for the gate of that run's rows. */

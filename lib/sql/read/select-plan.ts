@@ -1,6 +1,7 @@
 import { sortOfValue } from '../../query/cursor';
 import { and } from '../../query/predicate';
 import type { EntityRelation, RowCondition } from '../../resource/model';
+import { namesOneRow } from '../compile/compared-column';
 import { Joins } from '../compile/joins';
 import { orderClause, reversed, type SortKey, sortKeys } from '../compile/order';
 import { Seek } from '../compile/seek';
@@ -27,7 +28,7 @@ export interface SelectPlan {
 
 export class SelectShape extends Shape {
   readonly window: Holder;
-  readonly parentKeys?: Holder;
+  readonly parentKeys?: Holder & { readonly relation: EntityRelation };
 
   constructor(select: Select) {
     const { resource, where, selection, visibility, order = [], limit, offset, cursor, parents } = select;
@@ -44,6 +45,7 @@ export class SelectShape extends Shape {
     if (parents) {
       const { relation, keys } = parents;
       this.parentKeys = {
+        relation,
         values: relation.ownFields.length === 1 ? keys.map(([value]) => value) : keys.flat(),
       };
       this.add(
@@ -125,7 +127,7 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
   const frame = frameOf(layout);
   const finish = (sql: string, keys: readonly SortKey[]): Statement => {
     const whole = select.counted ? withTotal(writer, select, shape.window, sql) : sql;
-    return writer.finish(syntax.sorting?.(whole, keys) ?? whole);
+    return writer.finish(syntax.sorting?.(whole, keys) ?? whole, { byKey: namesOneRow(resource.key, select.where) });
   };
 
   if (skipsByKey(select)) {

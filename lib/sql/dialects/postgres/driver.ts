@@ -1,9 +1,10 @@
 import type { QueryRunner } from 'typeorm';
-import type { BoundStatement, Driver, Result, Row } from '../dialect';
+import type { BoundStatement, Driver, Result, Row, TableColumn } from '../dialect';
 import { type Backend, cancelBackend } from './cancel';
 import { gatedQuery } from './gated';
 import { cancelNative, isNative, queryNative } from './native';
 import { type TypeParsers, withExactValues } from './parsers';
+import { ColumnStatistics } from './statistics';
 import { binaryTextArray } from './text-array';
 import { transactionSql } from './transaction-sql';
 import { withoutJit } from './without-jit';
@@ -63,23 +64,17 @@ export class PostgresDriver implements Driver {
   /** Part of each name, so that every connection prepares afresh once one has met a stale statement. */
   private generation = 0;
   private readonly prepared = new WeakMap<Client, Set<string>>();
+  private readonly statistics = new ColumnStatistics();
 
   execute(runner: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result> {
     const client = connection as Client;
     // In a transaction a failed statement couldn't be tried again.
-    const name = runner.isTransactionActive ? undefined : this.nameOn(client, statement);
-    const run = (as?: string): Promise<Result> =>
-      statement.intricate
-        ? withoutJit(
-            client,
-            runner.isTransactionActive,
-            () => send(client, statement, as),
-            () => this.discard(client),
-          )
-        : send(client, statement, as);
-    if (name === undefined) return run();
-    const { generation } = this;
-    return run(name).catch((error: unknown) => this.recover(run, generation, error));
+    if (runner.isTransactionActive || !this.prepares || statement.name === undefined)
+      return this.run(runner, client, statement);
+    const due = this.statistics.takeDue(statement.comparands ?? []);
+    return due.length === 0
+      ? this.runPrepared(runner, client, statement)
+      : this.readStatistics(client, due).then(() => this.runPrepared(runner, client, statement));
   }
 
   cancel(connection: unknown): Promise<void> {
@@ -99,9 +94,32 @@ export class PostgresDriver implements Driver {
     return (rows[0][0] as { Plan: { 'Plan Rows': number } }[])[0].Plan['Plan Rows'];
   }
 
+  private run(runner: QueryRunner, client: Client, statement: BoundStatement, name?: string): Promise<Result> {
+    if (!statement.intricate) return send(client, statement, name);
+    return withoutJit(
+      client,
+      runner.isTransactionActive,
+      () => send(client, statement, name),
+      () => this.discard(client),
+    );
+  }
+
+  private runPrepared(runner: QueryRunner, client: Client, statement: BoundStatement): Promise<Result> {
+    const name = this.nameOn(client, statement);
+    if (name === undefined) return this.run(runner, client, statement);
+    const { generation } = this;
+    return this.run(runner, client, statement, name).catch((error: unknown) =>
+      this.recover(() => this.run(runner, client, statement), generation, error),
+    );
+  }
+
+  private async readStatistics(client: Client, columns: readonly TableColumn[]): Promise<void> {
+    for (const column of columns) await this.statistics.read(column, (statement) => send(client, statement));
+  }
+
   private nameOn(client: Client, statement: BoundStatement): string | undefined {
-    if (!this.prepares || statement.name === undefined) return undefined;
-    const name = this.generation === 0 ? statement.name : `${statement.name}_${this.generation}`;
+    if (!this.statistics.areAverage(statement.comparands ?? [], statement.values)) return undefined;
+    const name = this.generation === 0 ? (statement.name as string) : `${statement.name}_${this.generation}`;
     let names = this.prepared.get(client);
     if (!names) this.prepared.set(client, (names = new Set()));
     if (names.size < PREPARED_PER_CONNECTION) names.add(name);
