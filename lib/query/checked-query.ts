@@ -57,6 +57,8 @@ export interface Selection<F extends Field = Field, R extends Relation = Relatio
   readonly includes: readonly Include<F, R>[];
   /** The names of the other relations and of hidden fields, for a source whose rows come with them. */
   readonly omitted?: readonly string[];
+  /** Its fields are stand-ins, which load each value as it is answered. */
+  readonly isShown?: boolean;
 }
 
 /** A relation that is loaded with its parent, and which of its rows and fields. */

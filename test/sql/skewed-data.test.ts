@@ -71,11 +71,14 @@ const ROWS = 30_000;
     for (let run = 0; run < 8; run++) await app.get(path, headers);
   }
 
-  it.each(['/own?count=none', '/own'])("doesn't give a small tenant the large ones' plan: %s", async (path) => {
-    await repeat(path, { tenant: LARGE });
-    expect((await costOf(path, { tenant: ALSO_LARGE })).prepared).toBe(1);
-    for (const tenant of [SMALL, NEW]) expect((await costOf(path, { tenant })).rows).toBeLessThan(50);
-  });
+  it.each(['/own?count=none', '/own'])(
+    "doesn't give a small tenant the large ones' plan: %s",
+    async (path) => {
+      await repeat(path, { tenant: LARGE });
+      expect((await costOf(path, { tenant: ALSO_LARGE })).prepared).toBe(1);
+      for (const tenant of [SMALL, NEW]) expect((await costOf(path, { tenant })).rows).toBeLessThan(50);
+    },
+  );
 
   it('does the same for the children of a parent', async () => {
     await repeat(`/tenants/${LARGE}?include=invoices&select=id,invoices.id`);

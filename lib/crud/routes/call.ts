@@ -19,7 +19,8 @@ import { whereOf } from '../../resource/where';
 import { callerRules } from '../../store/field-access/closure';
 import { rememberVerdicts } from '../../store/field-access/verdicts';
 import { checkList, permissionsFor } from '../../store/list';
-import type { CrudService } from '../crud.service';
+import { CrudService } from '../crud.service';
+import { DIRECT_ANSWER, DirectAnswer } from '../service/direct-answer';
 import type { ChangeOptions } from '../service.options';
 import { type Body, bodyOptionsOf, bulkRows, readBodies, type Subjects } from './bodies';
 import { jsonOf, type Reading } from './conditional/entity-tag';
@@ -34,6 +35,9 @@ const ORIGIN_WITH_PATH = /^(?:(?:https?:)?\/\/[^/]+)?\/[^/]/i;
 /** For a route that needs a row without its relations. */
 export const OWN_COLUMNS: Reading = { select: ['*'] };
 
+/** As the library has them: a subclass, a spy or a tracer gets whole rows. */
+const OWN_READS = { getMany: CrudService.prototype.getMany, getOne: CrudService.prototype.getOne };
+
 /** One request to a generated route. */
 export class Call implements Exchange {
   readonly request: HttpRequest;
@@ -41,6 +45,7 @@ export class Call implements Exchange {
   readonly query: Query;
   readonly service: CrudService;
   private within?: Entity;
+  private directAnswer?: DirectAnswer;
 
   private constructor(
     readonly endpoint: Endpoint,
@@ -84,6 +89,14 @@ export class Call implements Exchange {
   get options(): ChangeOptions<Entity> {
     const options = { query: this.query, version: acceptedVersions(this.request) };
     return this.within ? { within: this.within as ChangeOptions<Entity>['within'], ...options } : options;
+  }
+
+  /** The same for the one read whose rows the route answers with, and gives to nothing but `present`. */
+  answering(method: keyof typeof OWN_READS): ChangeOptions<Entity> {
+    const { service, options } = this;
+    if (service[method] !== OWN_READS[method]) return options;
+    this.directAnswer = new DirectAnswer(this.rules.allowList.closure);
+    return Object.assign(options, { [DIRECT_ANSWER]: this.directAnswer });
   }
 
   /** The same for a change of the row in the path, which some protocols let leave its parent. */
@@ -135,7 +148,8 @@ export class Call implements Exchange {
   /** Rows that are as the query selected them, in their wire form. */
   present(rows: readonly Entity[]): Entity[] {
     const { resource } = this;
-    const presented = this.endpoint.registry.concealer.present(rows as Entity[], resource);
+    const { concealer } = this.endpoint.registry;
+    const presented = (this.directAnswer?.isTaken ? rows : concealer.present(rows, resource)) as Entity[];
     // The platform would call `toJSON` only after a write's commit.
     if (this.request.method !== 'GET' && reachesToJson(resource)) jsonOf(presented);
     const dto = resource.settings.dto?.result;

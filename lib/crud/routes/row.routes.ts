@@ -15,7 +15,7 @@ export const list: RouteDefinition = {
   calls: ['getMany'],
   final: true,
   async handle(call) {
-    const page = await call.service.getMany(call.options);
+    const page = await call.service.getMany(call.answering('getMany'));
     return call.endpoint.protocol.presentPage({ ...page, data: call.present(page.data) }, call);
   },
   document: ({ label, page }) => ({ summary: `List ${label} rows`, query: ['list'], result: page }),

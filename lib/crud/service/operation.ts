@@ -17,6 +17,7 @@ import { checkList, checkRow, permissionsFor } from '../../store/list';
 import type { Deleted } from '../../store/rows';
 import type { WriteOptions } from '../../store/write/write';
 import type { Permissions } from '../../query/check/query-rules';
+import { DIRECT_ANSWER, type DirectAnswer } from './direct-answer';
 import { HiddenFields } from './hidden-fields';
 import type { ChangeOptions, PageOptions } from '../service.options';
 
@@ -26,7 +27,7 @@ const NO_LISTS = ['exists', 'deleteMany'];
 
 /** One call of a service: its options, checked against the resource. It runs nothing. */
 export class Operation {
-  private readonly options: PageOptions<Entity> & ChangeOptions<Entity>;
+  private readonly options: PageOptions<Entity> & ChangeOptions<Entity> & { [DIRECT_ANSWER]?: DirectAnswer };
   readonly database: Database;
   readonly rules: ListRules;
   /** The hidden fields that the application has selected for itself. */
@@ -86,6 +87,11 @@ export class Operation {
   /** What the client asked for, if the call is on a client's behalf. */
   get query(): Query | undefined {
     return this.options.query;
+  }
+
+  /** Set if the call is a route's, with none of the application's code in between. */
+  get directAnswer(): DirectAnswer | undefined {
+    return this.options[DIRECT_ANSWER];
   }
 
   /** Whether the application's `where` leaves any row out. */

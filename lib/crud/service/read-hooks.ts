@@ -1,6 +1,7 @@
 import { after, type Awaitable } from '../../core/awaitable';
 import { currentContext } from '../../core/context';
 import { instantiate } from '../../resource/fields/instance';
+import type { Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { needsRedaction, redactRows } from '../../store/field-access/redact';
 import { HookRunner, type ReadContext } from '../../store/hooks';
@@ -29,7 +30,15 @@ export class ReadHooks {
     return this.runner.shapesAnswers || needsRedaction(this.operation.resource);
   }
 
+  /** What to load for a selection: the answer itself, where a route asks for that and no hook gets the rows. */
+  toLoad(selection: Selection): Selection {
+    const { directAnswer, resource } = this.operation;
+    if (!directAnswer || this.runner.shapesAnswers) return selection;
+    return directAnswer.take(resource, selection) ?? selection;
+  }
+
   afterRead(rows: Entity[]): Awaitable<Entity[]> {
+    if (this.operation.directAnswer?.isTaken) return rows;
     return this.seeAnswers || this.operation.hidden ? this.answer(rows, true) : rows;
   }
 

@@ -15,7 +15,10 @@ import { ReadHooks } from './read-hooks';
 export async function readPage(operation: Operation): Promise<Page<Entity>> {
   const query = await operation.list();
   const hooks = await ReadHooks.beforeRead(operation);
-  const page = await new Reader(operation.resource).page(query);
+  const page = await new Reader(operation.resource).page({
+    ...query,
+    selection: hooks.toLoad(query.selection),
+  });
   await hooks.afterRead(page.data);
   return page;
 }
@@ -28,7 +31,7 @@ export function readFirst(operation: Operation, key?: Key): Awaitable<Entity[]> 
     after(ReadHooks.beforeRead(operation), (hooks) => {
       const rows = new Reader(resource).find(
         { where: and(operation.conditions(key), where), deleted },
-        selecting(resource, selection, identity),
+        hooks.toLoad(selecting(resource, selection, identity)),
         key ? undefined : 1,
       );
       return after(rows, (found) => hooks.afterRead(found));

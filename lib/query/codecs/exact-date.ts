@@ -1,3 +1,5 @@
+import { processWide } from '../../core/process-wide';
+
 // A `Date` ends at milliseconds, and has no room for `infinity` or a zero date. What it can't hold
 // travels with it, in a private field, so that it still equals any other `Date`.
 
@@ -34,9 +36,8 @@ class ExactField extends GivenDate {
   }
 }
 
-// Only its own class can read a private field, and the ESM and CommonJS builds may both be loaded.
-const EXACT = Symbol.for('nest-restkit:exact-date');
-const exactField = ((globalThis as { [EXACT]?: typeof ExactField })[EXACT] ??= ExactField);
+// Only its own class can read a private field.
+const exactField = processWide('exact-date', ExactField);
 
 export function withSpellings(date: Date, { stored, wire }: Spellings): Date {
   return exactField.set(date, { time: date.getTime(), stored, wire });

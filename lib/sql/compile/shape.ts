@@ -28,7 +28,8 @@ const selectionKeys = new WeakMap<Selection, string>();
 function keyOfSelection(selection: Selection): string {
   let key = selectionKeys.get(selection);
   if (key === undefined) {
-    const fields = selection.fields?.map((field) => field.name).join() ?? '*';
+    const fields =
+      (selection.isShown ? '=' : '') + (selection.fields?.map((field) => field.name).join() ?? '*');
     const includes = selection.includes.map(
       ({ relation, where, selection: inner }) => relation.name + (where ? '?' : '') + keyOfSelection(inner),
     );

@@ -145,7 +145,8 @@ export class LayoutBuilder {
 
     const [variant, ...children] = variantsOf(resource, cells);
     const { discriminatorColumn } = resource.metadata;
-    const key = selection.fields && resource.settings.fieldRules ? resource.key.map(cell) : undefined;
+    const needsKey = selection.fields && !selection.isShown && resource.settings.fieldRules;
+    const key = needsKey ? resource.key.map(cell) : undefined;
     if (!discriminatorColumn || children.length === 0) return { variant, joins, batches, key };
     const variants = new Map(children.map((each) => [String(each.metadata.discriminatorValue), each]));
     return {

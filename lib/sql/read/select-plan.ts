@@ -127,7 +127,9 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
   const frame = frameOf(layout);
   const finish = (sql: string, keys: readonly SortKey[]): Statement => {
     const whole = select.counted ? withTotal(writer, select, shape.window, sql) : sql;
-    return writer.finish(syntax.sorting?.(whole, keys) ?? whole, { byKey: namesOneRow(resource.key, select.where) });
+    return writer.finish(syntax.sorting?.(whole, keys) ?? whole, {
+      byKey: namesOneRow(resource.key, select.where),
+    });
   };
 
   if (skipsByKey(select)) {

@@ -4,12 +4,12 @@ import { memo } from '../../core/memo';
 import { type Closure, NOTHING_CLOSED } from '../../query/check/closure';
 import type { Field, Relation } from '../../query/model';
 import { followRelations, normalizePath } from '../../query/path';
-import { EVERY_PROPERTY, fieldRulesOf, ownColumnsOf } from '../../resource/field-rules';
+import { EVERY_PROPERTY, type FieldRule, fieldRulesOf, ownColumnsOf } from '../../resource/field-rules';
 import type { ListRules, Resource } from '../../resource/model';
 import { reachableFrom } from '../../resource/output/mask';
 import type { Member } from '../../resource/row-shape';
 import { Session } from '../session';
-import { type Verdict, verdictsOf } from './verdicts';
+import { findings, type Verdict, verdictsOf } from './verdicts';
 
 const hasReadRules = (resource: Resource): boolean => fieldRulesOf(resource).read.length > 0;
 const reachesRules = memo((resource: Resource) => [...reachableFrom([resource])].filter(hasReadRules));
@@ -34,14 +34,21 @@ function partsOf(resource: Resource, member: Member): (Field | Relation)[] {
   return [member.kind === 'field' ? member.field : [], relation ?? [], implicit].flat();
 }
 
+const partsOfRule = memo((resource: Resource) =>
+  memo(({ members }: FieldRule) => members.flatMap((member) => partsOf(resource, member))),
+);
+
 /** A related entity's rule may need a user that this route lacks. It says so once its rows are really reached. */
 function allClosed(resource: Resource): Verdict[] {
   return fieldRulesOf(resource).read.map((rule) => ({ rule, where: { kind: 'and', items: [] } }));
 }
 
-/** Only a rule for every property makes a forbidden entity's fields look unknown, so only then is its scope asked. */
+/** Only such a rule makes a forbidden entity's fields look unknown, so only then is its scope asked. */
+function hasRuleForAll({ settings }: Resource): boolean {
+  return settings.fieldRules?.some(({ name, read }) => read && name === EVERY_PROPERTY) ?? false;
+}
+
 async function isForbiddenToRead(resource: Resource): Promise<boolean> {
-  if (!resource.settings.fieldRules?.some(({ name, read }) => read && name === EVERY_PROPERTY)) return false;
   try {
     await new Session(resource).scope(resource, 'read');
     return false;
@@ -59,21 +66,24 @@ async function closureIn(root: Resource, resources: readonly Resource[]): Promis
     for (const { rule, where, holdsInScope } of verdicts ?? []) {
       if (holdsInScope) continue;
       key += `${resource.id}.${rule.name}${where ? '?' : '!'}`;
-      for (const part of rule.members.flatMap((member) => partsOf(resource, member))) {
+      for (const part of partsOfRule(resource)(rule)) {
         unqueryable.add(part);
         if (!where) unreadable.add(part);
       }
     }
   }
-  const isForbidden = unreadable.size > 0 && (await isForbiddenToRead(root));
-  return { key: isForbidden ? `${key}403` : key, unreadable, unqueryable, isForbidden };
+  const isForbidden = unreadable.size > 0 && hasRuleForAll(root) && (await isForbiddenToRead(root));
+  const closure = { key: isForbidden ? `${key}403` : key, unreadable, unqueryable, isForbidden };
+  findings()?.closures.set(resources, closure);
+  return closure;
 }
 
 /** What `fieldAccess` closes to the running request, of all that a list reaches. */
 export function closureOf(rules: ListRules): Awaitable<Closure> {
   const root = rules.model as Resource;
   const resources = root.resourceSet.hasFieldRules ? ruledIn(rules.closing(NOTHING_CLOSED)) : undefined;
-  return resources?.length ? closureIn(root, resources) : NOTHING_CLOSED;
+  if (!resources?.length) return NOTHING_CLOSED;
+  return findings()?.closures.get(resources) ?? closureIn(root, resources);
 }
 
 /** A list's rules as they hold for the running request. */

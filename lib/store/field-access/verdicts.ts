@@ -1,4 +1,5 @@
 import { ambient, type RequestContext } from '../../core/context';
+import type { Closure } from '../../query/check/closure';
 import { isAlways, isNever } from '../../query/predicate';
 import { type FieldRule, fieldRulesOf } from '../../resource/field-rules';
 import type { Key } from '../../resource/keys';
@@ -21,11 +22,24 @@ export interface Verdict {
   readonly holdsInScope?: boolean;
 }
 
-const remembered = new WeakMap<RequestContext, Map<string, Promise<Verdict[]>>>();
+/** What a request has found out. */
+class Findings {
+  readonly verdicts = new Map<string, Promise<Verdict[]>>();
+  /** By the resources whose verdicts they sum up. */
+  readonly closures = new Map<readonly Resource[], Closure>();
+}
+
+const remembered = new WeakMap<RequestContext, Findings>();
 
 /** From here on each rule is asked once. Not before the handler, as guards may still change who the caller is. */
 export function rememberVerdicts(context: RequestContext): void {
-  if (!remembered.has(context)) remembered.set(context, new Map());
+  if (!remembered.has(context)) remembered.set(context, new Findings());
+}
+
+/** Nothing where rules are asked each time, or not at all. */
+export function findings(): Findings | undefined {
+  const { unscoped, context } = ambient() ?? {};
+  return context && !unscoped ? remembered.get(context) : undefined;
 }
 
 /** Gives whether a condition holds on every row that the action can reach. */
@@ -78,9 +92,8 @@ async function ask(resource: Resource, action: RuleAction, rules: readonly Field
 export function verdictsOf(resource: Resource, action: RuleAction): Promise<Verdict[]> | undefined {
   if (!resource.settings.fieldRules) return undefined;
   const rules = fieldRulesOf(resource)[action === 'read' ? 'read' : 'write'];
-  const { unscoped, context } = ambient() ?? {};
-  if (rules.length === 0 || unscoped) return undefined;
-  const known = context && remembered.get(context);
+  if (rules.length === 0 || ambient()?.unscoped) return undefined;
+  const known = findings()?.verdicts;
   const key = `${resource.id}${action}`;
   const verdicts = known?.get(key) ?? ask(resource, action, rules);
   known?.set(key, verdicts);

@@ -58,7 +58,7 @@ export async function keyInPath(
 /** `GET /:id`. */
 export async function readConditionally(call: Call): Promise<Entity> {
   const { resource, id } = call;
-  const row = await call.service.getOne(id, call.options);
+  const row = await call.service.getOne(id, call.answering('getOne'));
   const conditions = Preconditions.of(call, { reading: true });
   if (!conditions) return row;
   const isDeleted = call.query.deleted !== undefined;

@@ -94,7 +94,12 @@ export class PostgresDriver implements Driver {
     return (rows[0][0] as { Plan: { 'Plan Rows': number } }[])[0].Plan['Plan Rows'];
   }
 
-  private run(runner: QueryRunner, client: Client, statement: BoundStatement, name?: string): Promise<Result> {
+  private run(
+    runner: QueryRunner,
+    client: Client,
+    statement: BoundStatement,
+    name?: string,
+  ): Promise<Result> {
     if (!statement.intricate) return send(client, statement, name);
     return withoutJit(
       client,

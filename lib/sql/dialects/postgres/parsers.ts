@@ -50,8 +50,7 @@ function keepingText(value: unknown, stored: string): unknown {
 /** A parser of another name than these is the application's, and has the say. */
 function improved(type: number, parser: Parser): Parser {
   if (type === TIMESTAMPTZ && parser.name === 'parseDate')
-    return (text) =>
-      isOrdinary(text) ? parseOrdinary(text) : keepingText(parser(text), text);
+    return (text) => (isOrdinary(text) ? parseOrdinary(text) : keepingText(parser(text), text));
   if (type === TIMESTAMPTZ || type === TIMESTAMP || type === DATE)
     return (text) => keepingText(parser(text), text);
   if (type === INTERVAL && parser.name === 'PostgresInterval') return (text) => parser(inDefaultStyle(text));
