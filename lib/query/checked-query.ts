@@ -46,6 +46,8 @@ export interface SortTerm<F extends Field = Field, R extends Relation = Relation
   readonly direction: Direction;
   /** Default: where the source puts them. */
   readonly nulls?: 'first' | 'last';
+  /** Inside JSON, numbers sort as text too. Default: false. */
+  readonly asText?: boolean;
   /** Clients may not read its values, so no cursor may spell them out. */
   readonly concealed?: boolean;
 }
@@ -91,6 +93,8 @@ export interface CursorPaging {
   readonly position?: Position;
   /** The parameter to blame for a position that doesn't fit. */
   readonly source: string;
+  /** A page that has rows gets both cursors, also at an end of the list. Default: false. */
+  readonly endless?: boolean;
 }
 
 /** A query that may run: allow-listed, typed, within the limits, with every default filled in. */

@@ -46,7 +46,7 @@ export function assertAdvanced(position: Position | undefined, { items, valuesAt
 
 function cursorsOf(
   query: CheckedQuery,
-  { position }: CursorPaging,
+  { position, endless }: CursorPaging,
   slice: Slice<unknown>,
 ): (string | undefined)[] {
   const backward = position?.backward ?? false;
@@ -57,9 +57,10 @@ function cursorsOf(
       inclusive: false,
     });
 
-  const onward = slice.more && slice.items.length > 0 ? at(slice.items.length - 1, backward) : undefined;
+  const onward =
+    (slice.more || endless) && slice.items.length > 0 ? at(slice.items.length - 1, backward) : undefined;
   let back: string | undefined;
-  if (position && slice.items.length > 0) back = at(0, !backward);
+  if ((position || endless) && slice.items.length > 0) back = at(0, !backward);
   else if (position) back = encodeCursor(query.order, { ...position, backward: !backward, inclusive: true });
   return backward ? [back, onward] : [onward, back];
 }

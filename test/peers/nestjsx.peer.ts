@@ -2,10 +2,11 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { DIFFERENCES, excuseOf, PLAIN } from './nestjsx/differences';
+import { DIFFERENCES, excuseOf, KINDS, PLAIN } from './nestjsx/differences';
 import { startPair } from './nestjsx/pair';
 import { lists, reads, writes } from './nestjsx/requests';
 import { setupsOf } from './nestjsx/setups';
+import { Tally } from './support/tally';
 
 const seed = Number(process.env.SEED ?? 1);
 const setups = setupsOf(seed, 30);
@@ -23,17 +24,18 @@ describe('beside @dataui/crud', () => {
     ['writes', writes, 350],
   ])(
     'gives the same status, body and tables for %s',
-    async (_, requests, numRuns) => {
-      let successes = 0;
+    async (name, requests, numRuns) => {
+      const tally = new Tally();
       const property = fc.asyncProperty(requests(setups), async ([setup, request]) => {
         const exchange = { setup, request, ...(await pair.send(request)) };
-        if (excuseOf(exchange)) return;
-        expect(exchange.ours).toEqual(exchange.theirs);
-        if (exchange.ours.status < 300) successes++;
+        const excuse = excuseOf(exchange);
+        if (!excuse) expect(exchange.ours).toEqual(exchange.theirs);
+        tally.add(excuse?.request, exchange.ours.status < 300);
       });
       await fc.assert(property, { seed, numRuns, unbiased: true, endOnFailure: true });
-      // Excuses and 404s must not be all that was compared.
-      expect(successes / numRuns).toBeGreaterThan(0.3);
+      tally.report(`@dataui/crud, ${name}`);
+      expect(tally.excusedShare).toBeLessThan(0.15);
+      expect(tally.successShare).toBeGreaterThan(0.4);
     },
     300_000,
   );
@@ -47,7 +49,6 @@ describe('beside @dataui/crud', () => {
   it('allows exactly the differences that the migration page lists', () => {
     const page = readFileSync(new URL('../../docs/migrating/nestjsx-crud.md', import.meta.url), 'utf8');
     const section = page.split(/^## /m).find((each) => each.startsWith('Deliberate differences'))!;
-    const cells = [...section.matchAll(/^\| (.+?) +\| /gm)].map(([, cell]) => cell);
-    expect(cells.slice(2)).toEqual(DIFFERENCES.map(({ request }) => request));
+    expect([...section.matchAll(/^\*\*(.+?)\.\*\*/gm)].map(([, kind]) => kind)).toEqual(Object.keys(KINDS));
   });
 });

@@ -1,11 +1,54 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { startBoth } from './paginate/both';
-import { type Case, cases } from './paginate/cases';
-import { comparable, DIFFERENCES } from './paginate/differences';
+import { type Answer, startBoth } from './paginate/both';
+import { type Case, cases, cursorCases } from './paginate/cases';
+import { comparable, DIFFERENCES, excuseOf, KINDS } from './paginate/differences';
+import { Tally } from './support/tally';
 
 const RUNS = Number(process.env.TEST_ROUNDS ?? 1500);
+const SEED = Number(process.env.TEST_SEED ?? 17);
+
+const inner = (path: string) => ({ [path]: 'innerJoinAndSelect' });
+
+/** Cases that generated ones seldom meet. */
+const ALIKE: [Partial<Case>, string][] = [
+  [{}, 'filter.name=bo&filter.name=$or:Ada'],
+  [{}, `filter.name=$in:bo,"O'Mal, Jr"`],
+  [{}, `filter=name=$in:"Ada,bo",ada OR name=$or:bo`],
+  [
+    { config: { relations: { toys: true }, select: ['id', 'toys.id', 'toys.(size.height)'] } },
+    'select=id,toys.*',
+  ],
+  [{ config: { maxLimit: 3 } }, 'limit=-1'],
+  [{ config: { relations: { toys: false } } }, ''],
+  [{ config: { where: { age: { $Not: [null] } } } }, ''],
+  [{ config: { relations: { toys: { shop: true } }, joinMethods: inner('toys.shop') } }, ''],
+  [
+    { config: { relations: { home: { pillows: true } }, joinMethods: inner('home.pillows') } },
+    'sortBy=home.floor:ASC&sortBy=id:ASC',
+  ],
+  [
+    {
+      config: {
+        relations: { friends: true },
+        where: [
+          { id: 1, friends: { id: 2 } },
+          { id: 9, friends: { id: { $In: [[3, 8]] } } },
+        ],
+      },
+    },
+    'sortBy=friends.name:ASC',
+  ],
+];
+
+/** Gives what could be compared. */
+function compare(given: Case, answers: { ours: Answer; theirs: Answer }) {
+  expect(answers.ours.status).toBeLessThan(500);
+  const left = comparable(given, answers);
+  expect(left?.ours).toEqual(left?.theirs);
+  return left;
+}
 
 function caseOf([{ config, ...rest } = {} as Partial<Case>, text]: [Partial<Case>, string]): Case {
   const query = [...new URLSearchParams(text)];
@@ -33,19 +76,40 @@ describe('beside the published nestjs-paginate', () => {
   afterAll(() => both?.close());
 
   it('gives the same status, rows, children, meta and links, but for the listed differences', async () => {
-    let withRows = 0;
+    const tally = new Tally();
     await fc.assert(
       fc.asyncProperty(cases, async (given) => {
         const answers = await both.answersTo(given);
-        expect(answers.ours.status).toBeLessThan(500);
-        const left = comparable(given, answers);
-        expect(left?.ours).toEqual(left?.theirs);
-        if (left?.theirs.body?.data.length > 0) withRows++;
+        const left = compare(given, answers);
+        tally.add(excuseOf(given, answers)?.title, left?.theirs.body?.data.length > 0);
       }),
-      { seed: Number(process.env.TEST_SEED ?? 17), numRuns: RUNS },
+      { seed: SEED, numRuns: RUNS, endOnFailure: true },
     );
-    // The differences must not excuse most of the run.
-    expect(withRows).toBeGreaterThan(RUNS / 4);
+    tally.report('nestjs-paginate');
+    expect(tally.excusedShare).toBeLessThan(0.1);
+    expect(tally.successShare).toBeGreaterThan(0.4);
+  }, 600_000);
+
+  it('leads to the same pages by its cursors, onwards and back', async () => {
+    const tally = new Tally();
+    await fc.assert(
+      fc.asyncProperty(cursorCases, async (given) => {
+        let answers = await both.answersTo(given);
+        for (const link of ['next', 'next', 'previous', 'next'] as const) {
+          if (!compare(given, answers)?.theirs.body?.links[link]) return;
+          answers = await both.follow(given, answers, link);
+          tally.add(excuseOf(given, answers)?.title, compare(given, answers)?.theirs.body?.data.length > 0);
+        }
+      }),
+      { seed: SEED, numRuns: RUNS / 10, endOnFailure: true },
+    );
+    tally.report('nestjs-paginate, pages after the first');
+    expect(tally.successShare).toBeGreaterThan(0.4);
+  }, 600_000);
+
+  it.each(ALIKE)('agrees on %j with %s', async (setup, query) => {
+    const given = caseOf([setup, query]);
+    expect(compare(given, await both.answersTo(given))?.theirs.status).toBe(200);
   });
 
   it.each(DIFFERENCES)('really differs in: $title', async (difference) => {
@@ -61,9 +125,6 @@ describe('beside the published nestjs-paginate', () => {
   it('allows the differences that the migration page lists, and no others', () => {
     const page = readFileSync(new URL('../../docs/migrating/nestjs-paginate.md', import.meta.url), 'utf8');
     const [, section] = /^## What differs\n(.*?)^#/ms.exec(page);
-    const rows = section.split('\n').filter((line) => line.startsWith('|'));
-    expect(rows.slice(2).map((row) => row.split('|')[1].trim())).toEqual(
-      DIFFERENCES.map(({ title }) => title),
-    );
+    expect([...section.matchAll(/^\*\*(.+?)\.\*\*/gm)].map(([, kind]) => kind)).toEqual(Object.keys(KINDS));
   });
 });

@@ -11,7 +11,8 @@ const jest = [
 ];
 const { status } = spawnSync(
   process.execPath,
-  [...jest, '--testMatch=<rootDir>/test/peers/**/*.peer.ts', ...process.argv.slice(2)],
+  // The option comes last, as it would take a file's name for another pattern.
+  [...jest, ...process.argv.slice(2), '--testMatch=<rootDir>/test/peers/**/*.peer.ts'],
   {
     stdio: 'inherit',
     env: {

@@ -1,6 +1,6 @@
 import { excerpt } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
-import { type Filter, valuesOf } from '../../protocols/default/filter';
+import { type Filter, splitList, valuesOf } from '../../protocols/default/filter';
 import { Checking } from '../../query/check/checking';
 import { sharingRows } from '../../query/check/conditions';
 import { nameOfHops } from '../../query/path';
@@ -8,6 +8,7 @@ import { and, exists, not, or } from '../../query/predicate';
 import type { Quantifier } from '../../query/query';
 import type { ListRules, RowCondition } from '../../resource/model';
 import { refusalOf, withBareQuantifier } from './allowance';
+import { isExact } from './exact';
 import { logIgnored } from './log';
 import { forAll, type Term, termOf } from './term';
 import { type FilterToken, isQuantifier, parseFilterToken } from './tokens';
@@ -18,13 +19,19 @@ interface Column extends Term {
   readonly quantifier?: Quantifier;
 }
 
-function filterOf(path: string, text: string, rules?: ListRules): Filter {
+function readList(text: string): string[] {
+  const [items, pieces] = [splitList(text), text.split(',')];
+  return items.some((item, at) => item !== pieces[at]) && isExact('quotes') ? pieces : items;
+}
+
+/** Reads the text of one filter. */
+export function filterOf(path: string, text: string, rules?: ListRules): Filter {
   const { comparator, quantifier, suffix, operator, value = text } = parseFilterToken(text) as FilterToken;
   const comparison = {
     kind: 'compare',
     path,
     operator,
-    values: valuesOf(operator, value),
+    values: valuesOf(operator, value, readList),
     negated: suffix !== undefined,
     quantifier: quantifier === '$any' || isQuantifier(text) ? undefined : quantifier,
     source: excerpt(`filter.${path}`),

@@ -1,11 +1,15 @@
-import { fault } from '../../core/errors/fault';
+import { fault, type Fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
-import { parseExpression } from '../../protocols/default/expression';
+import { parseExpression, parseTerm, readValue } from '../../protocols/default/expression';
+import type { Filter } from '../../protocols/default/filter';
 import { Checking } from '../../query/check/checking';
 import { and, exists, not, or } from '../../query/predicate';
 import type { Comparison, Condition } from '../../query/query';
 import type { ListRules, RowCondition } from '../../resource/model';
 import { refusalOf, withBareQuantifier } from './allowance';
+import { filterOf } from './column-filters';
+import { isExact } from './exact';
+import { globalConfig } from './global-config';
 import { maxComplexityOf } from './rules';
 import { forAll, termOf } from './term';
 import type { FilterConfig } from './types';
@@ -18,9 +22,18 @@ function nodesOf(condition: Condition): number {
   return condition.conditions.reduce((sum, each) => sum + nodesOf(each) + 1, -1);
 }
 
+/** nestjs-paginate takes a term's quotes off, and reads the rest as a `filter.<column>` parameter. */
+function readTerm(path: string, raw: string): Filter | Fault {
+  const own = parseTerm(path, raw);
+  const { comparison } = filterOf(path, readValue(raw));
+  const differs = 'comparison' in own && own.comparison.values.length !== comparison.values.length;
+  const isAsThere = differs ? isExact('quotes') : globalConfig.exact;
+  return isAsThere ? { comparison: { ...comparison, source: 'filter' } } : own;
+}
+
 /** Refuses a text that is malformed or too complex. */
 export function readExpression(text: string, config: FilterConfig, rules: ListRules): Condition {
-  const expression = parseExpression(text, rules.limits);
+  const expression = parseExpression(text, rules.limits, readTerm);
   if (!('kind' in expression)) throw invalidQuery(expression);
   const max = maxComplexityOf(config);
   const groups = text.replace(QUOTED_OR_EMBEDDED, '').split('(').length - 1;

@@ -10,6 +10,11 @@ export interface NestjsPaginateGlobalConfig {
   defaultMaxLimit: number;
   /** Default: 100. */
   defaultFilterExpressionMaxComplexity: number;
+  /**
+   * True reads requests and configurations just as nestjs-paginate 15 does: `%` is a wildcard, `$or:` is part of a
+   * value, a null in `where` matches no row, and so on. Default: false, with a warning when such a case first comes up.
+   */
+  exact?: boolean;
 }
 
 // Process-wide, as in nestjs-paginate. Only this entry point reads it.

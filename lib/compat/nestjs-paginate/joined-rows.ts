@@ -3,6 +3,7 @@ import { and, exists, isAlways, not, or } from '../../query/predicate';
 import type { EntityRelation, Resource, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { whereOf } from '../../resource/where';
+import { isExact } from './exact';
 import { ORIGIN, relationsOf } from './rules';
 import type { Config } from './types';
 
@@ -15,6 +16,8 @@ export interface Demand {
   readonly related: Map<EntityRelation, Demand>;
   /** Inner-joined. */
   required?: boolean;
+  /** Left-joined in brackets with its inner joins, as in `LEFT JOIN (toy INNER JOIN shop)`. */
+  bracketed?: boolean;
 }
 
 function demandAt(root: Demand, hops: readonly EntityRelation[]): Demand {
@@ -25,7 +28,7 @@ function demandAt(root: Demand, hops: readonly EntityRelation[]): Demand {
 }
 
 /** An object literal, of any realm. */
-function isLiteral(value: unknown): value is Entity {
+export function isLiteral(value: unknown): value is Entity {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
@@ -49,6 +52,25 @@ function read(demand: Demand, resource: Resource, where: unknown): void {
   }
 }
 
+function markBracketed(demand: Demand): void {
+  const below = [...demand.related.values()];
+  demand.bracketed = !demand.required && below.some(({ required }) => required) && isExact('nestedJoins');
+  below.forEach(markBracketed);
+}
+
+/** What a row needs for its inner joins. */
+export function joinable({ related }: Demand): RowCondition {
+  return and(
+    ...[...related].map(([relation, below]) =>
+      below.required ? exists([relation], joinable(below)) : undefined,
+    ),
+  );
+}
+
+export function hasBrackets({ bracketed, related }: Demand): boolean {
+  return bracketed === true || [...related.values()].some(hasBrackets);
+}
+
 /** One for each item of `where`. A row needs to meet one of them. */
 export function demandsOf(resource: Resource, config: Config): Demand[] {
   const required = (config.relations ? relationsOf(resource, config) : [])
@@ -62,6 +84,7 @@ export function demandsOf(resource: Resource, config: Config): Demand[] {
     const demand: Demand = { own: [], related: new Map() };
     read(demand, resource, where);
     for (const hops of required) demandAt(demand, hops).required = true;
+    demand.related.forEach(markBracketed);
     return demand;
   });
 }
@@ -79,8 +102,9 @@ function onNulls(where: RowCondition): boolean | undefined {
   return all.includes(decisive) ? decisive : all.includes(undefined) ? undefined : !decisive;
 }
 
-function isMetByNulls({ own, related, required }: Demand): boolean {
-  return !required && onNulls(and(...own)) === true && [...related.values()].every(isMetByNulls);
+function isMetByNulls({ own, related, required, bracketed }: Demand, inBrackets = false): boolean {
+  if ((required && !inBrackets) || onNulls(and(...own)) !== true) return false;
+  return [...related.values()].every((below) => isMetByNulls(below, inBrackets || bracketed));
 }
 
 /** @param except A relation to leave out. */
@@ -91,7 +115,8 @@ export function conditionOf({ own, related }: Demand, except?: EntityRelation): 
       const where = conditionOf(demand);
       if (!demand.required && isAlways(where)) return undefined;
       const some = exists([relation], where);
-      return isMetByNulls(demand) ? or(some, not(exists([relation], and()))) : some;
+      if (!isMetByNulls(demand)) return some;
+      return or(some, not(exists([relation], demand.bracketed ? joinable(demand) : and())));
     });
   return and(...own, ...joined);
 }

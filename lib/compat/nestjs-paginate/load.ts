@@ -8,7 +8,7 @@ import type { CheckedQuery, Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { keysPerQuery, Loader } from '../../sql/read/loader';
 import { Reader } from '../../store/read';
-import { conditionOf, type Demand } from './joined-rows';
+import { conditionOf, type Demand, hasBrackets } from './joined-rows';
 import { trimmed, trimmedForSorting, trims } from './trim';
 
 /** The rows of a page that meet the same demands, by their places in it. */
@@ -21,6 +21,11 @@ function chunksOf<T>(items: readonly T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
     items.slice(at * size, (at + 1) * size),
   );
+}
+
+/** A to-one relation that its inner joins leave empty sorts as a missing one. */
+function sorted(query: CheckedQuery, selection: Selection, demands: readonly Demand[]): CheckedQuery {
+  return sortedAsJoined({ ...query, selection }, demands.some(hasBrackets) ? () => selection : undefined);
 }
 
 async function groupsOf(
@@ -61,7 +66,7 @@ async function loadInGroups(
 ): Promise<Page<Entity>> {
   const { resource } = rows;
   const reader = new Reader(resource);
-  const { order } = sortedAsJoined({ ...query, selection: trimmedForSorting(query.selection, demands) });
+  const { order } = sorted(query, trimmedForSorting(query.selection, demands), demands);
   const selection: Selection = { fields: resource.key, includes: [] };
   const stubs = await reader.page({ ...query, order, selection }, { announce: false });
   const keys = stubs.data.map((stub) => keyOf(resource.key, stub));
@@ -75,7 +80,7 @@ async function loadInGroups(
         places.map((place) => keys[place]),
       );
       const page = await rows.page({
-        ...sortedAsJoined({ ...query, selection: trimmed(query.selection, group.demands) }),
+        ...sorted(query, trimmed(query.selection, group.demands), demands),
         order,
         where: and(query.where, some),
         paging: { kind: 'offset', limit: Infinity, offset: 0 },
@@ -96,5 +101,5 @@ export function loadPage(
 ): Promise<Page<Entity>> {
   if (demands.length > 1 && demands.some((demand) => trims(demand, query.selection)))
     return rows.within(() => loadInGroups(rows, query, demands));
-  return rows.page(sortedAsJoined({ ...query, selection: trimmed(query.selection, demands) }));
+  return rows.page(sorted(query, trimmed(query.selection, demands), demands));
 }

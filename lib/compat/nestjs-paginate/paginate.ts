@@ -9,6 +9,9 @@ import { isTypeOrm } from '../../resource/typeorm';
 import { callerRules } from '../../store/field-access/closure';
 import { whereOfColumns } from './column-filters';
 import { customCount } from './count';
+import { effectiveConfig } from './effective-config';
+import { isExact } from './exact';
+import { withExactCursors } from './exact-cursors';
 import { readExpression, whereOfExpression } from './expression';
 import { demandsOf, whereOfDemands } from './joined-rows';
 import { loadPage } from './load';
@@ -67,10 +70,13 @@ export async function paginate<T extends ObjectLiteral>(
   source: Repository<T> | SelectQueryBuilder<T>,
   options: PaginateConfig<T>,
 ): Promise<Paginated<T>> {
-  const given = options as unknown as Config;
-  // As in TypeORM, a builder loads nothing eagerly.
-  const config = isTypeOrm(source, 'SelectQueryBuilder') ? { ...given, loadEagerRelations: false } : given;
-  const rows = entitySourceOf(source, ORIGIN);
+  const isBuilder = isTypeOrm(source, 'SelectQueryBuilder');
+  const config = effectiveConfig(options as unknown as Config, query, isBuilder);
+  const hasExactCursors = config.paginationType === PaginationType.CURSOR && isExact('cursors');
+  const rows = entitySourceOf(
+    isBuilder && hasExactCursors ? (source as SelectQueryBuilder<T>).clone().orderBy() : source,
+    ORIGIN,
+  );
   const { resource } = rows;
   const rules = await callerRules(rulesOf(rows, config));
   const request = requestOf(query, config, rules);
@@ -80,12 +86,14 @@ export async function paginate<T extends ObjectLiteral>(
   const seesDeleted = config.withDeleted || request.query.deleted;
   const where = and(whereOfDemands(demands, search), seesDeleted ? amongLive(filters) : filters);
   const checked = reordered(await check(rows, config, where, request.query), request.sorts, rules);
-  let page = await loadPage(rows, checked, demands);
+  let page = hasExactCursors
+    ? await withExactCursors(checked, (endless) => loadPage(rows, endless, demands))
+    : await loadPage(rows, checked, demands);
 
   const build = config.buildCountQuery as ((builder: Builder) => Builder) | undefined;
   if (build && request.query.count === 'none' && config.paginationType !== PaginationType.CURSOR) {
     const builder = builderOf(source as Repository<ObjectLiteral> | Builder);
     page = { ...page, total: await rows.within(() => customCount(builder, resource, checked, build)) };
   }
-  return Object.assign(new Paginated<T>(), present(page, query, request, config) as object);
+  return Object.assign(new Paginated<T>(), present(page, query, request, config, hasExactCursors) as object);
 }

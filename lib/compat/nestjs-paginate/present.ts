@@ -2,6 +2,7 @@ import { verbatim } from '../../core/verbatim';
 import { rebase } from '../../protocols/links';
 import type { Page } from '../../query/checked-query';
 import { normalizePath } from '../../query/path';
+import { opposite } from './exact-cursors';
 import { globalConfig } from './global-config';
 import type { Request } from './request';
 import type { Config, Paginated, PaginateQuery } from './types';
@@ -72,8 +73,17 @@ function positionOf({
   return { itemsPerPage: limit, totalItems: total, currentPage, totalPages };
 }
 
-/** nestjs-paginate's `meta` and links. */
-export function present(page: Page, given: PaginateQuery, request: Request, config: Config): Answer {
+/**
+ * nestjs-paginate's `meta` and links.
+ * @param turnsBack The previous cursor is one of the opposite order.
+ */
+export function present(
+  page: Page,
+  given: PaginateQuery,
+  request: Request,
+  config: Config,
+  turnsBack: boolean,
+): Answer {
   const byCursor = page.offset === undefined;
   const search = given.search || undefined;
   const meta = {
@@ -88,16 +98,20 @@ export function present(page: Page, given: PaginateQuery, request: Request, conf
 
   const origin = config.origin ?? globalConfig.defaultOrigin ?? undefined;
   const base = rebase(given.path ?? '', { relativePath: config.relativePath, origin });
-  const kept: Parameter[] = [
+  const kept = (sortBy = meta.sortBy): Parameter[] => [
     ['limit', page.limit === Infinity ? -1 : page.limit],
-    ...keptParameters(meta, given, request, config),
+    ...keptParameters({ ...meta, sortBy }, given, request, config),
   ];
-  const atCursor = (cursor: string | undefined): string => `${base}?${format([...kept, ['cursor', cursor]])}`;
-  const atPage = (number: number): string => `${base}?${format([['page', number], ...kept])}`;
+  const atCursor = (cursor: string | undefined, sortBy?: typeof meta.sortBy): string =>
+    `${base}?${format([...kept(sortBy), ['cursor', cursor]])}`;
+  const atPage = (number: number): string => `${base}?${format([['page', number], ...kept()])}`;
+  const back: typeof meta.sortBy = turnsBack
+    ? meta.sortBy.map(([path, direction]) => [path, opposite(direction)])
+    : meta.sortBy;
   const { currentPage = 1, totalPages = 0 } = meta;
   const links = byCursor
     ? {
-        previous: page.previousCursor && atCursor(page.previousCursor),
+        previous: page.previousCursor && atCursor(page.previousCursor, back),
         current: atCursor(meta.cursor),
         next: page.nextCursor && atCursor(page.nextCursor),
       }

@@ -1,4 +1,4 @@
-import { resolveRelations } from '../../query/path';
+import { normalizePath, resolveRelations } from '../../query/path';
 import type { Query, Sort } from '../../query/query';
 import type { ListRules } from '../../resource/model';
 import { isShown } from './rules';
@@ -43,8 +43,9 @@ function selectionOf(
 ): { asked?: string[]; shown?: string[] } {
   if (!config.select) return {};
   const offered = expanded(config.select, rules);
-  const wanted = new Set(config.ignoreSelectInQueryParam ? [] : expanded(query.select ?? [], rules));
-  const asked = offered.filter((name) => wanted.has(name));
+  const wanted = config.ignoreSelectInQueryParam ? [] : expanded(query.select ?? [], rules);
+  const paths = new Set(wanted.map(normalizePath));
+  const asked = offered.filter((name) => paths.has(normalizePath(name)));
   if (asked.length > 0 && asked.length < offered.length) return { asked, shown: asked };
   return { shown: offered.length > config.select.length ? offered : undefined };
 }

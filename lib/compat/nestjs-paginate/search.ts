@@ -1,11 +1,12 @@
 import { invalidQuery } from '../../core/errors/refusals';
 import { Checking } from '../../query/check/checking';
-import { compare, sharingRows } from '../../query/check/conditions';
+import { sharingRows } from '../../query/check/conditions';
 import { readSearchText } from '../../query/check/values';
 import { Invalid } from '../../query/codecs/codec';
 import { resolvePath } from '../../query/path';
 import { and } from '../../query/predicate';
 import type { ListRules, RowCondition } from '../../resource/model';
+import { compareExactly } from './term';
 
 /** Spaces count as text, but between the words of a `multiWordSearch`. */
 export function whereOfSearch(
@@ -23,7 +24,7 @@ export function whereOfSearch(
     checking.countCondition('search');
     return sharingRows(
       'or',
-      paths.map((path) => compare([path], { operator: '$ilike' }, [word])),
+      paths.map((path) => compareExactly([path], { operator: '$ilike', values: [word] })),
     );
   });
   return and(...matches) as RowCondition;

@@ -6,6 +6,7 @@ import { normalizePath, resolvePath } from '../../query/path';
 import type { Direction, Sort } from '../../query/query';
 import type { CheckedQuery, FieldPath, ListRules, SortTerm } from '../../resource/model';
 import { isClosed } from './allowance';
+import { isExact } from './exact';
 import { logIgnored } from './log';
 import { type Config, type PaginateQuery, PaginationType } from './types';
 
@@ -44,6 +45,10 @@ export function sortByOf(sorts: readonly Sort[], config: Config, rules: ListRule
   return sortBy;
 }
 
+function withExactJson(term: SortTerm): SortTerm {
+  return term.paths[0]?.json && isExact('json') ? { ...term, asText: true } : term;
+}
+
 /**
  * The order as nestjs-paginate has it, where the engine's differs: whole values count, and a column named
  * twice, also by the builder, keeps its first place and takes its last direction.
@@ -56,6 +61,8 @@ export function reordered(query: CheckedQuery, sorts: readonly Sort[], rules: Li
   const asked = terms.length > 0 ? configuredOrder(model, terms, options.nullSort) : sortBy;
   const ofBuilder = order.slice(0, Math.max(order.indexOf(sortBy[0]), 0));
   // One that the builder works out can't be told to be the same as another.
-  const named = new Map([...ofBuilder, ...asked].map((term) => [term.sql ?? term.name, term]));
+  const named = new Map(
+    [...ofBuilder, ...(asked as SortTerm[]).map(withExactJson)].map((term) => [term.sql ?? term.name, term]),
+  );
   return { ...query, order: endingInKey([...named.values()], model.key) as SortTerm[] };
 }

@@ -4,6 +4,7 @@ import { invalidQuery } from '../../core/errors/refusals';
 import type { Checking } from '../../query/check/checking';
 import { compare } from '../../query/check/conditions';
 import { operatorsFor } from '../../query/check/operators';
+import { asPattern } from '../../query/check/wildcards';
 import { integerCodec } from '../../query/codecs/numbers';
 import { fragment } from '../../query/fragment';
 import { type Path, resolvePath, resolveRelations, widest } from '../../query/path';
@@ -12,6 +13,7 @@ import type { Comparison } from '../../query/query';
 import type { EntityRelation, FieldPath, Resource, RowCondition } from '../../resource/model';
 import { Database } from '../../sql/run/database';
 import { liveness } from '../../store/rows';
+import { isExact } from './exact';
 import { operandsOf } from './operands';
 
 /** One filter, without its quantifier. */
@@ -63,6 +65,16 @@ function assertSuits({ operator, source = 'filter' }: Comparison, path: Path): v
     throw invalidQuery(fault(source, 'operator_not_allowed', { operator, allowed: allowed.join(', ') }));
 }
 
+/** Compares, with `%` and `_` as wildcards if the application wants them. */
+export function compareExactly(
+  paths: readonly Path[],
+  given: Pick<Comparison, 'operator' | 'negated' | 'values'>,
+): RowCondition {
+  const pattern = asPattern(given);
+  const wanted = pattern && isExact('wildcards') ? pattern : given;
+  return compare(paths, wanted, [...wanted.values]) as RowCondition;
+}
+
 function whereOf(comparison: Comparison, paths: readonly FieldPath[], checking: Checking): RowCondition {
   const { operator, negated } = comparison;
   const path = widest(paths);
@@ -74,7 +86,8 @@ function whereOf(comparison: Comparison, paths: readonly FieldPath[], checking: 
   if (values.length === 0 && operator !== '$null')
     return negated ? (compare(paths, { operator: '$null', negated }, []) as RowCondition) : NEVER;
   if (path.json && ['$eq', '$in', '$contains'].includes(operator)) return ofJsonKey(comparison, path, values);
-  return compare(paths, { operator, negated }, values) as RowCondition;
+  const isText = path.json && typeof values[0] === 'number' && isExact('json');
+  return compareExactly(paths, { operator, negated, values: isText ? comparison.values : values });
 }
 
 /** A relation's own name stands for its key, or with a bare quantifier for its rows. */

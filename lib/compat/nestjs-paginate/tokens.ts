@@ -13,6 +13,7 @@ import {
   Not,
 } from 'typeorm';
 import { FilterQuantifier, FilterSuffix } from '../../paginate/filter.enums';
+import { isExact } from './exact';
 
 /** The operators that `filterableColumns` can allow. */
 export enum FilterOperator {
@@ -84,12 +85,12 @@ const MOST_WORDS = 4;
 
 /**
  * Reads `[$and:|$or:][$any:|$all:|$none:][$not:][$operator:]value`, the last three words in any order.
- * A word that it doesn't know begins the value.
+ * A word that it doesn't know begins the value, and under the `exact` option so do `$and:` and `$or:`.
  */
 export function parseFilterToken(raw?: string): FilterToken | null {
   if (raw === undefined || raw === null) return null;
   const parts = raw.split(':');
-  const joins = parts.length > 1 && isComparator(parts[0]);
+  const joins = parts.length > 1 && isComparator(parts[0]) && !isExact('joiners');
   const comparator = joins ? (parts.shift() as FilterComparator) : FilterComparator.AND;
   const isWord = (part: string, at: number): boolean =>
     at < MOST_WORDS &&

@@ -2,7 +2,7 @@ import { ConfigurationError } from '../../core/errors/configuration.error';
 import { and, exists, isAlways, or } from '../../query/predicate';
 import type { EntityRelation, Include, Selection, RowCondition } from '../../resource/model';
 import { liveness } from '../../store/rows';
-import { conditionOf, type Demand } from './joined-rows';
+import { conditionOf, type Demand, joinable } from './joined-rows';
 import { ORIGIN } from './rules';
 
 /** One item of `where`, at some place in the selection. */
@@ -48,7 +48,8 @@ function trimInclude(include: Include, branches: readonly Branch[], isSettled: b
   });
   const staysSettled = isSettled && (!relation.many || branches.length === 1);
   const includes = include.selection.includes.map((each) => trimInclude(each, below, staysSettled));
-  const chosen = relation.many ? whereOfBranches(relation, below) : undefined;
+  const bracketed = below.find(({ demand }) => demand?.bracketed)?.demand;
+  const chosen = relation.many ? whereOfBranches(relation, below) : bracketed && joinable(bracketed);
   const where = chosen ? and(include.where, chosen) : include.where;
   return { relation, where, selection: { ...include.selection, includes } };
 }
@@ -60,18 +61,15 @@ export function trimmed(selection: Selection, demands: readonly Demand[]): Selec
   return { ...selection, includes: selection.includes.map((each) => trimInclude(each, branches, true)) };
 }
 
-/**
- * The related rows that each row sorts by, before it is known which demands it meets. A many-to-many row
- * can't tell of its parent, so there any demand will do.
- */
+/** The related rows that each row sorts by, before it is known which demands it meets. */
 export function trimmedForSorting(selection: Selection, demands: readonly Demand[]): Selection {
   const includes = trimmed(selection, demands).includes.map((include): Include => {
     const { relation } = include;
-    const choices = demands.map((demand) => {
-      const above = seenFromBelow(relation, conditionOf(demand, relation));
-      return and(above, conditionOf(demand.related.get(relation) ?? NO_DEMAND));
-    });
-    return relation.many ? { ...include, where: and(include.where, or(...choices)) } : include;
+    const cases = demands.map((demand) => ({
+      parent: conditionOf(demand, relation),
+      related: conditionOf(demand.related.get(relation) ?? NO_DEMAND),
+    }));
+    return relation.many ? { ...include, cases } : include;
   });
   return { ...selection, includes };
 }

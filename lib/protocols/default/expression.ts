@@ -2,7 +2,7 @@ import { fault, type Fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
 import type { Limits } from '../../query/limits';
 import type { Condition } from '../../query/query';
-import { parseFilter, splitList, unescape } from './filter';
+import { type Filter, parseFilter, splitList, unescape } from './filter';
 
 const SOURCE = 'filter';
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;
@@ -21,7 +21,8 @@ function unquote(piece: string): string {
   return piece.startsWith('"') || piece.startsWith("'") ? unescape(piece.slice(1, -1)) : piece;
 }
 
-function readValue(text: string): string {
+/** The text without its quotes. */
+export function readValue(text: string): string {
   return (text.match(PIECES) ?? []).map(unquote).join('');
 }
 
@@ -37,6 +38,16 @@ function readList(text: string): string[] {
   return items;
 }
 
+/** Reads what follows a column's `=`, quotes and all. */
+export type TermReader = (path: string, raw: string) => Filter | Fault;
+
+/** Quotes may stand around the operator too: `name="$eq:Cat Mansion"`. */
+export function parseTerm(path: string, raw: string): Filter | Fault {
+  return /^["']\$/.test(raw)
+    ? parseFilter(path, readValue(raw), SOURCE)
+    : parseFilter(path, raw, SOURCE, readList, readValue);
+}
+
 /** `or := and (OR and)*`, `and := unary (AND unary)*`, `unary := NOT unary | ( or ) | column=filter`. */
 class ExpressionParser {
   private at = 0;
@@ -44,6 +55,7 @@ class ExpressionParser {
   constructor(
     private readonly text: string,
     private readonly limits: Limits,
+    private readonly readTerm: TermReader,
   ) {}
 
   parse(): Condition {
@@ -73,10 +85,7 @@ class ExpressionParser {
     const [, path, raw] = TERM.exec(this.text) ?? this.expected('column=$operator:value');
     this.at = TERM.lastIndex;
     if (/["']/.test(this.text.charAt(this.at))) this.expected(`${this.text[this.at]}…${this.text[this.at]}`);
-    // Quotes may stand around the operator too: `name="$eq:Cat Mansion"`.
-    const filter = /^["']\$/.test(raw)
-      ? parseFilter(path, readValue(raw), SOURCE)
-      : parseFilter(path, raw, SOURCE, readList, readValue);
+    const filter = this.readTerm(path, raw);
     if ('comparison' in filter) return filter.comparison;
     throw new SyntaxFault(filter);
   }
@@ -105,9 +114,13 @@ class ExpressionParser {
 }
 
 /** Reads a `filter=` expression such as `(color=black OR color=white) AND NOT name=$sw:M`. */
-export function parseExpression(text: string, limits: Limits): Condition | Fault {
+export function parseExpression(
+  text: string,
+  limits: Limits,
+  readTerm: TermReader = parseTerm,
+): Condition | Fault {
   try {
-    return new ExpressionParser(text, limits).parse();
+    return new ExpressionParser(text, limits, readTerm).parse();
   } catch (error) {
     if (error instanceof SyntaxFault) return error.fault;
     throw error;

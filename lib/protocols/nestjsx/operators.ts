@@ -1,4 +1,5 @@
 import { excerpt, fault, type Fault } from '../../core/errors/fault';
+import { asPattern } from '../../query/check/wildcards';
 import type { Comparison, Operator } from '../../query/query';
 import type { Meaning } from '../conditions';
 import type { Naming } from './names';
@@ -32,23 +33,10 @@ export const OPERATORS: ReadonlyMap<string, Meaning> = new Map<string, Meaning>(
 
 const LISTS: readonly Operator[] = ['$in', '$btw', '$contains', '$overlaps'];
 
-const PATTERNS: Partial<Record<Operator, (text: string) => string>> = {
-  $sw: (text) => `${text}%`,
-  $ew: (text) => `%${text}`,
-  $ilike: (text) => `%${text}%`,
-};
-
 /** How the names and values of one request are read. */
 export interface TermRules {
   readonly naming: Naming;
   readonly wildcards: boolean;
-}
-
-/** Text that has a wildcard or an escape becomes part of a LIKE pattern. */
-function withWildcards(comparison: Comparison): Comparison {
-  const [toPattern, [text]] = [PATTERNS[comparison.operator], comparison.values];
-  if (!toPattern || typeof text !== 'string' || !/[%_\\]/.test(text)) return comparison;
-  return { ...comparison, operator: '$like', values: [toPattern(text)] };
 }
 
 function listOf(value: unknown): unknown[] {
@@ -75,5 +63,6 @@ export function comparisonOf(
   if (meaning.operator === '$eq' && value === null) return { ...comparison, operator: '$null' };
   if (value === undefined) return fault(source, 'invalid_syntax', { expected: `field||${name}||value` });
   const values = LISTS.includes(meaning.operator) ? listOf(value) : [value];
-  return wildcards ? withWildcards({ ...comparison, values }) : { ...comparison, values };
+  const asText = { ...comparison, values };
+  return (wildcards && asPattern(asText)) || asText;
 }

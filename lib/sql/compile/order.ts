@@ -81,7 +81,7 @@ function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string):
   if (json) {
     // JSON has no declared type: numbers sort among themselves, and the rest as text.
     const extractors = [
-      syntax.jsonNumber,
+      ...(term.asText ? [] : [syntax.jsonNumber]),
       (place: JsonPlace): string => syntax.sortedText(syntax.jsonText(place)),
     ];
     return extractors.map((extract) => ({

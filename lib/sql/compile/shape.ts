@@ -90,7 +90,7 @@ export class Shape {
   }
 
   order(terms: readonly SortTerm[]): this {
-    for (const { paths, sql, join, firstRow, direction, nulls = '' } of terms) {
+    for (const { paths, sql, join, firstRow, direction, nulls = '', asText } of terms) {
       if (join) this.where(join.select).where(join.on);
       if (sql) this.where(sql);
       if (firstRow)
@@ -99,7 +99,7 @@ export class Shape {
           .order(firstRow.order)
           .add(']');
       for (const { parent, related } of firstRow?.cases ?? []) this.add('?').where(parent).where(related);
-      this.paths(paths).add(direction + nulls);
+      this.paths(paths).add(direction + nulls + (asText ? 't' : ''));
     }
     return this;
   }

@@ -78,15 +78,39 @@ function search(term: fc.Arbitrary<Term>) {
   return fc.oneof(leaf, range, beside, group(leaf), group(fc.oneof(leaf, group(leaf))));
 }
 
+/** A parameter that names fields, with those that are sorted by too. */
+function withSorted([name, value]: string[], terms: { field: string; path: string }[]): string[] {
+  const adding = (fields: string, relation: string) =>
+    [
+      fields,
+      ...terms.filter(({ path }) => path === relation).map(({ field }) => field.split('.').pop()),
+    ].join();
+  if (name === 'fields' || name === 'select') return [name, adding(value, '')];
+  const [relation, fields, ...on] = value.split('||');
+  return [
+    name,
+    name.startsWith('join') && fields ? [relation, adding(fields, relation), ...on].join('||') : value,
+  ];
+}
+
 /** The parameters of one request, as pairs, and what they settle of the order. */
-function parameters({ crud: { query } }: Setup, asked: string[], use: 'list' | 'row' | 'write') {
+function parameters(
+  { crud: { query } }: Setup,
+  asked: string[],
+  use: 'list' | 'row' | 'write',
+  isShallow: boolean,
+) {
   const joined = RELATIONS.filter((path) => asked.includes(path) || query.join[path].eager);
   const namesOf = (path: string): string[] => {
     const { alias } = query.join[path];
     return alias ? [alias] : [path, path.split('.').pop()!];
   };
   const columnsOf = (path: string) => namesOf(path).flatMap((name) => RELATED.map((own) => `${name}.${own}`));
-  const term = fc.oneof(termOn(Object.keys(TESTS)), ...joined.map((path) => termOn(columnsOf(path))));
+  // A route that answers without relations joins none, so the peer fails on a condition that names one.
+  const term = fc.oneof(
+    termOn(Object.keys(TESTS)),
+    ...(isShallow ? [] : joined).map((path) => termOn(columnsOf(path))),
+  );
   const repeated = (name: string, values: fc.Arbitrary<string[]>) =>
     fc
       .tuple(values, fc.boolean())
@@ -114,13 +138,21 @@ function parameters({ crud: { query } }: Setup, asked: string[], use: 'list' | '
   const sortable = [
     ...['name', 'city', 'size', 'active', 'seen'].map((field) => ({ field, path: '' })),
     ...joined.flatMap((path) => columnsOf(path).map((field) => ({ field, path }))),
-  ];
+  ].filter(({ field, path }) => {
+    // It also fails on a sort by a column that it doesn't select.
+    const options = path ? query.join[path] : query;
+    return (
+      !(path && (isShallow || options.select === false)) &&
+      shownOf([field.split('.').pop()!], options).length > 0
+    );
+  });
   const sorts = fc.uniqueArray(one(sortable), {
     maxLength: 2,
     selector: ({ field, path }) => path + field.split('.').pop(),
   });
   const sort = seldom(fc.tuple(sorts, few(direction, 6, 6)), 1).map((given) => {
-    if (!given) return { pairs: [], ordered: [] };
+    if (!given)
+      return { pairs: [], ordered: [], terms: query.sort.map(({ field }) => ({ field, path: '' })) };
     const [terms, directions] = given;
     // Keys come last, as neither side promises an order among ties.
     const ordered = TO_MANY.filter((path) => terms.some((each) => each.path === path));
@@ -132,7 +164,7 @@ function parameters({ crud: { query } }: Setup, asked: string[], use: 'list' | '
       'id',
       ...unkeyed.map((path) => `${namesOf(path)[0]}.id`),
     ];
-    return { pairs: fields.map((field, index) => ['sort', `${field},${directions[index]}`]), ordered };
+    return { pairs: fields.map((field, index) => ['sort', `${field},${directions[index]}`]), ordered, terms };
   });
 
   const paging = [
@@ -144,11 +176,19 @@ function parameters({ crud: { query } }: Setup, asked: string[], use: 'list' | '
     where,
     repeated('join', fc.tuple(...asked.map(joinOf))),
     single(['fields', 'select'], few(one(shownOf(OWN, query)), 4)),
-    ...(use === 'write' ? [] : [single(['include_deleted'], one([0, 1, 1])), single(['cache'], one([0]), 9)]),
+    ...(use === 'write'
+      ? []
+      : [
+          single(['include_deleted'], one(joined.includes('profile') ? [0] : [0, 1, 1])),
+          single(['cache'], one([0]), 9),
+        ]),
     ...(use === 'list' ? paging : []),
   ];
-  return fc.tuple(sort, ...parts).map(([{ pairs, ordered }, ...rest]) => ({
-    query: new URLSearchParams([...rest.flat(), ...pairs] as [string, string][]).toString(),
+  return fc.tuple(sort, ...parts).map(([{ pairs, ordered, terms }, ...rest]) => ({
+    query: new URLSearchParams([...rest.flat().map((pair) => withSorted(pair, terms)), ...pairs] as [
+      string,
+      string,
+    ][]).toString(),
     ordered,
   }));
 }
@@ -170,6 +210,12 @@ const change = fc
   .subarray(Object.keys(VALUES), { maxLength: 3 })
   .chain((names) => fc.record(Object.fromEntries(names.map((name) => [name, VALUES[name]]))));
 
+function isShallow({ crud: { routes } }: Setup, method: string): boolean {
+  const options =
+    routes[`${{ POST: 'create', PATCH: 'update', PUT: 'replace', DELETE: 'delete' }[method]}OneBase`];
+  return Boolean(options?.returnShallow ?? options?.returnDeleted);
+}
+
 function requests(
   setups: Setup[],
   use: 'list' | 'row' | 'write',
@@ -179,11 +225,11 @@ function requests(
     .subarray(RELATIONS, { maxLength: 3 })
     .map((paths) => (paths.includes('company.projects') ? [...new Set(['company', ...paths])] : paths));
   return fc
-    .tuple(one(setups), joins)
-    .chain(([setup, asked]) =>
+    .tuple(one(setups), joins, target)
+    .chain(([setup, asked, [method, rest, body]]) =>
       fc
-        .tuple(target, parameters(setup, asked, use), one(['1', '1', '2']))
-        .map(([[method, rest, body], { query, ordered }, parent]): [Setup, Request] => [
+        .tuple(parameters(setup, asked, use, isShallow(setup, method)), one(['1', '1', '2']))
+        .map(([{ query, ordered }, parent]): [Setup, Request] => [
           setup,
           { method, path: `/${setup.path.replace(':companyId', parent)}${rest}?${query}`, body, ordered },
         ]),
@@ -207,8 +253,8 @@ export const writes = (setups: Setup[]) =>
       call('POST', fc.constant(''), creation),
       call('POST', fc.constant('/bulk'), fc.record({ bulk: few(creation, 3, 0) })),
       { weight: 2, arbitrary: call('PATCH', row, change) },
-      { weight: 2, arbitrary: call('PUT', row, change) },
-      call('PUT', fc.oneof(row, fc.constant('/99')), creation),
+      call('PUT', one(['/1', '/1', '/2', '/5']), change),
+      call('PUT', one(['/1', '/2', '/99', '/99']), creation),
       { weight: 2, arbitrary: call('DELETE', row) },
       call('PATCH', one(['/11/recover', '/12/recover', '/1/recover', '/99/recover'])),
     ),

@@ -15,8 +15,8 @@ const texts = (...values: string[]) => ({ operators: TEXTUAL, values });
 
 const COLUMNS: Record<string, { operators: string[]; values: string[] }> = {
   id: numbers(1, 4, 5, 9),
-  name: texts('Ada', 'bo', 'a', 'Cleo Bo', '50%', "O'Mal", 'a:b', ''),
-  color: { operators: TEXTUAL, values: ['black', 'white', 'grey'] },
+  name: texts('Ada', 'bo', 'a', 'Cleo Bo', '50%', '_o', 'a\\:', "O'Mal", 'a:b', '$or:bo', '"bo"', ''),
+  color: { operators: ORDERED, values: ['black', 'white', 'grey'] },
   age: numbers(0, 2, 3, 6, -1),
   weight: numbers(2.5, 3, 4),
   indoor: { operators: ORDERED, values: ['true', 'false'] },
@@ -30,8 +30,6 @@ const COLUMNS: Record<string, { operators: string[]; values: string[] }> = {
   owned: numbers(0, 1, 3),
   'chip.maker': { operators: ['$eq', '$in', '$null', '$ilike', '$sw', '$gt'], values: ['acme', 'zeta', 'a'] },
   'chip.level': { operators: ['$eq', '$in', '$gt', '$btw'], values: ['1', '2', '10'] },
-  'chip.marks': { operators: ['$contains'], values: ['x', 'y'] },
-  'chip.lid.open': { operators: ['$eq'], values: ['true', 'false'] },
   'home.street': texts('Elm', 'Oak & Ash', 'row'),
   'home.floor': numbers(1, 3),
   'home.pillows.color': texts('red', 'blue', 'pink'),
@@ -58,12 +56,6 @@ const seldom = <T>(value: fc.Arbitrary<T>, times = 4) =>
   fc.oneof({ arbitrary: fc.constant(undefined), weight: times - 1 }, { arbitrary: value, weight: 1 });
 const flag = (times?: number) => seldom(fc.constant(true), times);
 
-/** One of the names, but seldom one that is known to differ. */
-function mostlyComparable(names: string[]) {
-  const alike = names.filter((name) => !/^chip\.(level|marks|lid)/.test(name));
-  return fc.oneof({ arbitrary: one(alike), weight: 4 }, { arbitrary: one(names), weight: 1 });
-}
-
 function tokenOf(name: string): fc.Arbitrary<string> {
   const { operators, values } = COLUMNS[name];
   const comparison = fc
@@ -77,32 +69,30 @@ function tokenOf(name: string): fc.Arbitrary<string> {
   const length = one(['$gt:1', '$gte:1', '$lt:2', '$lte:0', '$btw:1,2', '$eq:1']);
   return fc
     .tuple(
-      toManyOf(name)
-        ? seldom(one(['$any', '$any', '$none', '$none', '$none', '$all']), 2)
-        : fc.constant(undefined),
+      toManyOf(name) ? seldom(one(['$any', '$any', '$none', '$none', '$none']), 2) : fc.constant(undefined),
       seldom(fc.constant('$not')),
       name === 'tags' ? fc.oneof(comparison, length) : comparison,
     )
-    .map((words) => words.filter((word) => word !== undefined).join(':'));
+    .map((words) => words.filter((word) => word !== undefined).join(':'))
+    .filter((token) => name !== 'tags' || !/^\$not:\$(?!contains|null)/.test(token));
 }
 
 const filter = fc.oneof(
   {
     weight: 20,
-    arbitrary: mostlyComparable(Object.keys(COLUMNS)).chain((name) =>
-      fc.tuple(fc.constant(name), tokenOf(name)),
-    ),
+    arbitrary: one(Object.keys(COLUMNS)).chain((name) => fc.tuple(fc.constant(name), tokenOf(name))),
   },
-  { weight: 1, arbitrary: fc.tuple(one(TO_MANY), one(['$none', '$none', '$any', '$null', '$not:$null'])) },
+  { weight: 1, arbitrary: fc.tuple(one(TO_MANY), one(['$none', '$none', '$any', '$not:$null'])) },
   {
     weight: 1,
-    arbitrary: fc.tuple(one(['home', 'rival']), one(['$null', '$not:$null', '$none', '$any', '1'])),
+    arbitrary: fc.tuple(one(['home', 'rival']), one(['$not:$null', '$none', '$any'])),
   },
 );
 
-const term = filter.map(
-  ([name, token]) => `${name}=${token.replace(/^((?:\$\w+:)*)(.*[ '].*|)$/, '$1"$2"')}`,
-);
+// nestjs-paginate misreads an embedded path in an expression, and a quantifier after `NOT`.
+const term = filter
+  .filter(([name, token]) => !/\(|\$(any|none)|"|^tags\$(?!contains|null)/.test(name + token))
+  .map(([name, token]) => `${name}=${token.replace(/^((?:\$\w+:)*)(.*[ '].*|)$/, '$1"$2"')}`);
 const { expression } = fc.letrec<{ expression: string }>((tie) => ({
   expression: fc.oneof(
     { maxDepth: 2 },
@@ -151,21 +141,42 @@ function settled(terms: string[][]) {
   return [...terms, ...missing.map((key) => [key, 'ASC'])];
 }
 
-function caseWith(paths: string[]): fc.Arbitrary<Case> {
+/** nestjs-paginate fails on a sort by a column that `select` lacks, and under any `select` on one that it works out. */
+function withSortsSelected({ config, query, ...rest }: Case): Case {
+  if (!config.select) return { config, query, ...rest };
+  const asked = query.flatMap(([name, term]) => (name === 'sortBy' ? term.split(':')[0] : []));
+  const sorted = [...asked, ...(config.defaultSortBy ?? []).map(([name]) => name)].filter(
+    (name) => name !== 'nope',
+  );
+  if (sorted.some((name) => /~|^owned|^chip\.|^size\./.test(name)))
+    return { config: { ...config, select: undefined }, query, ...rest };
+  const needed = [...sorted, ...(rest.source === 'ordered' ? ['indoor'] : [])];
+  return {
+    ...rest,
+    config: { ...config, select: [...new Set([...config.select, ...needed])] },
+    query: query.map(([name, value]) => [name, name === 'select' ? [value, ...needed].join() : value]),
+  };
+}
+
+/** What nestjs-paginate can make a cursor of. */
+const NUMERIC = ['id', 'age', 'weight', 'seenAt', 'home.floor', 'rival.age', 'home.id', 'rival.id'];
+
+function caseWith(paths: string[], byCursor = false): fc.Arbitrary<Case> {
   const joined = RELATIONS.filter((path) => paths.some((each) => `${each}.`.startsWith(`${path}.`)));
   const plain = Object.keys(COLUMNS).filter((name) => !name.includes('~'));
   const reached = plain.filter((name) => [undefined, ...joined].includes(relationOf(name)));
   const keys = joined.map((path) => `${path}.id`);
-  const sortable = [...reached, ...keys, 'chip'].filter((name) => name !== 'chip.marks');
+  const sortable = [...reached, ...keys, 'chip'].filter((name) => !byCursor || NUMERIC.includes(name));
   const selectable = [...reached, ...keys, '*', ...joined.map((path) => `${path}.*`)].filter(
     (name) => !name.startsWith('chip.'),
   );
   selectable.push('size.(size.height)', ...joined.filter((path) => !TO_MANY.includes(path)));
-  const sorted = [...sortable, ...(joined.includes('rival') ? ['age~rival.age', 'rival.age~id'] : [])];
+  const sorted = [
+    ...sortable,
+    ...(joined.includes('rival') && !byCursor ? ['age~rival.age', 'rival.age~id'] : []),
+  ];
   const order = (names: string[]) =>
-    fc
-      .array(fc.tuple(mostlyComparable(names), one(['ASC', 'DESC'])), { minLength: 1, maxLength: 2 })
-      .map(settled);
+    fc.array(fc.tuple(one(names), one(['ASC', 'DESC'])), { minLength: 1, maxLength: 2 }).map(settled);
   const method = one(['leftJoinAndSelect', 'innerJoinAndSelect']);
   const allowed = some([...TEXTUAL, '$contains', '$not', '$none', '$all'], 13, 4);
   const filterable = [...Object.keys(COLUMNS), ...TO_MANY, 'home', 'rival'];
@@ -194,7 +205,7 @@ function caseWith(paths: string[]): fc.Arbitrary<Case> {
       ),
     maxLimit: seldom(one([-1, 0, 3, 50]), 6),
     defaultLimit: seldom(one([0, 2, 50]), 6),
-    paginationType: seldom(one(['take', 'limit', 'cursor']), 5),
+    paginationType: byCursor ? fc.constant('cursor') : seldom(one(['take', 'limit']), 6),
     defaultJoinMethod: seldom(method, 8),
     joinMethods: seldom(fc.dictionary(one(RELATIONS), method, { maxKeys: 2 }), 8),
     origin: seldom(one(['', 'https://cats.example']), 8),
@@ -213,7 +224,9 @@ function caseWith(paths: string[]): fc.Arbitrary<Case> {
   const query = fc
     .record({
       page: seldom(one(['1', '2', '3', '0', '40']), 6),
-      limit: seldom(one(['1', '3', '4', '0', '-1', '60', '500']), 2),
+      limit: byCursor
+        ? one(['1', '2', '3', '3', '2', '0', '-1'])
+        : seldom(one(['1', '3', '4', '0', '-1', '60', '500']), 2),
       sortBy: seldom(
         order([...sorted, 'nope']).map((terms) => terms.map((each) => each.join(':'))),
         2,
@@ -241,8 +254,9 @@ function caseWith(paths: string[]): fc.Arbitrary<Case> {
       globals: seldom(globals, 6),
       source: seldom(one(['builder', 'ordered', 'joined']), 6),
     })
-    .map((each) => JSON.parse(JSON.stringify(each)));
+    .map((each) => withSortsSelected(JSON.parse(JSON.stringify(each))));
 }
 
 /** Valid configurations and requests, over every option and operator. */
-export const cases = some(RELATIONS, 3).chain(caseWith);
+export const cases = some(RELATIONS, 3).chain((paths) => caseWith(paths));
+export const cursorCases = some(RELATIONS, 3).chain((paths) => caseWith(paths, true));

@@ -25,6 +25,7 @@ export function controllerOn({ paginate, Paginate, updateGlobalConfig }) {
     list(@Paginate() query: object, @Headers('x-setup') header: string) {
       const { config, globals, source = 'repository' } = JSON.parse(header, revive);
       updateGlobalConfig({
+        exact: true,
         defaultOrigin: undefined,
         defaultLimit: 20,
         defaultMaxLimit: 100,
