@@ -1,5 +1,6 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import type { RelationMetadata } from '../resource/typeorm';
+import { columnsNamed } from './selected-columns';
 
 /** Whether the property is declared as one entity. TypeScript emits `Object` for a type that it can't name. */
 function holdsOneRow({ target, propertyName, inverseEntityMetadata }: RelationMetadata): boolean {
@@ -8,16 +9,15 @@ function holdsOneRow({ target, propertyName, inverseEntityMetadata }: RelationMe
   return type === inverseEntityMetadata.target;
 }
 
-/** What a condition asks for beyond its rows, their order and their number, and so doesn't get. */
+/** What a condition asks for beyond its rows, their columns, their order and their number, and so doesn't get. */
 export function conditionWarnings(
   { alias, expressionMap }: SelectQueryBuilder<ObjectLiteral>,
   relation: RelationMetadata,
 ): string[] {
   const warnings: string[] = [];
-  if (expressionMap.selects.some(({ selection }) => selection !== alias))
+  if (expressionMap.selects.some(({ selection }) => columnsNamed(selection, alias, relation).length === 0))
     warnings.push(
-      'what it selects has no effect, as whole rows are loaded, without those that it joins. ' +
-        'Keep a secret column out with "select: false", and load a nested relation by its path.',
+      'it selects an expression or joined rows, which are not loaded. Use a @VirtualColumn(), and load a nested relation by its path.',
     );
   if (expressionMap.withDeleted && relation.inverseEntityMetadata.deleteDateColumn)
     warnings.push(

@@ -7,6 +7,7 @@ import { Database } from '../sql/run/database';
 import { resourceOf } from '../store/applications';
 import { loadInto, selectionOf } from '../store/relations';
 import { type Hints, isEntity, isManager, locate, ORIGIN } from './locate';
+import { withSelectedColumns } from './selected-columns';
 
 /** `'author'`, `['posts.tags']` or `{ posts: { tags: true } }`. */
 export type Relations<T> = RelationPath<T> | readonly RelationPath<T>[] | RelationTree<T>;
@@ -60,7 +61,7 @@ export async function loadRelations<S extends object | null | undefined>(
   if (Array.isArray(given) && given.length > 0)
     throw new ConfigurationError(
       ORIGIN,
-      'it takes options, not a list of columns, and loads whole rows. Keep a secret column out with "select: false".',
+      'it takes options, not a list of columns. Choose them with select() in a @RelationCondition().',
     );
   assertKnownOptions(ORIGIN, given, ['manager', 'entity', 'withDeleted']);
   const list: unknown = typeof relations === 'string' ? [relations] : relations;
@@ -74,7 +75,7 @@ export async function loadRelations<S extends object | null | undefined>(
 
   const provenance = await locate(entities, given);
   const resource = resourceOf(provenance);
-  const selection = selectionOf(resource, list as RelationList, ORIGIN);
+  const selection = withSelectedColumns(selectionOf(resource, list as RelationList, ORIGIN));
   await Database.of(resource.dataSource).using(provenance.manager, () =>
     loadInto(resource, entities, selection, { origin: ORIGIN, withDeleted: given.withDeleted }),
   );

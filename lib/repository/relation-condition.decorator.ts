@@ -8,9 +8,10 @@ import { conditionOfBuilder } from '../resource/filters/builder-condition';
 import { decorateEntity } from '../resource/options/declaration';
 import type { AnyEntity, RelationConfig } from '../resource/options/resource-config';
 import type { RelationSettings } from '../resource/options/settings';
-import { dataSourceOf } from '../resource/typeorm';
+import { dataSourceOf, type RelationMetadata } from '../resource/typeorm';
 import { conditionWarnings } from './condition-warnings';
 import { type Ordering, orderingOf, termsOf } from './ordering';
+import { selectedColumns } from './selected-columns';
 
 /** Narrows, orders or limits a builder of the related entity, whose alias is the property's name. */
 export type RelationQuery<T extends ObjectLiteral = ObjectLiteral> = (
@@ -47,6 +48,13 @@ function settingsOf(query: RelationQuery, alias: string, origin: string): Relati
   let heard: Ordering | undefined;
   // On first use, as the condition may name entities that aren't defined yet.
   const ordering = (): Ordering => (heard ??= orderingOf((builder) => query(builder, undefined), alias));
+  function build({ inverseEntityMetadata: related }: RelationMetadata): SelectQueryBuilder<ObjectLiteral> {
+    const builder = dataSourceOf(related).createQueryBuilder<ObjectLiteral>(related.target, alias);
+    const result = query(builder, currentContext()?.request);
+    if (!(result instanceof Promise)) return builder;
+    result.catch(() => {});
+    throw new ConfigurationError(origin, 'the condition must not be async.');
+  }
   return {
     get sortBy() {
       return ordering().sortBy;
@@ -54,20 +62,15 @@ function settingsOf(query: RelationQuery, alias: string, origin: string): Relati
     get limit() {
       return ordering().limit;
     },
+    columns: ({ metadata }) => selectedColumns(build(metadata), metadata),
     sql({ metadata }) {
-      const { inverseEntityMetadata: related } = metadata;
-      const builder = dataSourceOf(related).createQueryBuilder<ObjectLiteral>(related.target, alias);
-      const result = query(builder, currentContext()?.request);
-      if (result instanceof Promise) {
-        result.catch(() => {});
-        throw new ConfigurationError(origin, 'the condition must not be async.');
-      }
+      const builder = build(metadata);
       assertOrdering(builder, ordering(), origin);
       for (const warning of conditionWarnings(builder, metadata)) {
         if (!warned.has(warning)) new Logger('nest-restkit').warn(`${origin}: ${warning}`);
         warned.add(warning);
       }
-      return conditionOfBuilder(builder, related.primaryColumns) ?? fragment('1 = 1');
+      return conditionOfBuilder(builder, metadata.inverseEntityMetadata.primaryColumns) ?? fragment('1 = 1');
     },
   };
 }

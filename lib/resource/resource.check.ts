@@ -220,7 +220,31 @@ function eagerWarnings({ metadata, settings, brokenRelations }: Resource): strin
   });
 }
 
+function selectsColumns(relation: EntityRelation): boolean {
+  try {
+    return relation.settings.columns?.(relation) !== undefined;
+  } catch {
+    // The condition insists on a request.
+    return false;
+  }
+}
+
+function columnWarnings({ rules }: Resource): string[] {
+  return [...rules.allowList.relations.values()]
+    .map((hops) => hops[hops.length - 1] as EntityRelation)
+    .filter(selectsColumns)
+    .map(
+      ({ source, name }) =>
+        `The select() in the condition of ${source.label}.${name} holds in loadRelations() only, and routes answer with whole rows. List a secret column in "hidden".`,
+    );
+}
+
 /** What the start should say of a resource that it can serve all the same. */
 export function resourceWarnings(resource: Resource): string[] {
-  return [...secretWarnings(resource), ...eagerWarnings(resource), ...orderWarnings(resource)];
+  return [
+    ...secretWarnings(resource),
+    ...eagerWarnings(resource),
+    ...orderWarnings(resource),
+    ...columnWarnings(resource),
+  ];
 }

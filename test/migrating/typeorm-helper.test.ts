@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import { Controller, Get, Query } from '@nestjs/common';
+import { PaginateModule } from 'nest-restkit';
 import { BaseMigration } from 'nest-restkit/migration';
 import {
   BaseRepository,
@@ -47,7 +48,7 @@ class Writer {
   @OneToMany(() => Story, (story) => story.writer)
   branched: Story[];
 
-  @RelationCondition((query) => query.withDeleted())
+  @RelationCondition((query) => query.withDeleted().addSelect('1', 'one'))
   @OneToMany(() => Story, (story) => story.writer)
   first: Story;
 }
@@ -95,7 +96,10 @@ beforeAll(async () => {
   api = await startApp({
     entities: [Writer, Story],
     database: { synchronize: false, migrations: [CreateTables1767225600000], migrationsRun: true },
-    imports: [RepositoryModule.forFeature([WriterRepository])],
+    imports: [
+      RepositoryModule.forFeature([WriterRepository]),
+      PaginateModule.forFeature([{ entity: Writer, includable: ['published', 'latest'] }]),
+    ],
     controllers: [Writers],
   });
   await api.dataSource.manager.insert(Writer, [{ id: 1 }, { id: 2 }, { id: 3 }]);
@@ -109,10 +113,10 @@ beforeAll(async () => {
 });
 afterAll(() => api.close());
 
-it('pages a custom repository, and loads whole rows under each condition', async () => {
+it('pages a custom repository, and loads the rows and columns of each condition', async () => {
   expect((await api.get('/writers?page=1')).body).toEqual({
     items: [
-      { id: 1, published: [{ id: 1, state: 'published' }], latest: { id: 2, state: 'draft' } },
+      { id: 1, published: [{ id: 1 }], latest: { id: 2, state: 'draft' } },
       { id: 2, published: [], latest: null },
     ],
     total: 3,
@@ -128,7 +132,8 @@ it("warns once of each thing that a condition asks for and doesn't get", async (
   await loadRelations(writer, ['published', 'first']);
   expect(writer.first).toMatchObject([{ id: 1 }, { id: 2 }]);
   expect(api.logs.warn).toEqual([
-    expect.stringContaining('Writer.published: what it selects has no effect'),
+    expect.stringContaining('Writer.published holds in loadRelations() only'),
+    expect.stringContaining('Writer.first: it selects an expression'),
     expect.stringContaining('Writer.first: withDeleted() loads no deleted rows'),
     expect.stringContaining('Writer.first: a to-many relation is loaded as a list'),
   ]);

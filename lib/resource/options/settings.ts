@@ -25,6 +25,8 @@ export interface RelationSettings {
   readonly where?: object | ((request: HttpRequest | undefined) => object);
   /** Hand-written SQL that narrows what is loaded. */
   readonly sql?: (relation: { readonly metadata: RelationMetadata }) => Predicate;
+  /** The property paths that `loadRelations()` loads of each row, if they aren't the usual ones. */
+  readonly columns?: (relation: { readonly metadata: RelationMetadata }) => readonly string[] | undefined;
   /** Drops loaded rows, for each parent. */
   readonly filter?: (parent: Entity, related: Entity) => boolean;
   readonly sortBy?: readonly (readonly [string, Direction])[];
