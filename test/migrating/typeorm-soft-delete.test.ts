@@ -9,7 +9,7 @@ import {
   SoftDeletable,
   softDelete,
 } from 'nest-restkit';
-import { Column, DeleteDateColumn, Entity, LessThan, PrimaryColumn, type Repository } from 'typeorm';
+import { Column, DeleteDateColumn, Entity, IsNull, LessThan, PrimaryColumn, type Repository } from 'typeorm';
 import { idsOf } from '../protocols/support';
 import { type App, startApp } from '../support/app';
 
@@ -63,6 +63,23 @@ it('reads null as IS NULL, and keeps a condition on the delete date', async () =
   expect(await findOnlyDeleted(notes, { where: { deletedAt: LessThan(new Date('2001-01-01')) } })).toEqual(
     [],
   );
+});
+
+it('warns of a null, or refuses it if the data source says so', async () => {
+  await restore(notes, { authorId: null });
+  await restore(notes, { authorId: null });
+  expect(api.logs.warn.filter((line) => line.startsWith('restore(Note): "authorId" is null'))).toHaveLength(
+    1,
+  );
+
+  api.dataSource.setOptions({ invalidWhereValuesBehavior: { null: 'throw' } });
+  try {
+    await expect(softDelete(notes, [1, { authorId: null }])).rejects.toThrow('Write IsNull()');
+    expect(await findOnlyDeleted(notes)).toEqual([]);
+    expect(await softDelete(notes, { authorId: IsNull() })).toEqual({ affected: 1 });
+  } finally {
+    api.dataSource.setOptions({ invalidWhereValuesBehavior: undefined });
+  }
 });
 
 it('refuses what it does differently', async () => {

@@ -1,6 +1,8 @@
+import { Logger } from '@nestjs/common';
 import type { FindOptionsWhere } from 'typeorm';
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import { notFound, refusal } from '../../core/errors/refusals';
+import { memo } from '../../core/memo';
 import { isAlways } from '../../query/predicate';
 import { describeId, hashOfKey, type Key, keyOf, readKey } from '../../resource/keys';
 import type { Resource, RowCondition } from '../../resource/model';
@@ -28,13 +30,38 @@ function isRecord(value: unknown): value is Entity {
   return typeof value === 'object' && value !== null && !isValue;
 }
 
+function isLiteral(value: unknown): value is Entity {
+  return isRecord(value) && Object.getPrototypeOf(Object.getPrototypeOf(value) ?? value) === null;
+}
+
 /** `{ author: {} }` is as good as no condition. */
 function hasEmptyPart(where: unknown): boolean {
   if (!isRecord(where)) return false;
   const parts = Object.values(where);
   if (Array.isArray(where)) return parts.some(hasEmptyPart);
-  const isLiteral = Object.getPrototypeOf(Object.getPrototypeOf(where) ?? where) === null;
-  return isLiteral && (parts.length === 0 || parts.some(hasEmptyPart));
+  return isLiteral(where) && (parts.length === 0 || parts.some(hasEmptyPart));
+}
+
+/** The property paths whose value is a bare null. */
+function nullsIn(where: unknown, path = ''): string[] {
+  if (where === null) return [path];
+  if (Array.isArray(where)) return where.flatMap((each) => nullsIn(each, path));
+  if (!isLiteral(where)) return [];
+  return Object.entries(where).flatMap(([name, value]) => nullsIn(value, path ? `${path}.${name}` : name));
+}
+
+const warnedOf = memo((_: Resource) => new Set<string>());
+
+/** A null is often a value that went missing. TypeORM's own option says whether it is meant. */
+function reviewNulls(resource: Resource, where: unknown, origin: string): void {
+  const choice = resource.dataSource.options.invalidWhereValuesBehavior?.null;
+  for (const name of choice === 'sql-null' ? [] : nullsIn(where)) {
+    const problem = `"${name}" is null, which matches every ${resource.label} without one. Write IsNull() to mean that.`;
+    if (choice === 'throw') throw new ConfigurationError(origin, problem);
+    const warning = `${origin}: ${problem} To have a null refused, give the data source invalidWhereValuesBehavior: { null: 'throw' }.`;
+    if (!warnedOf(resource).has(warning)) new Logger('nest-restkit').warn(warning);
+    warnedOf(resource).add(warning);
+  }
 }
 
 /** An entity stands for its key, and so does an object with the key's values and nothing else. */
@@ -69,6 +96,7 @@ export function readCriteria(resource: Resource, criteria: unknown, origin: stri
       const where = whereOf(resource, item, origin);
       if (isAlways(where) || hasEmptyPart(item))
         refuse(`an empty where object would match every ${resource.label}.`);
+      reviewNulls(resource, item, origin);
       conditions.push(where);
       continue;
     }
