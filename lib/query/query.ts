@@ -105,6 +105,8 @@ export interface Query {
   readonly offset?: number;
   /** 0 asks for the count alone, -1 for every row. */
   readonly limit?: number;
+  /** A `limit` above `maxLimit` is refused. Default: false, it is lowered. */
+  readonly keepsLimit?: boolean;
   /** Empty for the first page. */
   readonly cursor?: string;
   /** Set by a protocol that has no cursors, or only cursors. Default: the list's option. */
@@ -120,5 +122,5 @@ export interface Query {
 /** A part of a query that a parameter can set. */
 export type QueryPart = Exclude<
   keyof Query,
-  'faults' | 'names' | 'sortsAsJoined' | 'joins' | 'filtersOne' | 'stopsAtLastPage'
+  'faults' | 'names' | 'sortsAsJoined' | 'joins' | 'filtersOne' | 'stopsAtLastPage' | 'keepsLimit'
 >;

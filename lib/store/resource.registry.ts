@@ -39,6 +39,7 @@ import { driverWarnings } from '../sql/run/driver-warnings';
 import { RUNNING_APPLICATION, type RunningApplication, runningApplications } from './applications';
 import { clockWarnings } from './clock-check';
 import { connect } from './connections';
+import { lostDatesWarnings } from './entity-query/dates-check';
 import { entityQueryWarnings } from './entity-query/warnings';
 import { redactAny } from './field-access/redact';
 
@@ -116,7 +117,11 @@ export class ResourceRegistry implements RunningApplication, OnModuleInit, OnApp
     for (const dataSource of this.dataSources) {
       if (!this.resourceSets.has(dataSource)) continue;
       const served = [...this.described].filter((resource) => resource.dataSource === dataSource);
-      const warnings = [...(await driverWarnings(dataSource)), ...(await clockWarnings(dataSource, served))];
+      const warnings = [
+        ...(await driverWarnings(dataSource)),
+        ...(await clockWarnings(dataSource, served)),
+        ...(await lostDatesWarnings(served)),
+      ];
       for (const warning of warnings) this.warn(warning);
     }
     await prepareFullText(this.described);

@@ -1,5 +1,4 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { LIKE_ESCAPE, likePattern } from '../../sql/dialects/standard';
 import { asFlag } from './spellings';
 
 /** For `applyQuery()`: narrows the builder by each of these properties that has a value. */
@@ -23,15 +22,12 @@ function narrowing(testOf: (value: unknown) => readonly [string, unknown?] | und
   };
 }
 
-const LIKE = `LIKE ? ${LIKE_ESCAPE}`;
-const literally = (value: unknown): string => likePattern([String(value)]);
-
 /** In `applyQuery()`: narrows to the rows whose properties equal the query's. */
 export const applyQueryProperty = narrowing((value) => ['= ?', value]);
-/** In `applyQuery()`: narrows to the rows whose properties start with the query's. */
-export const applyQueryPropertyLike = narrowing((value) => [LIKE, `${literally(value)}%`]);
-/** In `applyQuery()`: narrows to the rows whose properties contain the query's. */
-export const applyQueryPropertySearch = narrowing((value) => [LIKE, `%${literally(value)}%`]);
+/** In `applyQuery()`: narrows to the rows whose properties start with the query's. `%` and `_` are wildcards. */
+export const applyQueryPropertyLike = narrowing((value) => ['LIKE ?', `${String(value)}%`]);
+/** In `applyQuery()`: narrows to the rows whose properties contain the query's. `%` and `_` are wildcards. */
+export const applyQueryPropertySearch = narrowing((value) => ['LIKE ?', `%${String(value)}%`]);
 /** As `applyQueryProperty`, but 0 asks for null. */
 export const applyQueryPropertyZeroNullable = narrowing((value) =>
   String(value) === '0' ? ['IS NULL'] : ['= ?', value],

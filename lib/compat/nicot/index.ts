@@ -23,7 +23,6 @@ export {
   QueryJsonbHas,
   QueryLess,
   QueryLessEqual,
-  QueryLike,
   QueryMatchBoolean,
   QueryMatchBoolean as QueryMatchBooleanMySQL,
   QueryNotEqual,
@@ -31,7 +30,6 @@ export {
   QueryNotIn,
   QueryOperator,
   QueryOr,
-  QuerySearch,
 } from '../../entity';
 export {
   CreateOnlyColumn,
@@ -80,7 +78,9 @@ export {
   createQueryOperator,
   createQueryWrap,
   GetMutatorBool,
+  QueryLike,
   QueryManual,
+  QuerySearch,
   QueryWrap,
   type QueryWrapInfo,
   type QueryWrapper,

@@ -1,6 +1,11 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { GetMutator, type MutatorOptions } from '../../entity/query/mutator.decorators';
-import { declaring, type QueryDecorator, QueryOperator } from '../../entity/query/query.decorators';
+import {
+  comparing,
+  declaring,
+  type QueryDecorator,
+  QueryOperator,
+} from '../../entity/query/query.decorators';
 import { Invalid } from '../../query/codecs/codec';
 import { MANUAL } from './implied-settings';
 import { asFlag } from './spellings';
@@ -18,6 +23,12 @@ export interface QueryWrapInfo<Value = unknown> {
 
 /** Makes SQL of a column and of the value's placeholder, or nothing to filter nothing. */
 export type QueryWrapper = (column: string, parameter: string, info: QueryWrapInfo) => string | undefined;
+
+/** Starts with the text, in which `%` and `_` are wildcards. */
+export const QueryLike: QueryDecorator = comparing({ operator: '$sw', wildcards: true });
+
+/** Contains the text, in which `%` and `_` are wildcards. */
+export const QuerySearch: QueryDecorator = comparing({ operator: '$ilike', wildcards: true });
 
 /** A parameter for `beforeGet()` and `applyQuery()` to read. */
 export function QueryManual(): PropertyDecorator {

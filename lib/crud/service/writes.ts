@@ -9,6 +9,7 @@ import type { Entity } from '../../resource/typeorm';
 import { needsRedaction, redactRows } from '../../store/field-access/redact';
 import { restore } from '../../store/removal/restore';
 import { Session } from '../../store/session';
+import { explainDeletedDuplicate } from '../../store/write/deleted-duplicates';
 import { resultSelection } from '../../store/write/results';
 import { StoreWrites } from '../../store/write/store-writes';
 import { upsert } from '../../store/write/upsert';
@@ -43,8 +44,11 @@ function storeAndAnswer(
     hooks.seeAnswers ? database.transact(async () => hooks.afterWrite(await store()), FOREIGN) : store(),
   );
   if (!isPending(answer)) return answer;
-  return answer.catch((error: unknown) => {
-    throw explainDeferred(database, resource, error, inputs);
+  return answer.catch(async (error: unknown) => {
+    const explained = explainDeferred(database, resource, error, inputs);
+    const closer = explainDeletedDuplicate(resource, inputs ?? [], operation.conditions(), explained);
+    // A look that fails must not replace the refusal.
+    throw await closer.catch(() => explained);
   });
 }
 

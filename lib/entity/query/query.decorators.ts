@@ -19,7 +19,7 @@ export function declaring(condition: FieldCondition): PropertyDecorator {
   return setting((name) => ({ queryFields: { [name]: { condition } } }));
 }
 
-function comparing(test: Test): QueryDecorator {
+export function comparing(test: Test): QueryDecorator {
   return (field) => declaring({ kind: 'compare', ...test, field });
 }
 

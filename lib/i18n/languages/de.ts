@@ -34,6 +34,7 @@ export const de: Language = {
     'limit_exceeded.relations': 'Ein Pfad darf über höchstens {max} Relationen führen (maxRelationDepth).',
     'limit_exceeded.to_many': '{field} darf über höchstens {max} Zu-n-Beziehungen führen (maxToManyDepth).',
     'limit_exceeded.values': '{field} darf höchstens {max} Werte haben (maxListValues).',
+    'limit_exceeded.page': 'Eine Seite darf höchstens {max} Datensätze haben (maxLimit).',
     'limit_exceeded.bulk': 'Eine Anfrage darf höchstens {max} Datensätze schreiben (maxBulkRows).',
     'limit_exceeded.included':
       'Eine Antwort darf höchstens {max} verknüpfte Datensätze enthalten (maxIncludedRows).',
@@ -80,6 +81,8 @@ export const de: Language = {
     missing_reference: '{field} verweist auf einen Datensatz, der nicht existiert.',
     'missing_reference.unnamed': 'Die Anfrage verweist auf einen Datensatz, der nicht existiert.',
     duplicate: 'Ein Datensatz mit diesem Wert für {field} existiert bereits.',
+    'duplicate.deleted':
+      'Ein gelöschter Datensatz hat diesen Wert für {field}. Stellen Sie ihn zuerst wieder her oder löschen Sie ihn endgültig.',
     'duplicate.unnamed': 'Ein solcher Datensatz existiert bereits.',
     'duplicate.root': 'Der Baum hat bereits eine Wurzel.',
     still_referenced: 'Andere Datensätze verweisen noch auf diesen Datensatz ({entity}).',

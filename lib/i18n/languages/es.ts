@@ -36,6 +36,7 @@ export const es: Language = {
     'limit_exceeded.to_many':
       '{field} puede atravesar como máximo {max} relaciones a muchos (maxToManyDepth).',
     'limit_exceeded.values': '{field} puede tener como máximo {max} valores (maxListValues).',
+    'limit_exceeded.page': 'Una página puede tener como máximo {max} registros (maxLimit).',
     'limit_exceeded.bulk': 'Una solicitud puede escribir como máximo {max} registros (maxBulkRows).',
     'limit_exceeded.included':
       'Una respuesta puede incluir como máximo {max} registros relacionados (maxIncludedRows).',
@@ -81,6 +82,8 @@ export const es: Language = {
     missing_reference: '{field} hace referencia a un registro que no existe.',
     'missing_reference.unnamed': 'La solicitud hace referencia a un registro que no existe.',
     duplicate: 'Ya existe un registro con este valor de {field}.',
+    'duplicate.deleted':
+      'Un registro eliminado tiene este valor de {field}. Primero hay que restaurarlo o eliminarlo definitivamente.',
     'duplicate.unnamed': 'Ya existe un registro así.',
     'duplicate.root': 'El árbol ya tiene una raíz.',
     still_referenced: 'Otros registros aún hacen referencia a este registro ({entity}).',

@@ -37,6 +37,7 @@ export const fr: Language = {
     'limit_exceeded.to_many':
       '{field} ne peut pas traverser plus de {max} relations à plusieurs (maxToManyDepth).',
     'limit_exceeded.values': '{field} peut avoir au plus {max} valeurs (maxListValues).',
+    'limit_exceeded.page': 'Une page peut contenir au plus {max} enregistrements (maxLimit).',
     'limit_exceeded.bulk': 'Une requête peut écrire au plus {max} enregistrements (maxBulkRows).',
     'limit_exceeded.included':
       'Une réponse peut inclure au plus {max} enregistrements liés (maxIncludedRows).',
@@ -84,6 +85,8 @@ export const fr: Language = {
     missing_reference: '{field} fait référence à un enregistrement qui n’existe pas.',
     'missing_reference.unnamed': 'La requête fait référence à un enregistrement qui n’existe pas.',
     duplicate: 'Un enregistrement avec cette valeur de {field} existe déjà.',
+    'duplicate.deleted':
+      'Un enregistrement supprimé a cette valeur de {field}. Restaurez-le ou supprimez-le définitivement d’abord.',
     'duplicate.unnamed': 'Un tel enregistrement existe déjà.',
     'duplicate.root': 'L’arbre a déjà une racine.',
     still_referenced: 'D’autres enregistrements font encore référence à celui-ci ({entity}).',

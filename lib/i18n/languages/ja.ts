@@ -34,6 +34,7 @@ export const ja: Language = {
     'limit_exceeded.relations': 'パスが経由できるリレーションは{max}個までです (maxRelationDepth)。',
     'limit_exceeded.to_many': '{field}がたどれる対多リレーションは{max}個までです (maxToManyDepth)。',
     'limit_exceeded.values': '{field}に指定できる値は{max}個までです (maxListValues)。',
+    'limit_exceeded.page': '1ページのレコードは最大{max}件です（maxLimit）。',
     'limit_exceeded.bulk': '1回のリクエストで書き込めるのは{max}件までです (maxBulkRows)。',
     'limit_exceeded.included': 'レスポンスに含められる関連レコードは{max}件までです (maxIncludedRows)。',
     'limit_exceeded.groups': '集計のグループは{max}個までです (maxGroups)。',
@@ -78,6 +79,8 @@ export const ja: Language = {
     missing_reference: '{field}が参照するレコードは存在しません。',
     'missing_reference.unnamed': 'リクエストが参照するレコードは存在しません。',
     duplicate: 'この{field}を持つレコードはすでに存在します。',
+    'duplicate.deleted':
+      'この{field}は削除済みのレコードで使われています。先に復元するか、完全に削除してください。',
     'duplicate.unnamed': '同じレコードがすでに存在します。',
     'duplicate.root': 'ツリーにはすでにルートがあります。',
     still_referenced: 'この{entity}は他のレコードから参照されています。',

@@ -41,12 +41,15 @@ function parseWhere(
 
 function parsePaging(reader: ParameterReader, rules: ProtocolRules, paging: Paging): Query {
   if (paging === 'none') return { paginationType: 'offset', limit: -1, count: requiredCount(rules) };
-  // Such an entity has its own default, in `getRecordsPerPage()`.
-  const usual = isNicotEntity(rules) ? undefined : RECORDS_PER_PAGE;
-  const limit = reader.integer(NAMES.limit) ?? rules.options.defaultLimit ?? usual;
+  const asked = reader.integer(NAMES.limit);
+  const { defaultLimit } = rules.options;
+  // Such an entity has its own default, in `getRecordsPerPage()`, and clients that have never met a `maxLimit`.
+  const size = isNicotEntity(rules)
+    ? { limit: asked ?? defaultLimit, keepsLimit: asked !== undefined }
+    : { limit: asked ?? defaultLimit ?? RECORDS_PER_PAGE };
   return paging === 'cursor'
-    ? { limit, cursor: reader.one(NAMES.cursor) ?? '', count: 'none' }
-    : { paginationType: 'offset', limit, page: reader.integer(NAMES.page), count: requiredCount(rules) };
+    ? { ...size, cursor: reader.one(NAMES.cursor) ?? '', count: 'none' }
+    : { ...size, paginationType: 'offset', page: reader.integer(NAMES.page), count: requiredCount(rules) };
 }
 
 export function parseQuery(

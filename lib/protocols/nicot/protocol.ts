@@ -1,4 +1,5 @@
 import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
+import { DEFAULT_MAX_LIMIT } from '../../query/check/paging';
 import { parametersByUse } from '../documentation';
 import { envelopeError } from '../envelope/errors';
 import { BlankReturnMessageDto } from '../envelope/return-message.dto';
@@ -21,6 +22,7 @@ export interface NicotOptions {
 
 const ORIGIN = 'nicotProtocol()';
 const OK = { status: 200 };
+const UNPAGED = `with pagination: 'none' a list ends at ${DEFAULT_MAX_LIMIT} rows, where nicot gives them all. Set "maxLimit", to -1 for every row.`;
 
 /**
  * The wire format of nicot.
@@ -51,6 +53,7 @@ export function nicotProtocol(options: NicotOptions = {}): Protocol {
     defaultRoutes: ['list', 'read', 'create', 'update', 'delete', 'import'],
     bulkProperty: 'data',
     followsNicot: true,
+    review: ({ options: { maxLimit } }) => (pagination === 'none' && maxLimit === undefined ? [UNPAGED] : []),
     parse: (parameters, rules) => parseQuery(parameters, rules, pagingOf(rules), declaredOnly),
     presentPage: (page, { rules }) => presentPage(page, pagingOf(rules)),
     present: (route, result, exchange) =>

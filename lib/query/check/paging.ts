@@ -26,7 +26,10 @@ function checkWhole(checking: Checking, part: 'page' | 'offset' | 'limit', min: 
 function checkLimit(checking: Checking): number {
   const { defaultLimit = DEFAULT_LIMIT, maxLimit = DEFAULT_MAX_LIMIT } = checking.rules.options;
   const unbounded = (limit: number): number => (limit === -1 ? Infinity : limit);
-  return Math.min(unbounded(checkWhole(checking, 'limit', -1) ?? defaultLimit), unbounded(maxLimit));
+  const limit = unbounded(checkWhole(checking, 'limit', -1) ?? defaultLimit);
+  if (checking.query.keepsLimit && limit > unbounded(maxLimit))
+    checking.refuse(fault(checking.nameOf('limit'), 'limit_exceeded.page', { max: maxLimit }));
+  return Math.min(limit, unbounded(maxLimit));
 }
 
 export function usesCursor({ query, rules }: Checking): boolean {

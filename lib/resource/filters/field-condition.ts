@@ -3,6 +3,7 @@ import { compare } from '../../query/check/conditions';
 import { NameCheck } from '../../query/check/list-options.check';
 import { operatorsFor } from '../../query/check/operators';
 import { readSearchText, readValues } from '../../query/check/values';
+import { asPattern } from '../../query/check/wildcards';
 import type { SortTerm } from '../../query/checked-query';
 import { Invalid } from '../../query/codecs/codec';
 import { booleanCodec } from '../../query/codecs/text';
@@ -40,7 +41,7 @@ export interface Use {
 type Evaluate = (use: Use) => Predicate | Invalid | undefined;
 
 function comparing({ resource, name, origin, operators }: Place, condition: FieldComparison): Evaluate {
-  const { field = name, operator, negated, zeroIsNull, asBoolean } = condition;
+  const { field = name, operator, negated, zeroIsNull, asBoolean, wildcards } = condition;
   const path = resolvePath(resource, field) ?? new NameCheck(resource, () => origin).unknown('field', field);
   const needed = negated ? [operator, '$not'] : [operator];
   const unsuited = needed.find((each) => !operatorsFor(path, true).includes(each));
@@ -69,7 +70,9 @@ function comparing({ resource, name, origin, operators }: Place, condition: Fiel
       { kind: 'compare', path: field, operator: wanted.operator, values: given },
       path,
     );
-    return values instanceof Invalid ? values : compare([path], wanted, values);
+    if (values instanceof Invalid) return values;
+    const pattern = wildcards ? asPattern({ ...wanted, values }) : undefined;
+    return compare([path], pattern ?? wanted, pattern?.values ?? values);
   };
 }
 

@@ -21,6 +21,8 @@ export interface FieldComparison {
   readonly zeroIsNull?: boolean;
   /** Reads the value as true or false, whatever the column's type. */
   readonly asBoolean?: boolean;
+  /** `%` and `_` in the value are those of LIKE. */
+  readonly wildcards?: boolean;
   readonly field?: string;
 }
 

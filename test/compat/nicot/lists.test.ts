@@ -194,7 +194,7 @@ describe('beforeGet() and applyQuery()', () => {
       const expected = POSTS.filter(
         (post) =>
           post.status === status.toLowerCase() &&
-          post.title.startsWith(title) &&
+          post.title.startsWith(title.replace('%', '')) &&
           post.views >= minViews &&
           post.title.length < shorter &&
           (!search || search.split(',').includes(post.title) || search === post.status) &&

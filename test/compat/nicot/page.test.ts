@@ -78,7 +78,7 @@ it("lists the caller's rows that the entity doesn't hide, newest first", async (
   ]);
   expect(idsOf((await ann.get('/article?status=archived')).body)).toEqual([4]);
   expect([(await bob.get('/article')).body.total, (await bob.get('/article/1')).status]).toEqual([0, 404]);
-  expect(idsOf((await ann.get('/article?title=%25')).body)).toEqual([]);
+  expect(idsOf((await ann.get('/article?title=_')).body)).toEqual([2, 1]);
   expect(api.logs.warn.filter((line) => /nothing/.test(line))).toEqual([]);
 });
 
@@ -92,10 +92,15 @@ it('serves the hand-written handlers', async () => {
   const { id } = created.body.data;
   expect([created.status, await stored(id)]).toMatchObject([200, { status: 'draft', reports: 0, userId: 1 }]);
   expect((await ann.get('/drafts')).body).toMatchObject({ data: [{ id }], total: 1, recordsPerPage: 25 });
-  expect((await ann.get('/drafts?status=live&notes=x&other=1&recordsPerPage=5000')).body).toMatchObject({
+  expect((await ann.get('/drafts?status=live&notes=x&other=1&recordsPerPage=1000')).body).toMatchObject({
     data: [{ id }],
     recordsPerPage: 1000,
   });
+  for (const path of ['/drafts', '/article'])
+    expect((await ann.get(`${path}?recordsPerPage=1001`)).body).toMatchObject({
+      statusCode: 400,
+      message: 'A page may have at most 1000 rows (maxLimit).',
+    });
   expect((await ann.get('/drafts?title=none')).body.total).toBe(0);
   expect(faultsOf(await ann.get('/drafts?pageCount=x'))).toEqual(['pageCount invalid_value']);
 });
@@ -122,6 +127,10 @@ it('deletes softly, and refuses to reuse a deleted row', async () => {
     await ann.patch('/article/2', { title: 'Back' }),
   ];
   expect(answers.map(({ status }) => status)).toEqual([409, 409, 404]);
+  for (const { body } of answers.slice(0, 2)) expect(body.message).toMatch(/^A deleted row has this slug\./);
+  expect((await ann.post('/article', { slug: 'a' })).body.message).toBe(
+    'A row with this slug already exists.',
+  );
   expect(await stored(2)).toMatchObject({ title: 'b' });
 });
 
