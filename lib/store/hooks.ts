@@ -145,7 +145,7 @@ export class HookRunner {
 
   inWrite({ isUpsert, isNested }: { isUpsert?: boolean; isNested?: boolean }): HookRunner {
     const { resource, hooks } = this;
-    return isUpsert && !isNested && resource.settings.asNicot
+    return isUpsert && !isNested && resource.settings.conventions?.upsertMethods
       ? new HookRunner(resource, hooks, IN_NICOT_UPSERT)
       : this;
   }

@@ -143,14 +143,18 @@ export class Operation {
     return { ...checked, selection, deleted: deleted ?? checked.deleted };
   }
 
-  /** How one row is read, and what the query asks of it. */
+  /**
+   * How one row is read, and what the query asks of it.
+   * @param strict No fault in its conditions is ignored, as a write must not lose one.
+   */
   one(
     query = this.options.query ?? NO_QUERY,
+    strict = false,
   ): Awaitable<{ selection: Selection; deleted: Deleted; where?: RowCondition }> {
     const { rules, hidden } = this;
     return after(permissionsFor(rules, query), (permissions) => {
       const asked = rules.checkOne(query, permissions);
-      const { selection, where } = checkRow(rules, query, asked.selection, permissions);
+      const { selection, where } = checkRow(rules, query, asked.selection, strict ? { ...permissions, strict } : permissions);
       return {
         selection: hidden?.addTo(selection) ?? selection,
         deleted: this.deleted ?? asked.deleted,
@@ -178,10 +182,11 @@ export class Operation {
 
   /** The same for a change of the row with a key, which the query's conditions may rule out. */
   async change(more: WriteOptions): Promise<WriteOptions> {
-    const filter = await this.filter();
-    const write = await this.write(more);
-    if (!filter) return write;
-    return { ...write, where: and(write.where, filter), selection: (await this.one()).selection };
+    const { query } = this.options;
+    if (!query?.filtersOne) return this.write(more);
+    const [where, within] = [this.read('where'), this.read('within')];
+    const { selection, where: filter } = await this.one(query, true);
+    return { ...more, where: filter ? and(where, filter) : where, within, selection };
   }
 
   private read(option: 'where' | 'within'): RowCondition | undefined {

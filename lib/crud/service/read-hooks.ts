@@ -49,8 +49,8 @@ export class ReadHooks {
 
   private async announce(): Promise<this> {
     const { resource, hasAskedEntity } = this.operation;
-    // A list has called it already, and nicot calls it for nothing else.
-    if (!hasAskedEntity && !resource.settings.asNicot)
+    // A list has called it already.
+    if (!hasAskedEntity && !resource.settings.conventions?.instanceIsQuery)
       await this.runner.call(instantiate(resource.metadata), 'beforeGet', this.context());
     await this.runner.run('beforeRead', this.context());
     return this;

@@ -13,7 +13,7 @@ export const NAMES = { page: 'pageCount', limit: 'recordsPerPage', cursor: 'pagi
 export const RESERVED: readonly string[] = Object.values(NAMES);
 
 export function isNicotEntity({ options }: ProtocolRules): boolean {
-  return (options as Settings).asNicot === true;
+  return (options as Settings).conventions?.instanceIsQuery === true;
 }
 
 /** Whether the application has said what a parameter filters. A mutator alone doesn't. */

@@ -33,6 +33,13 @@ export interface Permissions {
   readonly closure?: Closure;
 }
 
+/** The query's own condition, and with `joins` the related rows that it chooses. */
+function checkWhere(checking: Checking): { joined?: Joined; filter?: Predicate } {
+  const { where } = checking.query;
+  const joined = Joined.of(checking);
+  return { joined, filter: joined ? joined.where : where && checkCondition(where, checking) };
+}
+
 /** Rules may close any combination of fields, so there is a bound. */
 const MOST_NARROWINGS = 200;
 const narrowings = memo((_: object) => new Map<string, unknown>());
@@ -86,8 +93,7 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
     const rules = this.closing(permissions.closure);
     if (rules !== this) return rules.check(query, permissions);
     const checking = new Checking(this, query);
-    const joined = Joined.of(checking);
-    const filter = joined ? joined.where : query.where && checkCondition(query.where, checking);
+    const { joined, filter } = checkWhere(checking);
     const search = checkSearch(checking);
     const asked = checkOrder(checking);
     const selection = this.selector.check(checking);
@@ -151,8 +157,7 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
   ): { selection: Selection<F, R>; where?: Predicate<F, R> } {
     const rules = this.closing(permissions.closure);
     const checking = new Checking(rules, query);
-    const joined = Joined.of(checking);
-    const filter = joined ? joined.where : query.where && checkCondition(query.where, checking);
+    const { joined, filter } = checkWhere(checking);
     const asked = checkOrder(checking);
     this.settle(checking, permissions);
 

@@ -10,7 +10,7 @@ import type { QueryCallback } from './query-field';
 /** Either part may be the client's text, so it may name only what the client can read, or nicot's hidden dates. */
 function isSound({ settings }: Resource, { concealed, direction, paths }: SortTerm): boolean {
   const column = (paths[0]?.field as ColumnField | undefined)?.column;
-  const isStamp = settings.asNicot && (column?.isCreateDate || column?.isUpdateDate);
+  const isStamp = settings.conventions?.namedBuilders && (column?.isCreateDate || column?.isUpdateDate);
   return ['ASC', 'DESC'].includes(direction) && (!concealed || isStamp === true);
 }
 
@@ -23,13 +23,13 @@ export function runCallback(
   order: SortTerm[],
 ): Predicate | Invalid | undefined {
   const origin = `@QueryCondition() on ${resource.label}.${key}`;
-  const { asNicot } = resource.settings;
-  const built = EntityBuilder.of(resource, { origin, asNicot }, (builder, alias) =>
+  const named = resource.settings.conventions?.namedBuilders;
+  const built = EntityBuilder.of(resource, { origin, named }, (builder, alias) =>
     callback(dto, builder, alias, key),
   );
   if (built instanceof Invalid) return built;
   const { leak } = built;
-  if (leak && asNicot) throw new ConfigurationError(origin, leak);
+  if (leak && named) throw new ConfigurationError(origin, leak);
   const terms = built.order();
   if (!terms.every((term) => isSound(resource, term))) return new Invalid('invalid_value');
   order.push(...terms);

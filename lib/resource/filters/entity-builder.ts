@@ -41,14 +41,14 @@ export class EntityBuilder {
 
   /**
    * @param origin Names `write` in an error.
-   * @param asNicot The builder has nicot's aliases.
+   * @param named The builder's aliases are named after the entity and its relations, as nicot's are.
    */
   static of(
     resource: Resource,
-    { origin, asNicot }: { origin: string; asNicot?: boolean },
+    { origin, named }: { origin: string; named?: boolean },
     write: (builder: Builder, alias: string) => unknown,
   ): EntityBuilder | Invalid {
-    const own = new EntityBuilder(resource, asNicot ? aliasOf(resource) : 'restkit_entity');
+    const own = new EntityBuilder(resource, named ? aliasOf(resource) : 'restkit_entity');
     try {
       const result = write(own.builder, own.builder.alias);
       if (result instanceof Promise) {
@@ -60,7 +60,7 @@ export class EntityBuilder {
       if ((error as Error | undefined)?.name === 'TypeORMError') return new Invalid('invalid_value');
       throw error;
     }
-    if (asNicot) own.joinMentioned();
+    if (named) own.joinMentioned();
     return own;
   }
 

@@ -42,8 +42,7 @@ function fromDecorators(
         origin,
         'it is no column, so it needs a decorator such as @QueryEqual("column") to say what it filters.',
       );
-    // nicot's way to look a row up by a value that is never answered.
-    const isLookUp = settings.asNicot && field.condition && lists(resource.settings.writeOnly, name);
+    const isLookUp = settings.conventions?.filtersWriteOnly && field.condition && lists(resource.settings.writeOnly, name);
     const operators =
       isColumn && !isLookUp
         ? (allowList ??= new AllowList(resource, settings)).filterable(name)?.operators

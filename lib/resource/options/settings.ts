@@ -11,6 +11,7 @@ import type { Entity, RelationMetadata } from '../typeorm';
 import type { CustomFilter } from './custom-filter';
 import type { ScopeContext } from './resource-config';
 import type { SoftDeleteSettings } from './soft-delete-settings';
+import type { EntityConventions } from './entity-conventions';
 
 export type ScopeFunction = (context: ScopeContext) => unknown;
 
@@ -41,11 +42,8 @@ export interface ListSettings extends ListOptions {
   readonly allowWithDeletedInQuery?: boolean | ((request: HttpRequest) => boolean | Promise<boolean>);
   readonly relativePath?: boolean;
   readonly origin?: string;
-  /**
-   * Set by the base classes of `compat/nicot`. An instance of the entity is then a list's whole query,
-   * and its update methods see only what was sent.
-   */
-  readonly asNicot?: boolean;
+  /** Set by the base classes of `compat/nicot`. */
+  readonly conventions?: EntityConventions;
 }
 
 /** The options of every module for one resource, merged, with paths as plain text. */

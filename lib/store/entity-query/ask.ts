@@ -55,7 +55,7 @@ const conditionsOf = memo((resource: Resource) =>
 export function applyQueryOf(resource: Resource, entity: Entity): EntityBuilder | Invalid {
   return EntityBuilder.of(
     resource,
-    { origin: `${resource.label}.applyQuery()`, asNicot: true },
+    { origin: `${resource.label}.applyQuery()`, named: true },
     (builder, alias) => {
       const result = (entity.applyQuery as ((...given: unknown[]) => unknown) | undefined)?.(builder, alias);
       // A parameter that the client left out finds nothing, as it does in a builder that is run.
@@ -68,7 +68,7 @@ export function applyQueryOf(resource: Resource, entity: Entity): EntityBuilder 
 
 class Asking {
   private readonly resource: Resource;
-  private readonly asNicot: boolean;
+  private readonly instanceIsQuery: boolean;
   private readonly entity: Entity;
   private readonly given: ReadonlyMap<string, Given>;
   /** The client's comparisons that the entity stands in for. */
@@ -81,22 +81,22 @@ class Asking {
     private readonly query: Query,
   ) {
     const resource = (this.resource = rules.model as Resource);
-    this.asNicot = resource.settings.asNicot === true;
-    this.entity = (this.asNicot ? blankEntity : instantiate)(resource.metadata);
+    this.instanceIsQuery = resource.settings.conventions?.instanceIsQuery === true;
+    this.entity = (this.instanceIsQuery ? blankEntity : instantiate)(resource.metadata);
     this.given = givenBy(rules, query);
   }
 
   async run({ strict }: Permissions): Promise<EntityQuery> {
-    const { resource, entity, given, query, asNicot } = this;
+    const { resource, entity, given, query, instanceIsQuery } = this;
     for (const [name, { value }] of given) entity[name] = detachValue(value);
-    if (asNicot) await assertRulesHold(resource, entity, given);
-    if (asNicot)
+    if (instanceIsQuery) await assertRulesHold(resource, entity, given);
+    if (instanceIsQuery)
       Object.assign(entity, {
         pageCount: query.page,
         recordsPerPage: query.limit ?? this.rules.options.defaultLimit,
       });
     // With nicot's base classes an initialiser is a default too.
-    const initial = asNicot ? {} : { ...entity };
+    const initial = instanceIsQuery ? {} : { ...entity };
     const context = {
       request: currentContext()?.request,
       manager: Database.of(resource.dataSource).manager,
@@ -109,10 +109,10 @@ class Asking {
     if (built.leak) throw new ConfigurationError(`${resource.label}.applyQuery()`, built.leak);
     const filters = this.declaredFilters(initial);
     // Such a column is there for the two methods to read. A delete takes it as "equals", so as not to delete more.
-    for (const [name, { comparison }] of asNicot && !strict ? given : [])
+    for (const [name, { comparison }] of instanceIsQuery && !strict ? given : [])
       if (!resource.settings.queryFields?.[name]?.condition) this.dropped.push(comparison);
     return {
-      query: { ...query, ...(asNicot && this.paging()), where: without(query.where, this.dropped) },
+      query: { ...query, ...(instanceIsQuery && this.paging()), where: without(query.where, this.dropped) },
       defaultOrder: this.order(built.order()),
       where: and(built.condition(), ...filters) as RowCondition,
     };
@@ -124,7 +124,7 @@ class Asking {
     return conditionsOf(resource).flatMap(({ name, origin, evaluate, isCallback }) => {
       const [value, client] = [entity[name] ?? undefined, given.get(name)];
       const isAsBefore = isDeepStrictEqual(value, client ? client.value : (initial[name] ?? undefined));
-      if (isAsBefore && !(isCallback && this.asNicot)) return [];
+      if (isAsBefore && !(isCallback && this.instanceIsQuery)) return [];
       if (client) this.dropped.push(client.comparison);
       const result = evaluate({ value, typed: value, order, dto: () => entity });
       if (!(result instanceof Invalid)) return result ?? [];

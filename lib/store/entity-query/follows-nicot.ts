@@ -4,6 +4,6 @@ import type { Resource } from '../../resource/model';
 
 /** Whether the entity extends a base class of `compat/nicot`, or is served by nicot's protocol. */
 export const followsNicot = memo((resource: Resource): boolean => {
-  const { asNicot, protocol } = resource.settings as { asNicot?: boolean; protocol?: ProtocolChoice };
-  return asNicot ?? protocolOf(protocol, resource.originOf('protocol')).followsNicot === true;
+  const { conventions, protocol } = resource.settings as { conventions?: object; protocol?: ProtocolChoice };
+  return conventions !== undefined || protocolOf(protocol, resource.originOf('protocol')).followsNicot === true;
 });
