@@ -9,6 +9,7 @@ import {
   Post,
   ValidationPipe,
 } from '@nestjs/common';
+import { ApiProperty } from '@nestjs/swagger';
 import { Allow, IsInt } from 'class-validator';
 import { AbortableModule, DataBody, I18nModule, I18nService, PutLocale, UseI18n } from 'nest-restkit';
 import { CombinedParamResolver, ParamResolver, RequireToken } from 'nest-restkit/params';
@@ -24,7 +25,7 @@ const Size = new ParamResolver({ paramType: 'query', paramName: 'size' }).toPara
 class Order {
   @IsInt() count: number;
   @Allow() note: string;
-  colour: string;
+  @ApiProperty() colour: string;
 }
 
 const dataPipe = new ValidationPipe({
@@ -99,6 +100,10 @@ it("answers in spite of a middleware's HttpException", async () => {
 it('drops a property without a rule in @DataBody(), and keeps it in what replaces DataPipe()', async () => {
   const order = { count: 5, note: 'soon', colour: 'red' };
   expect((await api.post('/data-body', order)).body).toEqual({ count: 5, note: 'soon' });
+  await api.post('/data-body', order);
+  expect(api.logs.warn.filter((line) => line.includes('dropped'))).toEqual([
+    expect.stringMatching(/^Order\.colour was sent and dropped/),
+  ]);
   expect((await api.post('/data-pipe', { ...order, count: '5' })).body).toEqual(order);
 });
 

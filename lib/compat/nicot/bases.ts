@@ -69,8 +69,16 @@ export class EntityBase {
 
   async afterUpsert(): Promise<void> {}
 }
-decorateEntity(EntityBase, { conventions: {
-instanceIsQuery: true, namedBuilders: true, filtersWriteOnly: true, updatesSeeSentValues: true, upsertMethods: true }, derive: impliedSettings });
+decorateEntity(EntityBase, {
+  conventions: {
+    instanceIsQuery: true,
+    namedBuilders: true,
+    filtersWriteOnly: true,
+    updatesSeeSentValues: true,
+    upsertMethods: true,
+  },
+  derive: impliedSettings,
+});
 
 /** The three dates, hidden from answers. Rows are deleted softly. */
 export class TimeBase extends EntityBase {

@@ -154,7 +154,12 @@ export class Operation {
     const { rules, hidden } = this;
     return after(permissionsFor(rules, query), (permissions) => {
       const asked = rules.checkOne(query, permissions);
-      const { selection, where } = checkRow(rules, query, asked.selection, strict ? { ...permissions, strict } : permissions);
+      const { selection, where } = checkRow(
+        rules,
+        query,
+        asked.selection,
+        strict ? { ...permissions, strict } : permissions,
+      );
       return {
         selection: hidden?.addTo(selection) ?? selection,
         deleted: this.deleted ?? asked.deleted,

@@ -42,7 +42,8 @@ function fromDecorators(
         origin,
         'it is no column, so it needs a decorator such as @QueryEqual("column") to say what it filters.',
       );
-    const isLookUp = settings.conventions?.filtersWriteOnly && field.condition && lists(resource.settings.writeOnly, name);
+    const isLookUp =
+      settings.conventions?.filtersWriteOnly && field.condition && lists(resource.settings.writeOnly, name);
     const operators =
       isColumn && !isLookUp
         ? (allowList ??= new AllowList(resource, settings)).filterable(name)?.operators

@@ -34,7 +34,10 @@ function applyQueryWarnings(resource: Resource): string[] {
 
 function lookUpWarnings({ settings, fields, label }: Resource): string[] {
   return Object.entries(settings.queryFields ?? {})
-    .filter(([name, { condition }]) => condition && !settings.conventions?.filtersWriteOnly && fields.get(name)?.readable === false)
+    .filter(
+      ([name, { condition }]) =>
+        condition && !settings.conventions?.filtersWriteOnly && fields.get(name)?.readable === false,
+    )
     .map(
       ([name]) =>
         `The filter on ${label}.${name} does nothing, as the column is never answered. Put it on a @QueryColumn().`,
@@ -51,7 +54,10 @@ export function entityQueryWarnings(resource: Resource): string[] {
           `${label}.applyQuery() does nothing, so lists show the rows that it would hide. Extend a base class of nest-restkit/compat/nicot, or use "scope".`,
         ]
       : [];
-  const uncalled = Object.entries({ ...UNCALLED, ...(!resource.settings.conventions?.upsertMethods && UPSERT_METHODS) })
+  const uncalled = Object.entries({
+    ...UNCALLED,
+    ...(!resource.settings.conventions?.upsertMethods && UPSERT_METHODS),
+  })
     .filter(([name]) => hasMethod(resource, name))
     .map(([name, others]) => `${label}.${name}() does nothing. Use ${others}.`);
   return [...uncalled, ...lookUpWarnings(resource), ...(narrows ? applyQueryWarnings(resource) : [])];

@@ -48,7 +48,9 @@ export class UpdateHooks {
       await hookRunner.validate(subject, 'isValidInUpdate', context);
       await hookRunner.call(subject, 'beforeUpdate', context);
     };
-    await (resource.settings.conventions?.updatesSeeSentValues ? onSentValues(resource, row, callMethods) : callMethods(entity));
+    await (resource.settings.conventions?.updatesSeeSentValues
+      ? onSentValues(resource, row, callMethods)
+      : callMethods(entity));
     await hookRunner.run('beforeUpdate', context);
   }
 
