@@ -170,6 +170,23 @@ describe.each(Array.from({ length: rowCount }, (_, row) => row))('value %i of ea
     for (const copy of [created.body, bulk.body[1], patched.body]) expectSame(await raw(copy.id), expected);
     expectSame(pick(await raw(plainBulk.body[1].id), plain), pick(expected, plain));
   });
+
+  it('is copied by an import of its export, to the microsecond', async () => {
+    const sendable = values.filter(({ marks }) => marks.copy !== false);
+    const sqlOf = ({ sql, marks }) => (/\.123456/.test(sql) ? sql : marks.copy || sql);
+    const original = await insert(sendable.map((each) => ({ ...each, sql: sqlOf(each) })));
+    const expected = await raw(original);
+    for (const format of ['delimiter=comma', 'delimiter=semicolon', 'delimiter=tab', 'format=ndjson']) {
+      const file = await fetch(`${api.url}/wides/export?filter.id=${original}&${format}`);
+      const headers = { 'content-type': file.headers.get('content-type') };
+      const body = await file.arrayBuffer();
+      const report: any = await (
+        await fetch(`${api.url}/wides/import`, { method: 'POST', headers, body })
+      ).json();
+      expect(report.errors ?? report.results[0].error?.errors).toBeUndefined();
+      expectSame(await raw(report.results[0].data.id), expected);
+    }
+  });
 });
 
 it('refuses what a column cannot hold, and stores nothing', async () => {

@@ -1,5 +1,13 @@
 import { codeOf, type Message, type MessageArguments, type MessageKey } from './messages';
 
+/** Where something is in a file. */
+export interface Place {
+  /** From 1. */
+  readonly line: number;
+  /** As the file's header spells it. */
+  readonly column?: string;
+}
+
 /** One thing that is wrong with a request. */
 export interface Fault {
   /** Where: a query parameter (`filter.age`) or a place in the body (`lines[1].price`). */
@@ -7,6 +15,8 @@ export interface Fault {
   readonly code: string;
   /** One of the library's sentences, or one that the application worded. */
   readonly message: Message | string;
+  /** Set when the body is a file. */
+  readonly place?: Place;
   /** Set when a class-validator rule failed, so that its sentence can be translated. */
   readonly rule?: { readonly name: string; readonly constraints: readonly unknown[]; readonly each: boolean };
 }

@@ -47,6 +47,7 @@ export const MESSAGES = {
   'limit_exceeded.groups': 'A report may have at most {max} groups (maxGroups).',
   'limit_exceeded.periods': '{field} may have at most {max} periods.',
   'limit_exceeded.years': 'The rows lie in more than {max} different years. Narrow them with a filter.',
+  'limit_exceeded.columns': 'A file may have at most {max} columns.',
   'limit_exceeded.body': 'The body may have at most {max} bytes (maxBodyBytes).',
   'limit_exceeded.bytes': 'A response may have at most {max} bytes (maxResponseBytes).',
 
@@ -70,6 +71,7 @@ export const MESSAGES = {
   'invalid_value.enum': '{field} must be one of: {allowed}.',
   'invalid_value.array': '{field} must be an array.',
   'invalid_value.object': '{field} must be an object.',
+  'invalid_value.encoding': 'Unknown encoding "{name}". Use a name such as utf-8 or windows-1252.',
   'invalid_value.base64': '{field} must be base64 text.',
   'invalid_value.list_item': '{field} cannot be empty or contain a comma.',
   'invalid_value.key': '{field} cannot be used in a path.',
@@ -103,6 +105,28 @@ export const MESSAGES = {
   stale_version: 'This {entity} has changed since you read it.',
   precondition_failed: 'This {entity} does not meet the conditions of the request.',
   hard_delete_forbidden: '{entity} cannot be deleted permanently.',
+
+  // Imported files
+  'invalid_file.workbook':
+    'The file is a workbook or an archive (.xlsx, .xls, .ods, .zip). Save the sheet as CSV.',
+  'invalid_file.binary': 'The file is binary, or in an encoding such as UTF-32. Save it as text in UTF-8.',
+  'invalid_file.encoding':
+    '{field} on line {line} is not valid {encoding}. Save the file as UTF-8, or name its encoding, such as encoding=windows-1252.',
+  'invalid_file.header': 'The file has no header: a line that names its columns, such as {names}.',
+  'invalid_file.repeated': 'The header on line {line} names {field} twice.',
+  'invalid_file.quote':
+    'The row on line {line} has a quote that is not closed, or text after a closing quote.',
+  'invalid_file.cells':
+    'Line {line} has a cell that the header does not name. Put quotes around a value that holds the delimiter.',
+  'invalid_file.json': 'Line {line} is not valid JSON.',
+  'ambiguous.encoding':
+    '{field} on line {line} is not UTF-8, and its encoding cannot be told. Name it, such as encoding=windows-1252, or save the file as UTF-8.',
+  'ambiguous.number':
+    '"{value}" in {field} on line {line} can be read as two numbers. Name the decimal separator with decimal=point or decimal=comma.',
+  'ambiguous.date':
+    '"{value}" in {field} on line {line} can be read as two dates. Name the order with dateOrder=dmy or dateOrder=mdy.',
+  damaged_value:
+    '{field} is "{value}", which a spreadsheet writes in place of the real value. Enter it again in a cell that is formatted as text.',
 
   // Requests
   not_found: 'Could not find {entity} with {key} {id}',

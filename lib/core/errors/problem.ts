@@ -28,7 +28,7 @@ export interface ErrorBody {
   error: string;
   code: string;
   message: string;
-  errors: { path: string; code: string; message: string }[];
+  errors: { path: string; code: string; message: string; line?: number; column?: string }[];
 }
 
 /** Puts a problem's sentences into a language. */
@@ -65,6 +65,7 @@ export function errorBody(problem: Problem, wording: Wording = ENGLISH): ErrorBo
     path: each.path,
     code: each.code,
     message: wording.fault(each),
+    ...each.place,
   }));
   const summary = errors.slice(0, SUMMARISED_FAULTS).map((each) => each.message);
   return {

@@ -9,6 +9,7 @@ const DESCRIPTIONS = {
   409: 'A unique value is taken, or other rows still refer to this one.',
   412: 'The row has changed since the `ETag` in `If-Match` was read.',
   413: 'The body is too large.',
+  415: 'The body is in a format that this route does not read.',
   503: 'The database is unavailable, or the request collided with another. Try again.',
   default: "Any other error, such as the web server's or a global guard's.",
 };
@@ -35,6 +36,8 @@ export const ERROR_SCHEMA: Schema = {
           path: text('The parameter, or the place in the body.'),
           code: text('A stable name for the fault, such as `unknown_field`.'),
           message: text('A sentence for people.'),
+          line: { type: 'integer', description: 'The line of an imported file, from 1.' },
+          column: text("The column of an imported file, as the file's header spells it."),
         },
       },
     },

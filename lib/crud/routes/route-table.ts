@@ -6,7 +6,7 @@ import type { CrudModuleOptions } from '../crud.options';
 import { createMany, deleteMany, updateMany, upsert } from './bulk.routes';
 import type { RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
-import { importRows } from './import.route';
+import { importRows } from './import/import.route';
 import { replace } from './put.route';
 import { aggregate } from './report/aggregate.route';
 import { exportRows } from './report/export.route';

@@ -42,6 +42,7 @@ export const de: Language = {
     'limit_exceeded.periods': '{field} darf höchstens {max} Zeiträume enthalten.',
     'limit_exceeded.years':
       'Die Zeilen liegen in mehr als {max} verschiedenen Jahren. Grenzen Sie sie mit einem Filter ein.',
+    'limit_exceeded.columns': 'Eine Datei darf höchstens {max} Spalten haben.',
     'limit_exceeded.body': 'Der Inhalt der Anfrage darf höchstens {max} Bytes groß sein (maxBodyBytes).',
     'limit_exceeded.bytes': 'Eine Antwort darf höchstens {max} Bytes groß sein (maxResponseBytes).',
     required: '{field} ist erforderlich.',
@@ -63,6 +64,8 @@ export const de: Language = {
     'invalid_value.enum': '{field} muss einer dieser Werte sein: {allowed}.',
     'invalid_value.array': '{field} muss ein Array sein.',
     'invalid_value.object': '{field} muss ein Objekt sein.',
+    'invalid_value.encoding':
+      'Unbekannte Kodierung „{name}“. Verwenden Sie einen Namen wie utf-8 oder windows-1252.',
     'invalid_value.base64': '{field} muss Base64-Text sein.',
     'invalid_value.list_item': '{field} darf weder leer sein noch ein Komma enthalten.',
     'invalid_value.key': '{field} kann nicht in einem Pfad stehen.',
@@ -101,6 +104,27 @@ export const de: Language = {
       '{entity} mit {key} {id} wurde nicht gefunden, und PUT legt hier nichts an (createOnPut).',
     unreadable_body: 'Der Inhalt der Anfrage ist unvollständig oder beschädigt.',
     'unreadable_body.compression': 'Unbekanntes Content-Encoding „{name}“. Erlaubt: {allowed}.',
+    'invalid_file.workbook':
+      'Die Datei ist eine Arbeitsmappe oder ein Archiv (.xlsx, .xls, .ods, .zip). Speichern Sie das Blatt als CSV.',
+    'invalid_file.binary':
+      'Die Datei ist binär oder in einer Kodierung wie UTF-32. Speichern Sie sie als Text in UTF-8.',
+    'invalid_file.encoding':
+      '{field} in Zeile {line} ist kein gültiges {encoding}. Speichern Sie die Datei als UTF-8 oder nennen Sie ihre Kodierung, etwa encoding=windows-1252.',
+    'invalid_file.header': 'Der Datei fehlt die Kopfzeile mit den Namen der Spalten, etwa {names}.',
+    'invalid_file.repeated': 'Die Kopfzeile in Zeile {line} nennt {field} zweimal.',
+    'invalid_file.quote':
+      'Der Datensatz in Zeile {line} hat ein nicht geschlossenes Anführungszeichen oder Text nach einem schließenden.',
+    'invalid_file.cells':
+      'Zeile {line} hat eine Zelle ohne Spaltennamen. Setzen Sie Werte, die das Trennzeichen enthalten, in Anführungszeichen.',
+    'invalid_file.json': 'Zeile {line} ist kein gültiges JSON.',
+    'ambiguous.encoding':
+      '{field} in Zeile {line} ist kein UTF-8, und die Kodierung ist nicht zu erkennen. Nennen Sie sie, etwa encoding=windows-1252, oder speichern Sie die Datei als UTF-8.',
+    'ambiguous.number':
+      '„{value}“ in {field}, Zeile {line}, lässt sich als zwei Zahlen lesen. Nennen Sie das Dezimalzeichen mit decimal=point oder decimal=comma.',
+    'ambiguous.date':
+      '„{value}“ in {field}, Zeile {line}, lässt sich als zwei Daten lesen. Nennen Sie die Reihenfolge mit dateOrder=dmy oder dateOrder=mdy.',
+    damaged_value:
+      '{field} ist „{value}“, was eine Tabellenkalkulation anstelle des echten Werts schreibt. Geben Sie ihn in einer als Text formatierten Zelle neu ein.',
     invalid_token: 'Das Token fehlt oder ist falsch.',
     database_unavailable: 'Die Datenbank ist nicht erreichbar. Versuchen Sie es später erneut.',
     transaction_conflict:

@@ -43,6 +43,7 @@ export const es: Language = {
     'limit_exceeded.groups': 'Un informe puede tener como máximo {max} grupos (maxGroups).',
     'limit_exceeded.periods': '{field} puede tener como máximo {max} periodos.',
     'limit_exceeded.years': 'Las filas abarcan más de {max} años distintos. Acótelas con un filtro.',
+    'limit_exceeded.columns': 'Un archivo puede tener como máximo {max} columnas.',
     'limit_exceeded.body': 'El cuerpo puede tener como máximo {max} bytes (maxBodyBytes).',
     'limit_exceeded.bytes': 'Una respuesta puede tener como máximo {max} bytes (maxResponseBytes).',
     required: '{field} debe indicarse.',
@@ -64,6 +65,7 @@ export const es: Language = {
     'invalid_value.enum': '{field} debe ser uno de estos valores: {allowed}.',
     'invalid_value.array': '{field} debe ser un array.',
     'invalid_value.object': '{field} debe ser un objeto.',
+    'invalid_value.encoding': 'Codificación desconocida: «{name}». Use un nombre como utf-8 o windows-1252.',
     'invalid_value.base64': '{field} debe ser texto en base64.',
     'invalid_value.list_item': '{field} no puede quedar en blanco ni contener una coma.',
     'invalid_value.key': '{field} no puede usarse en una ruta.',
@@ -101,6 +103,28 @@ export const es: Language = {
     'not_found.put': 'No se encontró {entity} con {key} {id}, y aquí PUT no crea filas (createOnPut).',
     unreadable_body: 'El cuerpo está incompleto o dañado.',
     'unreadable_body.compression': 'Content-Encoding desconocido: «{name}». Se permiten: {allowed}.',
+    'invalid_file.workbook':
+      'El archivo es un libro o un archivo comprimido (.xlsx, .xls, .ods, .zip). Guarde la hoja como CSV.',
+    'invalid_file.binary':
+      'El archivo es binario o usa una codificación como UTF-32. Guárdelo como texto en UTF-8.',
+    'invalid_file.encoding':
+      '{field} en la línea {line} no es {encoding} válido. Guarde el archivo como UTF-8 o indique su codificación, por ejemplo encoding=windows-1252.',
+    'invalid_file.header':
+      'Al archivo le falta el encabezado: una línea con los nombres de las columnas, como {names}.',
+    'invalid_file.repeated': 'El encabezado de la línea {line} nombra {field} dos veces.',
+    'invalid_file.quote':
+      'La fila de la línea {line} tiene comillas sin cerrar o texto tras las comillas de cierre.',
+    'invalid_file.cells':
+      'La línea {line} tiene una celda sin nombre de columna. Ponga entre comillas los valores que contengan el delimitador.',
+    'invalid_file.json': 'La línea {line} no es JSON válido.',
+    'ambiguous.encoding':
+      '{field} en la línea {line} no es UTF-8 y no se puede determinar su codificación. Indíquela, por ejemplo encoding=windows-1252, o guarde el archivo como UTF-8.',
+    'ambiguous.number':
+      '«{value}» en {field}, línea {line}, puede leerse como dos números distintos. Indique el separador decimal con decimal=point o decimal=comma.',
+    'ambiguous.date':
+      '«{value}» en {field}, línea {line}, puede leerse como dos fechas distintas. Indique el orden con dateOrder=dmy o dateOrder=mdy.',
+    damaged_value:
+      '{field} es «{value}», que una hoja de cálculo escribe en lugar del valor real. Vuelva a escribirlo en una celda con formato de texto.',
     invalid_token: 'Falta el token o es incorrecto.',
     database_unavailable: 'La base de datos no está disponible. Inténtelo más tarde.',
     transaction_conflict: 'La solicitud entró en conflicto con otra y no cambió nada. Inténtelo de nuevo.',

@@ -45,6 +45,7 @@ export const fr: Language = {
     'limit_exceeded.periods': '{field} peut contenir au plus {max} périodes.',
     'limit_exceeded.years':
       'Les lignes couvrent plus de {max} années différentes. Restreignez-les avec un filtre.',
+    'limit_exceeded.columns': 'Un fichier ne peut pas avoir plus de {max} colonnes.',
     'limit_exceeded.body': 'Le corps de la requête ne peut pas dépasser {max} octets (maxBodyBytes).',
     'limit_exceeded.bytes': 'Une réponse ne peut pas dépasser {max} octets (maxResponseBytes).',
     required: '{field} est obligatoire.',
@@ -67,6 +68,7 @@ export const fr: Language = {
     'invalid_value.enum': '{field} doit être l’une de ces valeurs : {allowed}.',
     'invalid_value.array': '{field} doit être un tableau.',
     'invalid_value.object': '{field} doit être un objet.',
+    'invalid_value.encoding': 'Encodage inconnu : « {name} ». Utilisez un nom tel que utf-8 ou windows-1252.',
     'invalid_value.base64': '{field} doit être un texte en base64.',
     'invalid_value.list_item': '{field} ne peut ni être vide ni contenir de virgule.',
     'invalid_value.key': '{field} ne peut pas figurer dans un chemin.',
@@ -105,6 +107,28 @@ export const fr: Language = {
       'Impossible de trouver {entity} avec {key} {id}, et PUT ne crée aucune ligne ici (createOnPut).',
     unreadable_body: 'Le corps de la requête est incomplet ou endommagé.',
     'unreadable_body.compression': 'Content-Encoding inconnu : « {name} ». Valeurs autorisées : {allowed}.',
+    'invalid_file.workbook':
+      'Le fichier est un classeur ou une archive (.xlsx, .xls, .ods, .zip). Enregistrez la feuille au format CSV.',
+    'invalid_file.binary':
+      'Le fichier est binaire ou dans un encodage tel que UTF-32. Enregistrez-le comme texte en UTF-8.',
+    'invalid_file.encoding':
+      '{field} à la ligne {line} n’est pas en {encoding} valide. Enregistrez le fichier en UTF-8 ou indiquez son encodage, par exemple encoding=windows-1252.',
+    'invalid_file.header':
+      'Le fichier n’a pas d’en-tête : une ligne qui nomme ses colonnes, par exemple {names}.',
+    'invalid_file.repeated': 'L’en-tête à la ligne {line} nomme {field} deux fois.',
+    'invalid_file.quote':
+      'La ligne {line} contient un guillemet non fermé, ou du texte après un guillemet fermant.',
+    'invalid_file.cells':
+      'La ligne {line} contient une cellule sans nom de colonne. Mettez entre guillemets les valeurs qui contiennent le séparateur.',
+    'invalid_file.json': 'La ligne {line} n’est pas du JSON valide.',
+    'ambiguous.encoding':
+      '{field} à la ligne {line} n’est pas en UTF-8 et son encodage ne peut pas être déterminé. Indiquez-le, par exemple encoding=windows-1252, ou enregistrez le fichier en UTF-8.',
+    'ambiguous.number':
+      '« {value} » dans {field}, ligne {line}, peut désigner deux nombres. Indiquez le séparateur décimal avec decimal=point ou decimal=comma.',
+    'ambiguous.date':
+      '« {value} » dans {field}, ligne {line}, peut désigner deux dates. Indiquez l’ordre avec dateOrder=dmy ou dateOrder=mdy.',
+    damaged_value:
+      '{field} vaut « {value} », ce qu’un tableur écrit à la place de la vraie valeur. Saisissez-la de nouveau dans une cellule au format texte.',
     invalid_token: 'Le jeton est absent ou incorrect.',
     database_unavailable: 'La base de données est indisponible. Réessayez plus tard.',
     transaction_conflict: 'La requête est entrée en conflit avec une autre et n’a rien modifié. Réessayez.',

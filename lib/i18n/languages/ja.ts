@@ -40,6 +40,7 @@ export const ja: Language = {
     'limit_exceeded.groups': '集計のグループは{max}個までです (maxGroups)。',
     'limit_exceeded.periods': '{field}に指定できる期間は{max}個までです。',
     'limit_exceeded.years': '行が{max}を超える年にまたがっています。フィルターで絞り込んでください。',
+    'limit_exceeded.columns': 'ファイルの列は{max}個までです。',
     'limit_exceeded.body': 'リクエスト本文は{max}バイトまでです (maxBodyBytes)。',
     'limit_exceeded.bytes': 'レスポンスは{max}バイトまでです (maxResponseBytes)。',
     required: '{field}は必須です。',
@@ -61,6 +62,8 @@ export const ja: Language = {
     'invalid_value.enum': '{field}は次のいずれかでなければなりません: {allowed}。',
     'invalid_value.array': '{field}は配列でなければなりません。',
     'invalid_value.object': '{field}はオブジェクトでなければなりません。',
+    'invalid_value.encoding':
+      '文字コード「{name}」は不明です。utf-8 や shift_jis などの名前を指定してください。',
     'invalid_value.base64': '{field}はBase64の文字列でなければなりません。',
     'invalid_value.list_item': '{field}を空にしたり、カンマを含めたりすることはできません。',
     'invalid_value.key': '{field}はパスに使用できません。',
@@ -100,6 +103,26 @@ export const ja: Language = {
     unreadable_body: 'リクエスト本文が不完全か、破損しています。',
     'unreadable_body.compression':
       'Content-Encoding「{name}」には対応していません。使用できる値: {allowed}。',
+    'invalid_file.workbook':
+      'ファイルがブックまたはアーカイブ (.xlsx、.xls、.ods、.zip) です。シートをCSVとして保存してください。',
+    'invalid_file.binary':
+      'ファイルがバイナリか、UTF-32などの文字コードです。UTF-8のテキストとして保存してください。',
+    'invalid_file.encoding':
+      '{line}行目の{field}は正しい{encoding}ではありません。UTF-8で保存するか、encoding=shift_jis のように文字コードを指定してください。',
+    'invalid_file.header': 'ファイルに見出し行がありません。{names} などの列名を並べた行が必要です。',
+    'invalid_file.repeated': '{line}行目の見出しに{field}が2回あります。',
+    'invalid_file.quote': '{line}行目に、閉じられていない引用符か、閉じ引用符に続く文字があります。',
+    'invalid_file.cells':
+      '{line}行目に、見出しのないセルがあります。区切り文字を含む値は引用符で囲んでください。',
+    'invalid_file.json': '{line}行目は正しいJSONではありません。',
+    'ambiguous.encoding':
+      '{line}行目の{field}はUTF-8ではなく、文字コードを判別できません。encoding=shift_jis のように指定するか、UTF-8で保存してください。',
+    'ambiguous.number':
+      '{line}行目の{field}の「{value}」は2通りの数に読めます。decimal=point または decimal=comma で小数点を指定してください。',
+    'ambiguous.date':
+      '{line}行目の{field}の「{value}」は2通りの日付に読めます。dateOrder=dmy または dateOrder=mdy で順序を指定してください。',
+    damaged_value:
+      '{field}の「{value}」は、表計算ソフトが本来の値の代わりに書き出したものです。書式が文字列のセルに入力し直してください。',
     invalid_token: 'トークンがないか、正しくありません。',
     database_unavailable: 'データベースを利用できません。しばらくしてから再試行してください。',
     transaction_conflict: '他のリクエストと競合したため、何も変更されませんでした。再試行してください。',

@@ -40,6 +40,7 @@ export const zhCN: Language = {
     'limit_exceeded.groups': '一份报表最多只能有{max}个分组（maxGroups）。',
     'limit_exceeded.periods': '{field}最多只能有{max}个时间段。',
     'limit_exceeded.years': '这些行分布在超过{max}个不同的年份。请用筛选条件缩小范围。',
+    'limit_exceeded.columns': '一个文件最多只能有{max}列。',
     'limit_exceeded.body': '请求体最多只能有{max}字节（maxBodyBytes）。',
     'limit_exceeded.bytes': '一个响应最多只能有{max}字节（maxResponseBytes）。',
     required: '{field}为必填项。',
@@ -60,6 +61,7 @@ export const zhCN: Language = {
     'invalid_value.enum': '{field}必须是以下值之一：{allowed}。',
     'invalid_value.array': '{field}必须是数组。',
     'invalid_value.object': '{field}必须是对象。',
+    'invalid_value.encoding': '未知的编码“{name}”。请使用utf-8或gbk等名称。',
     'invalid_value.base64': '{field}必须是Base64文本。',
     'invalid_value.list_item': '{field}不能为空，也不能包含逗号。',
     'invalid_value.key': '{field}不能用于路径中。',
@@ -96,6 +98,22 @@ export const zhCN: Language = {
     'not_found.put': '找不到{key}为{id}的{entity}，且此处PUT不会创建行（createOnPut）。',
     unreadable_body: '请求体不完整或已损坏。',
     'unreadable_body.compression': '未知的Content-Encoding“{name}”。允许的值：{allowed}。',
+    'invalid_file.workbook': '该文件是工作簿或压缩包（.xlsx、.xls、.ods、.zip）。请将工作表另存为CSV。',
+    'invalid_file.binary': '该文件是二进制文件，或使用了UTF-32等编码。请另存为UTF-8文本。',
+    'invalid_file.encoding':
+      '第{line}行的{field}不是有效的{encoding}。请将文件另存为UTF-8，或指定其编码，例如encoding=gbk。',
+    'invalid_file.header': '文件缺少表头，即写有列名的一行，例如{names}。',
+    'invalid_file.repeated': '第{line}行的表头中{field}出现了两次。',
+    'invalid_file.quote': '第{line}行有未闭合的引号，或闭合引号后还有文字。',
+    'invalid_file.cells': '第{line}行有一个没有列名的单元格。请给包含分隔符的值加上引号。',
+    'invalid_file.json': '第{line}行不是有效的JSON。',
+    'ambiguous.encoding':
+      '第{line}行的{field}不是UTF-8，且无法判断其编码。请指定编码（例如encoding=gbk），或将文件另存为UTF-8。',
+    'ambiguous.number':
+      '第{line}行{field}中的“{value}”可以读作两个不同的数。请用decimal=point或decimal=comma指定小数点。',
+    'ambiguous.date':
+      '第{line}行{field}中的“{value}”可以读作两个不同的日期。请用dateOrder=dmy或dateOrder=mdy指定顺序。',
+    damaged_value: '{field}的值“{value}”是电子表格代替真实值写入的。请在文本格式的单元格中重新输入。',
     invalid_token: '令牌缺失或有误。',
     database_unavailable: '数据库不可用，请稍后重试。',
     transaction_conflict: '该请求与另一个请求冲突，未做任何更改。请重试。',

@@ -29,6 +29,13 @@ import { identityOf, withholdRelated } from './withheld';
 
 const MOST_FAULTS = 1000;
 
+/** Whether a body treats a member as unknown, as the caller can't read it. One with a rule for writing is left to that rule. */
+export function isAsHidden(resource: Resource, member: Member, unreadable?: ReadonlySet<Member>): boolean {
+  if (!unreadable?.has(member)) return false;
+  const inner = member.kind === 'embedded' ? allMembers(member.shape) : [];
+  return ![member, ...inner].some((each) => isRuled(resource, each, 'write'));
+}
+
 /** Checks a request's bodies against the row's shape, and gives them as the entity's own values. */
 export class BodyReader {
   readonly faults: Fault[] = [];
@@ -88,7 +95,8 @@ export class BodyReader {
       const [member, value] = [shape.get(key), body[key]];
       if (this.faults.length >= MOST_FAULTS) throw invalidBody(this.faults);
       if (value === undefined) continue;
-      if (!member || this.isAsHidden(row.resource, member)) this.readUnknown(shape, key, path, row, stored);
+      if (!member || isAsHidden(row.resource, member, this.unreadable))
+        this.readUnknown(shape, key, path, row, stored);
       else if (member.kind === 'relation' || member.kind === 'ids') (links ??= []).push(member);
       else if (member.kind === 'embedded' && isObject(value))
         this.readObject(keysOf(member.shape), value, joinPath(path, key), row, storedInside(stored, key));
@@ -109,13 +117,6 @@ export class BodyReader {
     if (isNoted || (stored && Object.hasOwn(stored.answer, key))) return;
     const names = [...shape].flatMap(([name, member]) => (this.unreadable?.has(member) ? [] : name));
     this.faults.push(unknownName('field', joinPath(path, excerpt(key)), key, names));
-  }
-
-  /** One with a rule for writing is left to that rule. */
-  private isAsHidden(resource: Resource, member: Member): boolean {
-    if (!this.unreadable?.has(member)) return false;
-    const inner = member.kind === 'embedded' ? allMembers(member.shape) : [];
-    return ![member, ...inner].some((each) => isRuled(resource, each, 'write'));
   }
 
   private readValue(member: Member, value: unknown, path: string, row: BodyRow): void {

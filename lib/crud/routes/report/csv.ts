@@ -5,13 +5,14 @@ import { serializationOf } from '../../../resource/fields/serialization';
 import type { Resource, Selection } from '../../../resource/model';
 import { isMapped } from '../../../resource/row-shape';
 import type { ColumnMetadata, Entity } from '../../../resource/typeorm';
-import { guardJson, guardText } from './formulas';
+import { guardJson, guardText, isSpreadsheetDamage } from './formulas';
 
 export const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' } as const;
 
 /** Without it Excel reads UTF-8 as the machine's legacy code page. */
 const BYTE_ORDER_MARK = '\uFEFF';
-const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
+/** Empty text has them too, which tells it from null. */
+const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
 
 /** The keys that lead to a cell's value in an answered row. */
 type Column = readonly string[];
@@ -64,17 +65,35 @@ function asJson(value: unknown): unknown {
   return typeof toJSON === 'function' ? toJSON.call(value) : value;
 }
 
-function csvCell(given: unknown): string {
+/** The JSON columns among those of `columnsOf`. */
+function jsonColumnsOf(resource: Resource, { includes }: Selection): Column[] {
+  return [
+    ...[...resource.fields.values()].flatMap((field) =>
+      field.codec.kind === 'json' ? [keysOf(resource, field.column)] : [],
+    ),
+    ...includes.flatMap(({ relation, selection }) =>
+      jsonColumnsOf(relation.target, selection).map((below) => [
+        ...keysOf(resource, relation.metadata),
+        ...below,
+      ]),
+    ),
+  ];
+}
+
+/** @param isJson Text is written as JSON too, or `"12"` would come back as 12. */
+function csvCell(given: unknown, isJson: boolean): string {
   const value = asJson(given);
   if (value === null || value === undefined) return '';
   if (typeof value !== 'string' && typeof value !== 'object') return String(value);
-  const text = typeof value === 'string' ? guardText(value) : guardJson(JSON.stringify(value));
-  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  const text = typeof value === 'string' && !isJson ? guardText(value) : guardJson(JSON.stringify(value));
+  // In quotes, an import takes `1.2E+15` for the text that it is.
+  return NEEDS_QUOTES.test(text) || isSpreadsheetDamage(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** Writes batches of answered rows as one CSV file, by RFC 4180. */
 export class CsvWriter {
   private columns?: Column[];
+  private holdsJson: boolean[] = [];
 
   constructor(
     private readonly resource: Resource,
@@ -89,6 +108,8 @@ export class CsvWriter {
     if (!this.columns) {
       this.columns = this.withComputed(answeredColumns(this.resource, this.selection, this.allowList), rows);
       text = BYTE_ORDER_MARK + this.line(this.columns.map((keys) => keys.join('.')));
+      const json = new Set(jsonColumnsOf(this.resource, this.selection).map((keys) => keys.join('.')));
+      this.holdsJson = this.columns.map((keys) => json.has(keys.join('.')));
     }
     for (const row of rows) {
       text += this.line(
@@ -101,8 +122,9 @@ export class CsvWriter {
   }
 
   private line(values: readonly unknown[]): string {
+    const cells = values.map((value, index) => csvCell(value, this.holdsJson[index]));
     // A lone empty cell would be an empty line, which readers skip.
-    return `${values.map(csvCell).join(this.delimiter) || '""'}\r\n`;
+    return `${cells.join(this.delimiter) || '""'}\r\n`;
   }
 
   /** Hooks and getters add properties that only the rows show. */

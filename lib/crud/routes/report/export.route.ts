@@ -5,6 +5,8 @@ import type { RequestContext } from '../../../core/context';
 import { invalidQuery } from '../../../core/errors/refusals';
 import type { Parameter } from '../../../core/openapi/schema';
 import { ParameterReader } from '../../../protocols/query-string';
+import { finerDigitsOf, withExactJson } from '../../../query/codecs/exact-date';
+import type { Resource } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
 import { permissionsFor } from '../../../store/list';
 import type { RouteDefinition } from '../definition';
@@ -16,6 +18,16 @@ const logger = new Logger('nest-restkit');
 
 function ndjson(rows: readonly Entity[]): string {
   return rows.map((row) => `${JSON.stringify(row)}\n`).join('');
+}
+
+/** Answers end at milliseconds, but a file must hold all that an import of it would write. */
+function showExactTimes({ columns }: Resource, rows: readonly Entity[]): void {
+  const fields = columns.filter(
+    ({ codec, creatable }) => creatable && (codec.element ?? codec).kind === 'timestamp',
+  );
+  for (const field of fields)
+    for (const value of rows.map((row) => field.get(row)).flat(Infinity))
+      if (value instanceof Date && finerDigitsOf(value) !== '') withExactJson(value);
 }
 
 function choice(name: string, description: string, values: object): Parameter {
@@ -67,8 +79,10 @@ export const exportRows: RouteDefinition = {
     const permissions = await permissionsFor(rules, query);
     const { selection } = rules.checkOne(query, permissions);
     const csv = new CsvWriter(resource, selection, rules.closing(permissions.closure).allowList, delimiter);
-    const write = (rows: Entity[]): string =>
-      format === 'csv' ? csv.write(call.present(rows)) : ndjson(call.present(rows));
+    const write = (rows: Entity[]): string => {
+      showExactTimes(resource, rows);
+      return format === 'csv' ? csv.write(call.present(rows)) : ndjson(call.present(rows));
+    };
     // The stream calls back from the socket's events, where the request's context would be lost.
     const next = AsyncResource.bind(async () => {
       const { done, value } = await batches.next();

@@ -12,6 +12,9 @@ const LEADING_CONTROL = /^'*[\t\r\n]/;
 /** True of every text that needs a guard, and of few others. It spares most cells the replacement. */
 const MAY_NEED_GUARD = /(?:^|[,;'"\s])[=+\-@＝＋－＠]|^'*[\t\r\n]/;
 const LISTED_NUMBER = /,-\d+(\.\d+)?(e[+-]\d+)?[,\]}]/y;
+const GUARD = /(?<=^|[,;\t\r\n])'(?=['"\s]*[=+\-@＝＋－＠])|^'(?='*[\t\r\n])/g;
+/** What a spreadsheet saves of a number that is too long to show, of a cell that is too narrow, or of a failed formula. */
+const DAMAGE = /^(-?\d([.,]\d+)?E\+\d{2,3}|#{5,}|#(N\/A|REF!|VALUE!|DIV\/0!|NAME\?|NUM!|NULL!))$/;
 
 /**
  * Puts an apostrophe wherever a formula could begin. One that is there already gets another, so taking one away
@@ -24,6 +27,15 @@ export function guardText(text: string): string {
     .slice(1);
   const isGuarded = guarded.search(/[^']/) > text.search(/[^']/);
   return !isGuarded && LEADING_CONTROL.test(text) ? `'${guarded}` : guarded;
+}
+
+/** The text that `guardText` was given. */
+export function unguardText(cell: string): string {
+  return cell.replace(GUARD, '');
+}
+
+export function isSpreadsheetDamage(cell: string): boolean {
+  return DAMAGE.test(cell);
 }
 
 /** JSON has to stay readable as such, so there the sign is spelt as an escape. */
