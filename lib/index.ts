@@ -53,7 +53,16 @@ export { ConfigurationError } from './core/errors/configuration.error';
 export type { ErrorBody } from './core/errors/problem';
 export type { Page } from './query/checked-query';
 export type { Limits } from './query/limits';
-export type { Comparison, Condition, CountMode, Direction, Operator, Query, Sort } from './query/query';
+export type {
+  Comparison,
+  Condition,
+  CountMode,
+  Direction,
+  IncludeShape,
+  Operator,
+  Query,
+  Sort,
+} from './query/query';
 export type { FullTextOptions } from './resource/filters/full-text.options';
 export type { CustomFilter, FilterRow } from './resource/options/custom-filter';
 export type { ListConfig, Where } from './resource/options/list-config';

@@ -13,6 +13,7 @@ console.log(`The atlas is at ${url}/docs. Try:
 
   curl '${url}/cities?filter.population=$gte:5000000&sortBy=population:DESC&include=country'
   curl '${url}/countries?filter.languages.name=Portuguese&select=name,capital'
+  curl '${url}/countries?sortBy=cities.$count:DESC&limit=5&select=name,cities.$count,cities.name&include.cities.sortBy=population:DESC&include.cities.limit=3'
   curl '${url}/cities/aggregate?groupBy=country&aggregate=count,sum:population&sortBy=count:DESC&limit=5'
   curl '${url}/cities/export?filter.countryCode=IS'
   curl '${url}/countries/NL' -H 'Accept-Language: de'

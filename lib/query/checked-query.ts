@@ -57,6 +57,8 @@ export interface Selection<F extends Field = Field, R extends Relation = Relatio
   /** Default: what TypeORM would load. */
   readonly fields?: readonly F[];
   readonly includes: readonly Include<F, R>[];
+  /** The counts of its relations that the row comes with. Default: none. */
+  readonly counts?: readonly F[];
   /** The names of the other relations and of hidden fields, for a source whose rows come with them. */
   readonly omitted?: readonly string[];
   /** Its fields are stand-ins, which load each value as it is answered. */
@@ -73,6 +75,17 @@ export interface Include<F extends Field = Field, R extends Relation = Relation>
   readonly cases?: readonly RelatedCase<F, R>[];
   /** Comes before the relation's own order. */
   readonly order?: readonly SortTerm<F, R>[];
+  /** What the client wants of the rows that would be loaded otherwise. Default: all, in their order. */
+  readonly shape?: CheckedShape<F, R>;
+}
+
+/** Which rows of a to-many relation each parent comes with. */
+export interface CheckedShape<F extends Field = Field, R extends Relation = Relation> {
+  readonly where?: Predicate<F, R>;
+  /** A whole order, ending in the key. Default: the relation's own. */
+  readonly order?: readonly SortTerm<F, R>[];
+  /** For each parent. */
+  readonly limit?: number;
 }
 
 /** A page that starts after a number of rows. */

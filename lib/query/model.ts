@@ -9,6 +9,8 @@ export interface Field {
   readonly readable: boolean;
   /** No item of an array has a value for it, so any use may be right. */
   readonly untyped?: boolean;
+  /** Set if it is no column but the number of this relation's rows. */
+  readonly counted?: Relation;
 }
 
 /** A relation, as the check of a query sees it. */
@@ -17,6 +19,8 @@ export interface Relation {
   readonly many: boolean;
   readonly readable: boolean;
   readonly target: Model;
+  /** The number of its rows, where they can be counted. It is a field of the parent, and not among its `fields`. */
+  readonly count?: Field;
 }
 
 /** What a query is checked against: an entity's resource, or the shape of an array's items. */

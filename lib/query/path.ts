@@ -1,3 +1,4 @@
+import { COUNT } from './annotations';
 import type { Field, Model, Relation } from './model';
 
 /** The way from a row to one value: relations, then a field, then keys inside its JSON. */
@@ -46,6 +47,8 @@ export function resolvePath(root: Model, text: string): Path | undefined {
   const { hops, model, rest } = followRelations(root, name);
   const field = model.fields.get(rest);
   if (field) return { name, hops, field };
+  const count = rest === COUNT ? hops.at(-1)?.count : undefined;
+  if (count) return { name, hops: hops.slice(0, -1), field: count };
 
   const segments = rest.split('.');
   if (segments.length > LONGEST_PATH) return undefined;
@@ -67,6 +70,11 @@ export function resolveRelations(root: Model, name: string): Relation[] | undefi
 
 export function nameOfHops(hops: readonly Relation[]): string {
   return hops.map((hop) => hop.name).join('.');
+}
+
+/** Every relation that a path looks at: its hops, and the one whose rows it counts. */
+export function relationsAlong({ hops, field }: Path): readonly Relation[] {
+  return field.counted ? [...hops, field.counted] : hops;
 }
 
 export function isReadable(path: Path): boolean {

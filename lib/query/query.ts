@@ -80,6 +80,18 @@ export interface Join {
   readonly on?: Condition;
 }
 
+/** Which rows of a to-many relation each row comes with. Its paths start at the related row. */
+export interface IncludeShape {
+  /** A relation path. The relation is included. */
+  readonly path: string;
+  /** Default: all rows. */
+  readonly where?: Condition;
+  /** Default: the relation's own order. */
+  readonly sortBy?: readonly Sort[];
+  /** For each parent. Default: none. */
+  readonly limit?: number;
+}
+
 /** A request for rows, as any protocol reads it from a URL. Nothing in it is checked yet. */
 export interface Query {
   readonly where?: Condition;
@@ -97,6 +109,8 @@ export interface Query {
   readonly sortsAsJoined?: boolean;
   readonly select?: readonly string[];
   readonly include?: readonly string[];
+  /** From `include.<relation>.limit`, `.sortBy` and `.filter`. */
+  readonly shapes?: readonly IncludeShape[];
   /** From 1. */
   readonly page?: number;
   /** A `page` beyond the last one means the last one, where rows are counted. Default: false, an empty page. */
@@ -122,5 +136,5 @@ export interface Query {
 /** A part of a query that a parameter can set. */
 export type QueryPart = Exclude<
   keyof Query,
-  'faults' | 'names' | 'sortsAsJoined' | 'joins' | 'filtersOne' | 'stopsAtLastPage' | 'keepsLimit'
+  'faults' | 'names' | 'shapes' | 'sortsAsJoined' | 'joins' | 'filtersOne' | 'stopsAtLastPage' | 'keepsLimit'
 >;

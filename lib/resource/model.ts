@@ -30,6 +30,7 @@ export interface ColumnField extends Field, Access, Conversion {
   readonly virtual: boolean;
   /** Set for a further property over another field's column, such as a `@RelationId`. */
   readonly aliasOf?: ColumnField;
+  readonly counted?: EntityRelation;
   get(entity: Entity): unknown;
   set(entity: Entity, value: unknown): void;
 }
@@ -53,6 +54,7 @@ export interface EntityRelation extends Relation, Access {
   readonly targetFields: readonly ColumnField[];
   readonly junction?: Junction;
   readonly settings: RelationSettings;
+  readonly count?: ColumnField;
   get(entity: Entity): unknown;
   set(entity: Entity, value: unknown): void;
 }
@@ -130,5 +132,6 @@ export type RowCondition = Predicate<ColumnField, EntityRelation>;
 export type FieldPath = Path<ColumnField, EntityRelation>;
 export type Selection = checked.Selection<ColumnField, EntityRelation>;
 export type Include = checked.Include<ColumnField, EntityRelation>;
+export type CheckedShape = checked.CheckedShape<ColumnField, EntityRelation>;
 export type SortTerm = checked.SortTerm<ColumnField, EntityRelation>;
 export type CheckedQuery = checked.CheckedQuery<ColumnField, EntityRelation>;

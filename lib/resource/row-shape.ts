@@ -1,5 +1,6 @@
 import { memo } from '../core/memo';
 import type { Schema } from '../core/openapi/schema';
+import { isAnnotation } from '../query/annotations';
 import { embeddedAccess, lists } from './fields/access';
 import { blankEntity } from './fields/instance';
 import { backingOf } from './fields/backing';
@@ -164,6 +165,8 @@ export function copyUnmapped(
 ): void {
   for (const property of Object.keys(from)) {
     if (isMapped(resource, property) || property in Object.prototype || skips?.(property)) continue;
+    // It is true of the answer that it came with only.
+    if (isAnnotation(property)) continue;
     const descriptor = Object.getOwnPropertyDescriptor(from, property) as PropertyDescriptor;
     if (descriptor.get) Reflect.defineProperty(to, property, descriptor);
     // Not `=`, which throws where the other's listener has made the property a getter.

@@ -1,5 +1,6 @@
 import type { Awaitable } from '../core/awaitable';
 import { currentContext } from '../core/context';
+import { hasCount } from '../query/count';
 import { ALWAYS, and } from '../query/predicate';
 import type { EntityRelation, Include, Resource, Selection, SortTerm, RowCondition } from '../resource/model';
 import type { Action } from '../resource/options/resource-config';
@@ -47,7 +48,10 @@ class Reach {
   }
 
   paths(paths: SortTerm['paths']): void {
-    for (const { hops } of paths) for (const hop of hops) this.targets.add(hop.target);
+    for (const { hops, field } of paths) {
+      for (const hop of hops) this.targets.add(hop.target);
+      if (field.counted) this.narrow(field.counted);
+    }
   }
 
   order(terms: readonly SortTerm[] = []): void {
@@ -59,7 +63,8 @@ class Reach {
     }
   }
 
-  selection(resource: Resource, { fields, includes }: Selection): void {
+  selection(resource: Resource, { fields, includes, counts }: Selection): void {
+    for (const { counted } of counts ?? []) if (counted) this.narrow(counted);
     if (!fields) for (const { relation } of resource.relationIds) this.load({ relation });
     for (const include of includes) {
       this.load(include);
@@ -68,10 +73,15 @@ class Reach {
   }
 
   private load(include: Omit<Include, 'selection'>): void {
-    const { relation } = include;
-    this.targets.add(relation.target);
+    this.narrow(include.relation);
     this.order(orderOfInclude(include));
     this.where(include.where);
+    this.order(include.shape?.order);
+    this.where(include.shape?.where);
+  }
+
+  private narrow(relation: EntityRelation): void {
+    this.targets.add(relation.target);
     const narrowing = this.narrowing.has(relation) ? undefined : narrowingOf(relation);
     if (narrowing) this.narrowing.set(relation, narrowing);
     this.where(narrowing);
@@ -131,7 +141,8 @@ export class Session {
   ): Awaitable<Visibility> {
     const { scoped } = resource.resourceSet;
     const isPlain = !selection || (selection.includes.length === 0 && resource.relationIds.length === 0);
-    if (!scoped && isPlain) return deletedRelations ? { ...ALL_LIVE_ROWS, deletedRelations } : ALL_LIVE_ROWS;
+    if (!scoped && isPlain && !(selection?.counts || (where && hasCount(where)) || order?.some(hasCount)))
+      return deletedRelations ? { ...ALL_LIVE_ROWS, deletedRelations } : ALL_LIVE_ROWS;
 
     const reach = new Reach();
     reach.where(where);

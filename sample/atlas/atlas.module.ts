@@ -16,7 +16,7 @@ import { Language } from './language.entity.js';
       Language,
       {
         entity: Country,
-        includable: ['languages'],
+        includable: ['languages', 'cities'],
         linkRoutes: ['languages'],
         searchableColumns: ['name', 'capital'],
         computed: { localName: { type: 'string', description: 'In the language of `Accept-Language`.' } },

@@ -1,5 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { Column, Entity, Index, JoinColumn, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, Index, JoinColumn, ManyToOne, PrimaryGeneratedColumn, type Relation } from 'typeorm';
 import { Country } from './country.entity.js';
 
 @Entity()
@@ -21,7 +21,7 @@ export class City {
   @Column({ length: 2 })
   countryCode!: string;
 
-  @ManyToOne(() => Country)
+  @ManyToOne(() => Country, (country) => country.cities)
   @JoinColumn({ name: 'countryCode' })
-  country!: Country;
+  country!: Relation<Country>;
 }

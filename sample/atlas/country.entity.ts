@@ -1,5 +1,6 @@
 import { t } from 'nest-restkit';
-import { AfterLoad, Column, Entity, JoinTable, ManyToMany, PrimaryColumn } from 'typeorm';
+import { AfterLoad, Column, Entity, JoinTable, ManyToMany, OneToMany, PrimaryColumn } from 'typeorm';
+import { City } from './city.entity.js';
 import { Language } from './language.entity.js';
 
 @Entity()
@@ -22,6 +23,9 @@ export class Country {
   @ManyToMany(() => Language)
   @JoinTable()
   languages!: Language[];
+
+  @OneToMany(() => City, (city) => city.country)
+  cities!: City[];
 
   /** The name in the caller's language. */
   localName?: string;

@@ -22,6 +22,15 @@ function requestsIn({ output, url }) {
 const ANSWERS = [
   [200, ({ data }) => data[0].country.name, 'China'],
   [200, ({ data }) => data.find(({ name }) => name === 'Brazil').capital, 'Brasília'],
+  [
+    200,
+    ({ data: [first, second] }) => [
+      first.name,
+      first.$count.cities > second.$count.cities,
+      first.cities.map(({ name }) => name),
+    ],
+    ['United States', true, ['New York City', 'Los Angeles', 'Chicago']],
+  ],
   [200, ({ data }) => [data.length, Object.values(data[0].group)], [5, ['US']]],
   [200, (csv) => csv.includes('Reykjavík'), true],
   [200, ({ localName }) => localName, 'Niederlande'],

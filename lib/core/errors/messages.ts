@@ -28,6 +28,10 @@ export const MESSAGES = {
   'not_permitted.idle': '{field} would have no effect on which rows are deleted.',
   'not_permitted.blank': '{field} holds an empty condition.',
   'not_permitted.time_zone': '{field} applies only to a period in groupBy, such as createdAt:day.',
+  'not_permitted.to_one': '{field} leads to a single row, which cannot be limited, sorted or filtered.',
+  'not_permitted.fixed_list': 'The rows of {relation} cannot be counted, limited, sorted or filtered here.',
+  'conflicting_parameters.partial':
+    '{field} may be only a part of its list, as the URL limits or filters it. Name it in $partial, or send the whole list without those parameters.',
   'not_permitted.join': '{field} can have conditions only on the fields of {relation}.',
   value_count: '{field} needs exactly {count} values.',
   invalid_quantifier: '{field} does not go through a to-many relation, so it takes no quantifier.',

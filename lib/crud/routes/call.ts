@@ -3,10 +3,14 @@ import { type HttpRequest, type RequestContext, urlOf } from '../../core/context
 import { fault } from '../../core/errors/fault';
 import { invalidBody, invalidQuery } from '../../core/errors/refusals';
 import { setHeader } from '../../core/response-headers';
+import { isShaping } from '../../protocols/default/shapes';
 import { pathOf, rebase } from '../../protocols/links';
 import type { Exchange, RouteName } from '../../protocols/protocol';
 import { parseQueryString, type QueryString } from '../../protocols/query-string';
+import { copyAnnotations } from '../../query/annotations';
+import { trims } from '../../query/check/shapes';
 import type { Query } from '../../query/query';
+import { AnnotatedBody } from '../../resource/body/annotations';
 import type { BodyMode, BodyOptions } from '../../resource/body/body-access';
 import { resultOf } from '../../resource/body/dto/result';
 import { isStandardSchema } from '../../resource/body/dto/standard-schema';
@@ -73,10 +77,20 @@ export class Call implements Exchange {
   }
 
   /** The same request, as if its URL asked for these fields and relations. */
-  asking(reading: Reading): Call {
-    const call = new Call(this.endpoint, this.route, this.context, this.resource, this.rules, reading);
+  asking({ shaping, ...reading }: Reading): Call {
+    const { endpoint, route, rules } = this;
+    const query = shaping
+      ? { ...reading, shapes: endpoint.protocol.parse(shaping, rules, route).shapes }
+      : reading;
+    const call = new Call(endpoint, route, this.context, this.resource, rules, query);
     call.within = this.within;
     return call;
+  }
+
+  /** How the request reads a row. */
+  get reading(): Reading {
+    const { select, include, shapes } = this.query;
+    return { select, include, shaping: shapes && this.parameters.filter(isShaping) };
   }
 
   /** The key in the path: its text, or for a composite key a list of them. */
@@ -116,7 +130,7 @@ export class Call implements Exchange {
     return bulkRows(this.resource, this.request.body, this.endpoint.protocol.bulkProperty);
   }
 
-  read(
+  async read(
     bodies: readonly Body[],
     mode: BodyMode,
     identity?: readonly ColumnField[],
@@ -126,7 +140,12 @@ export class Call implements Exchange {
     const isInPath = bodies[0]?.path === '' && (mode === 'update' || mode === 'replace');
     const subjects = hasOwnStore ? undefined : (): Subjects => this.subjects(isInPath);
     const options = { ...bodyOptionsOf(this.endpoint, mode, identity), provided };
-    return readBodies(this.resource, bodies, options, subjects);
+    const annotated = bodies.map(({ value, path }) => new AnnotatedBody(this.resource, value, path));
+    const rows = await readBodies(this.resource, annotated, options, subjects);
+    annotated.forEach((body, index) => body.mark(rows[index]));
+    const trimmed = mode === 'create' ? undefined : this.query.shapes?.filter(trims).map(({ path }) => path);
+    if (trimmed) annotated.forEach((body, index) => body.assertMarked(rows[index], trimmed));
+    return rows;
   }
 
   async body(
@@ -166,8 +185,7 @@ export class Call implements Exchange {
     return after(this.selection(), (selection) => {
       const [answer] = this.present(this.narrow([row], selection));
       return after(stateDigestOf(this.endpoint, this.resource, selection, answer), (state) => {
-        const reading = { select: this.query.select, include: this.query.include };
-        tagAnswer(this, { version: versionOf(this.resource, row), state, reading });
+        tagAnswer(this, { version: versionOf(this.resource, row), state, reading: this.reading });
         return answer;
       });
     });
@@ -206,7 +224,7 @@ export class Call implements Exchange {
   /** What the query selects of a row. Throws if it is invalid. */
   selection(): Awaitable<Selection> {
     const { query, rules } = this;
-    return query.select || query.include
+    return query.select || query.include || query.shapes
       ? after(permissionsFor(rules, query), (permissions) => rules.checkOne(query, permissions).selection)
       : rules.standardSelection;
   }
@@ -240,6 +258,7 @@ export class Call implements Exchange {
     return rows.map((row) => {
       const copy = copyOf(this.resource, row, fields);
       for (const { relation } of includes) relation.set(copy, relation.get(row));
+      copyAnnotations(row, copy);
       if (!this.query.select) copyUnmapped(this.resource, row, copy);
       return copy;
     });

@@ -21,6 +21,12 @@ export const de: Language = {
     'not_permitted.idle': '{field} hätte keinen Einfluss darauf, welche Zeilen gelöscht werden.',
     'not_permitted.blank': '{field} enthält eine leere Bedingung.',
     'not_permitted.time_zone': '{field} gilt nur für einen Zeitraum in groupBy, etwa createdAt:day.',
+    'not_permitted.to_one':
+      '{field} führt zu einer einzelnen Zeile, die sich nicht begrenzen, sortieren oder filtern lässt.',
+    'not_permitted.fixed_list':
+      'Die Zeilen von {relation} lassen sich hier nicht zählen, begrenzen, sortieren oder filtern.',
+    'conflicting_parameters.partial':
+      '{field} ist vielleicht nur ein Teil der Liste, da die URL sie begrenzt oder filtert. Nennen Sie sie in $partial, oder senden Sie die ganze Liste ohne diese Parameter.',
     'not_permitted.join': '{field} kann nur Bedingungen an die Felder von {relation} enthalten.',
     value_count: '{field} braucht genau {count} Werte.',
     invalid_quantifier: '{field} führt über keine Zu-n-Relation und nimmt daher keinen Quantor an.',

@@ -22,6 +22,11 @@ export const es: Language = {
     'not_permitted.idle': '{field} no influiría en qué filas se eliminan.',
     'not_permitted.blank': '{field} contiene una condición vacía.',
     'not_permitted.time_zone': '{field} solo se aplica a un periodo de groupBy, como createdAt:day.',
+    'not_permitted.to_one': '{field} lleva a una sola fila, que no se puede limitar, ordenar ni filtrar.',
+    'not_permitted.fixed_list':
+      'Las filas de {relation} no se pueden contar, limitar, ordenar ni filtrar aquí.',
+    'conflicting_parameters.partial':
+      '{field} puede ser solo una parte de su lista, ya que la URL la limita o la filtra. Indíquela en $partial o envíe la lista completa sin esos parámetros.',
     'not_permitted.join': '{field} solo puede tener condiciones sobre los campos de {relation}.',
     value_count: '{field} necesita exactamente {count} valores.',
     invalid_quantifier: '{field} no pasa por una relación a muchos, por lo que no admite cuantificador.',

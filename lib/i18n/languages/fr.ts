@@ -22,6 +22,12 @@ export const fr: Language = {
     'not_permitted.idle': '{field} n’aurait aucun effet sur le choix des lignes à supprimer.',
     'not_permitted.blank': '{field} contient une condition vide.',
     'not_permitted.time_zone': '{field} ne s’applique qu’à une période de groupBy, comme createdAt:day.',
+    'not_permitted.to_one':
+      '{field} mène à une seule ligne, qui ne peut être ni limitée, ni triée, ni filtrée.',
+    'not_permitted.fixed_list':
+      'Les lignes de {relation} ne peuvent être ni comptées, ni limitées, ni triées, ni filtrées ici.',
+    'conflicting_parameters.partial':
+      '{field} n’est peut-être qu’une partie de sa liste, car l’URL la limite ou la filtre. Indiquez-la dans $partial, ou envoyez la liste entière sans ces paramètres.',
     'not_permitted.join': '{field} ne peut avoir de conditions que sur les champs de {relation}.',
     value_count: '{field} demande exactement {count} valeurs.',
     invalid_quantifier:

@@ -21,6 +21,10 @@ export const ja: Language = {
     'not_permitted.idle': '{field}は削除する行の絞り込みに使われません。',
     'not_permitted.blank': '{field}に空の条件が含まれています。',
     'not_permitted.time_zone': '{field}はgroupByの期間（createdAt:dayなど）にのみ適用されます。',
+    'not_permitted.to_one': '{field}は単一の行を指すため、件数の制限、並べ替え、絞り込みはできません。',
+    'not_permitted.fixed_list': 'ここでは{relation}の行の集計、件数の制限、並べ替え、絞り込みはできません。',
+    'conflicting_parameters.partial':
+      'URLで件数の制限または絞り込みが指定されているため、{field}はリストの一部である可能性があります。$partialに指定するか、これらのパラメーターを付けずにリスト全体を送信してください。',
     'not_permitted.join': '{field}には{relation}のフィールドに対する条件のみ指定できます。',
     value_count: '{field}にはちょうど{count}個の値が必要です。',
     invalid_quantifier: '{field}は対多リレーションを経由しないため、量化子を指定できません。',

@@ -21,6 +21,10 @@ export const zhCN: Language = {
     'not_permitted.idle': '{field}不会影响要删除哪些行。',
     'not_permitted.blank': '{field}包含空条件。',
     'not_permitted.time_zone': '{field}仅适用于groupBy中的时间段，例如createdAt:day。',
+    'not_permitted.to_one': '{field}只对应一行，无法限制数量、排序或筛选。',
+    'not_permitted.fixed_list': '此处无法对{relation}的行计数、限制数量、排序或筛选。',
+    'conflicting_parameters.partial':
+      'URL对{field}做了数量限制或筛选，因此它可能只是列表的一部分。请在$partial中注明，或去掉这些参数并发送完整列表。',
     'not_permitted.join': '{field}只能包含针对{relation}字段的条件。',
     value_count: '{field}需要恰好{count}个值。',
     invalid_quantifier: '{field}不经过对多关联，因此不能使用量词。',

@@ -1,6 +1,8 @@
 import type { Components } from '../../core/openapi/named-schema';
 import type { Parameter, Schema } from '../../core/openapi/schema';
+import type { AllowList } from '../../query/check/allow-list';
 import { operatorsFor } from '../../query/check/operators';
+import { pathsBelow } from '../../query/check/shapes';
 import { COUNT_MODES } from '../../query/query';
 import { code, describeLimit, offersDeleted, parametersByUse, queryParameter } from '../documentation';
 import type { ProtocolRules } from '../protocol';
@@ -28,8 +30,8 @@ function deletedParameters(rules: ProtocolRules): Parameter[] {
   ];
 }
 
-function filterableColumns({ allowList }: ProtocolRules): FilterableColumn[] {
-  return allowList.filterableNames().flatMap((name) => {
+function filterableColumns(allowList: AllowList): FilterableColumn[] {
+  return [...new Set([...allowList.filterableNames(), ...allowList.countNames()])].flatMap((name) => {
     const allowed = allowList.filterable(name);
     if (!allowed) return [];
     const { path, operators } = allowed;
@@ -39,7 +41,7 @@ function filterableColumns({ allowList }: ProtocolRules): FilterableColumn[] {
 
 function filterParameters(rules: ProtocolRules): Parameter[] {
   const { options } = rules;
-  const columns = filterableColumns(rules);
+  const columns = filterableColumns(rules.allowList);
   const named = [...(options.namedFilters ?? [])].map(([name, filter]) =>
     queryParameter(`filter.${name}`, filter.description ?? '', filter.schema),
   );
@@ -65,9 +67,35 @@ function filterParameters(rules: ProtocolRules): Parameter[] {
   ];
 }
 
+function sortTerms(allowList: AllowList): string[] {
+  const counts = allowList.countNames().filter((name) => allowList.sortable(name));
+  return [...new Set([...allowList.sortableNames(), ...counts])].flatMap((name) => [
+    `${name}:ASC`,
+    `${name}:DESC`,
+  ]);
+}
+
 function sortParameters({ allowList }: ProtocolRules): Parameter[] {
-  const terms = allowList.sortableNames().flatMap((name) => [`${name}:ASC`, `${name}:DESC`]);
-  return names('sortBy', 'The order. Repeat it to break ties.', terms);
+  return names('sortBy', 'The order. Repeat it to break ties.', sortTerms(allowList));
+}
+
+/** One parameter stands for a relation's filters: each route that answers a row has these, and would have one for each column. */
+function shapeParameters(allowList: AllowList, path: string): Parameter[] {
+  const hops = allowList.relations.get(path);
+  if (!hops?.at(-1)?.many) return [];
+  const [prefix, below] = [`include.${path}`, pathsBelow(allowList, hops)];
+  const columns = filterableColumns(below).map(({ name }) => name);
+  const filter =
+    `Includes only the \`${path}\` that match \`column=$operator:value\`, or several such terms with \`AND\`, \`OR\` and \`NOT\`. ` +
+    `One term can also be sent as \`${prefix}.filter.<column>\`. Columns: ${code(columns)}.`;
+  return [
+    queryParameter(`${prefix}.limit`, `Includes at most this many \`${path}\` of each row.`, {
+      type: 'integer',
+      minimum: 1,
+    }),
+    ...names(`${prefix}.sortBy`, `The order of each row's \`${path}\`.`, sortTerms(below)),
+    ...(columns.length > 0 ? [queryParameter(`${prefix}.filter`, filter, TEXT)] : []),
+  ];
 }
 
 function selectionParameters({ allowList, selector, options }: ProtocolRules): Parameter[] {
@@ -77,8 +105,9 @@ function selectionParameters({ allowList, selector, options }: ProtocolRules): P
     ...names(
       'select',
       'Answers with these fields only, even where the schema requires others.',
-      options.ignoreSelectInQueryParam ? [] : selector.selectableNames(),
+      options.ignoreSelectInQueryParam ? [] : [...selector.selectableNames(), ...selector.countNames()],
     ),
+    ...selector.relationNames().flatMap((path) => shapeParameters(allowList, path)),
   ];
 }
 

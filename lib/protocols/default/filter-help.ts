@@ -63,7 +63,8 @@ function samplesOf({ path: { field }, operators }: FilterableColumn): string[] {
 export function describeColumn(column: FilterableColumn): string {
   const { path, operators, isListed } = column;
   const { kind, schema } = path.field.codec;
-  const noun = schema.enum ? `One of ${code(schema.enum.map(String))}.` : NOUNS[kind];
+  const typeNoun = path.field.counted ? 'The number of related rows.' : NOUNS[kind];
+  const noun = schema.enum ? `One of ${code(schema.enum.map(String))}.` : typeNoun;
   const samples = samplesOf(column);
   return [
     schema.enum || !isListed ? noun : '',

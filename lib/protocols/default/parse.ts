@@ -4,6 +4,7 @@ import { type Condition, COUNT_MODES, type Direction, type Query, type Sort } fr
 import { ParameterReader, type QueryString } from '../query-string';
 import { parseExpression } from './expression';
 import { combineFilters, type Filter, parseFilter } from './filter';
+import { parseShapes } from './shapes';
 
 export const FILTER_PREFIX = 'filter.';
 
@@ -64,6 +65,11 @@ export function parseQuery(parameters: QueryString, { limits }: { limits: Limits
     sortBy: parseSort(reader),
     select: reader.list('select'),
     include: reader.list('include'),
+    shapes: parseShapes(
+      parameters,
+      (own) => ({ where: parseWhere(own, limits), sortBy: parseSort(own), limit: own.integer('limit') }),
+      reader.faults,
+    ),
     page: reader.integer('page'),
     limit: reader.integer('limit'),
     cursor: reader.one('cursor'),

@@ -1,5 +1,14 @@
+import { COUNT } from '../annotations';
 import type { AllowedOperators, Exposure, Field, Model, Relation } from '../model';
-import { isReadable, nameOfHops, normalizePath, type Path, resolvePath, resolveRelations } from '../path';
+import {
+  isReadable,
+  nameOfHops,
+  normalizePath,
+  type Path,
+  relationsAlong,
+  resolvePath,
+  resolveRelations,
+} from '../path';
 import { type Closure, isClosedPath, NOTHING_CLOSED } from './closure';
 import { type ListOptions, relationPaths } from './list-options';
 import { isSortable } from './operators';
@@ -32,7 +41,7 @@ function listsSort(exposure: Exposure, names: readonly string[]): boolean {
 }
 
 /** Whether no model on the way has closed its part of the path. */
-function isQueryable(root: Model, { hops, field }: Path): boolean {
+export function isQueryable(root: Model, { hops, field }: Path): boolean {
   return [...hops, field].every(({ name }, at) => {
     const { exposure } = at === 0 ? root : hops[at - 1].target;
     return !exposure?.unqueryable?.some((closed) => `${name}.`.startsWith(`${closed}.`));
@@ -71,8 +80,14 @@ export class AllowList {
   }
 
   sortable(name: string, whole = name): Path | undefined {
+    const path = this.listedForSorting(name, whole);
+    return path && isSortable(path) ? path : undefined;
+  }
+
+  /** The path, if the lists let clients sort by it. It may still have no order. */
+  listedForSorting(name: string, whole = name): Path | undefined {
     const path = this.readable(name);
-    const rule = path && isSortable(path) && this.ruleFor(path, 'sortableColumns');
+    const rule = path && this.ruleFor(path, 'sortableColumns');
     return rule && (rule === true || listsSort(rule.exposure, this.withWhole(rule, whole)))
       ? path
       : undefined;
@@ -107,6 +122,11 @@ export class AllowList {
     return [...names(this.model, ''), ...related];
   }
 
+  /** The counts of the listed relations. No other list of names here has them, unless an option names one. */
+  countNames(): string[] {
+    return [...this.relations].flatMap(([name, hops]) => (hops.at(-1)?.count ? `${name}.${COUNT}` : []));
+  }
+
   private withWhole({ exposure, names }: Rule, whole: string): string[] {
     return exposure === this.options ? [...names, normalizePath(whole)] : names;
   }
@@ -125,6 +145,7 @@ export class AllowList {
     const restricts = (exposure: Exposure): boolean =>
       exposure[list] !== undefined || exposure.expose === 'listed';
     if (restricts(this.options)) return { exposure: this.options, names: namesOf(path.name, path) };
+    if (path.field.counted && !this.relations.has(nameOfHops(relationsAlong(path)))) return false;
     if (path.hops.length === 0) return isQueryable(this.model, path);
 
     const prefix = nameOfHops(path.hops);

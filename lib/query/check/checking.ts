@@ -4,7 +4,7 @@ import { invalidQuery } from '../../core/errors/refusals';
 import type { SortTerm } from '../checked-query';
 import { isNumeric } from '../codecs/codec';
 import type { Limits } from '../limits';
-import type { Path } from '../path';
+import { type Path, relationsAlong } from '../path';
 import type { Query, QueryPart } from '../query';
 import type { AllowList } from './allow-list';
 import type { ListOptions } from './list-options';
@@ -26,8 +26,10 @@ export class Checking {
   constructor(
     readonly rules: Rules,
     readonly query: Query,
+    /** For a part of a query: the check of the whole, whose conditions count together with these. */
+    private readonly whole?: Checking,
   ) {
-    this.faults = query.faults ? [...query.faults] : [];
+    this.faults = whole?.faults ?? (query.faults ? [...query.faults] : []);
   }
 
   nameOf(part: QueryPart): string {
@@ -46,13 +48,15 @@ export class Checking {
   }
 
   countCondition(source: string): void {
-    this.within(++this.conditions, this.rules.limits.maxConditions, source, 'limit_exceeded.conditions');
+    const counter = this.whole ?? this;
+    this.within(++counter.conditions, this.rules.limits.maxConditions, source, 'limit_exceeded.conditions');
   }
 
   /** Holds the parts of `a~b`, or a single path, to the limits and to one type. */
   fitTogether(paths: readonly Path[], name: string, source: string): boolean {
     const { maxRelationDepth, maxToManyDepth } = this.rules.limits;
-    for (const { hops } of paths) {
+    for (const path of paths) {
+      const hops = relationsAlong(path);
       this.within(hops.length, maxRelationDepth, source, 'limit_exceeded.relations');
       this.within(hops.filter((hop) => hop.many).length, maxToManyDepth, source, 'limit_exceeded.to_many');
     }
@@ -61,7 +65,7 @@ export class Checking {
     const family = ({ field: { codec } }: Path): string => (isNumeric(codec.kind) ? 'number' : codec.kind);
     const fits = (path: Path): boolean =>
       !path.json &&
-      !path.hops.some((hop) => hop.many) &&
+      !relationsAlong(path).some((hop) => hop.many) &&
       family(path) === family(typed[0]) &&
       !['array', 'json', 'opaque', 'literal'].includes(family(path)) &&
       // Two enum columns are two types to PostgreSQL.

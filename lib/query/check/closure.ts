@@ -1,5 +1,5 @@
 import type { Field, Relation } from '../model';
-import type { Path } from '../path';
+import { type Path, relationsAlong } from '../path';
 import type { Predicate } from '../predicate';
 
 /** The fields and relations that one caller may not read, beyond those that nobody may. */
@@ -16,8 +16,9 @@ export interface Closure {
 
 export const NOTHING_CLOSED: Closure = { key: '', unreadable: new Set(), unqueryable: new Set() };
 
-export function isClosedPath({ unqueryable }: Closure, { hops, field }: Path): boolean {
-  return unqueryable.size > 0 && (unqueryable.has(field) || hops.some((hop) => unqueryable.has(hop)));
+export function isClosedPath({ unqueryable }: Closure, path: Path): boolean {
+  if (unqueryable.size === 0) return false;
+  return unqueryable.has(path.field) || relationsAlong(path).some((relation) => unqueryable.has(relation));
 }
 
 /** Whether a condition looks at anything closed. Hand-written SQL can't be looked into. */

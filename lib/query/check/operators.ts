@@ -35,10 +35,9 @@ export const OPERATOR_NAMES: readonly string[] = [
 
 /** The operators that suit a path's type and that its allow-list entry permits, and `$not` if it may be used. */
 export function operatorsFor(path: Path, allowed: AllowedOperators): string[] {
-  const suitable: readonly string[] = [
-    ...(path.json || path.field.untyped ? INSIDE_JSON : (BY_KIND[path.field.codec.kind] ?? SCALAR)),
-    '$not',
-  ];
+  const { codec, untyped, counted } = path.field;
+  const ofType = counted ? ORDERED : (BY_KIND[codec.kind] ?? SCALAR);
+  const suitable: readonly string[] = [...(path.json || untyped ? INSIDE_JSON : ofType), '$not'];
   if (allowed === true) return suitable.filter((operator) => operator !== '$regex');
   return suitable.filter(
     (operator) =>
@@ -56,5 +55,6 @@ export function takesList(operator: Operator): boolean {
 }
 
 export function isSortable(path: Path): boolean {
+  if (path.field.counted) return !path.hops.some((hop) => hop.many);
   return path.json !== undefined || !['array', 'json', 'opaque'].includes(path.field.codec.kind);
 }

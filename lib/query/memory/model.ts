@@ -1,4 +1,5 @@
 import { type ListOptions, relationPaths } from '../check/list-options';
+import { countField } from '../count';
 import type { Field, Model, Relation } from '../model';
 import { codecOf, TEXT } from './codec-of';
 import { Mention, mentionsIn } from './mentions';
@@ -94,7 +95,15 @@ class Inference {
       model.fields.set(name, isKnown ? field : untypedField(name));
     } else if (many || isRelation) {
       const target = this.model(name, nested, { ...place, prefix: '' });
-      model.relations.set(name, { name, many, readable: true, target });
+      const relation: { -readonly [Part in keyof Relation]: Relation[Part] } = {
+        name,
+        many,
+        readable: true,
+        target,
+      };
+      // An item may lack the list.
+      if (many) relation.count = { ...countField(relation), nullable: true };
+      model.relations.set(name, relation);
     } else this.properties(model, nested, place);
   }
 }

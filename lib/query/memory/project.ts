@@ -1,4 +1,8 @@
-import type { Selection } from '../checked-query';
+import { markPartial, setCount } from '../annotations';
+import { trims } from '../check/shapes';
+import type { CheckedShape, Selection } from '../checked-query';
+import { matcher } from './matcher';
+import { ArrayOrder } from './order';
 import { isItem, type Item, readerOf } from './property';
 
 /** Of the same class, so that its serialisation rules still hold. */
@@ -31,22 +35,31 @@ function put(target: Item, source: Item, [key, ...rest]: readonly string[], valu
   }
 }
 
+function shaped(items: readonly unknown[], { where, order, limit }: CheckedShape): unknown[] {
+  const kept = where ? items.filter(matcher(where)) : items;
+  return (order ? new ArrayOrder(order).sort(kept).map(({ item }) => item) : kept).slice(0, limit);
+}
+
 /** What a selection leaves of an item: the item itself where that is all of it, and otherwise a copy. */
-export function project(item: unknown, { fields, includes, omitted = [] }: Selection): unknown {
+export function project(item: unknown, { fields, includes, counts, omitted = [] }: Selection): unknown {
   if (!isItem(item)) return item;
   const parts = new Map<string, unknown>();
   for (const { name } of fields ?? []) parts.set(name, readerOf(name)(item));
   for (const name of fields ? [] : omitted) parts.set(name, undefined);
-  for (const { relation, selection } of includes) {
+  for (const { relation, selection, shape } of includes) {
     const held = readerOf(relation.name)(item);
     const all: unknown[] = Array.isArray(held) ? held : [held];
-    const shown = all.map((each) => project(each, selection));
-    if (fields || shown.some((each, index) => each !== all[index]))
+    const wanted = shape && Array.isArray(held) ? shaped(held, shape) : all;
+    const shown = wanted.map((each) => project(each, selection));
+    if (fields || shape || shown.some((each, index) => each !== all[index]))
       parts.set(relation.name, Array.isArray(held) ? shown : shown[0]);
   }
-  if (!fields && parts.size === 0) return item;
+  if (!fields && !counts && parts.size === 0) return item;
 
   const result = fields ? emptyLike(item) : copyOf(item);
   for (const [name, value] of parts) put(result, item, name.split('.'), value);
+  for (const { name, counted } of counts ?? [])
+    if (counted) setCount(result, counted.name, readerOf(name)(item));
+  for (const { relation, shape } of includes) if (trims(shape)) markPartial(result, relation.name);
   return result;
 }

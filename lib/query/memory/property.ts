@@ -1,4 +1,5 @@
 import { isDate } from 'node:util/types';
+import { COUNT } from '../annotations';
 
 export type Item = Record<string, unknown>;
 
@@ -18,9 +19,10 @@ export function isPrototypeKey(key: string): boolean {
   return key in Object.prototype || key === 'prototype';
 }
 
-/** A property or a getter's value; null for anything that JSON would leave out. */
+/** A property or a getter's value, or a list's `$count`; null for anything that JSON would leave out. */
 export function propertyOf(holder: unknown, key: string): unknown {
-  if (!isItem(holder) || isPrototypeKey(key)) return null;
+  if (!isItem(holder)) return key === COUNT && Array.isArray(holder) ? holder.length : null;
+  if (isPrototypeKey(key)) return null;
   const value = holder[key];
   return value === undefined || typeof value === 'function' || typeof value === 'symbol' ? null : value;
 }

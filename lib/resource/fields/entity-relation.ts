@@ -3,6 +3,7 @@ import type { RelationSettings } from '../options/settings';
 import type { ColumnMetadata, Entity, RelationMetadata } from '../typeorm';
 import { relationAccess } from './access';
 import { relationAccessor } from './accessor';
+import { countFieldOf } from './count-field';
 
 interface Columns {
   readonly own: readonly ColumnMetadata[];
@@ -61,6 +62,7 @@ export class ResourceRelation implements EntityRelation {
   readonly ownFields: readonly ColumnField[];
   readonly junction?: Junction;
   readonly settings: RelationSettings;
+  readonly count?: ColumnField;
   readonly get: (entity: Entity) => unknown;
   readonly set: (entity: Entity, value: unknown) => void;
   private readonly targetColumns: readonly ColumnMetadata[];
@@ -85,6 +87,7 @@ export class ResourceRelation implements EntityRelation {
     this.targetColumns = columns.target;
     this.junction = columns.junction;
     this.settings = source.settings.relationOptions?.[this.name] ?? {};
+    this.count = countFieldOf(this);
   }
 
   get target(): Resource {

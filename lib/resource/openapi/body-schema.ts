@@ -1,4 +1,5 @@
 import type { Schema } from '../../core/openapi/schema';
+import { PARTIAL } from '../../query/annotations';
 import {
   type BodyShape,
   bodyShapeOf,
@@ -31,6 +32,13 @@ interface Row extends BodyOptions {
   readonly resource: Resource;
   readonly nestedWrites?: readonly string[];
 }
+
+const PARTIAL_LISTS: Schema = {
+  type: 'array',
+  items: { type: 'string' },
+  description: 'The relations whose lists here are only a part. None of their rows is removed.',
+  example: [],
+};
 
 /** A bulk update finds each row by the key in its body. */
 function namesRow(field: ColumnField, { mode, identity, provided }: BodyOptions): boolean {
@@ -138,7 +146,14 @@ function objectSchema(shape: BodyShape, row: Row): Schema {
 }
 
 function rowSchema(row: Row): Schema {
-  return objectSchema(bodyShapeOf(row.resource), row);
+  const schema = objectSchema(bodyShapeOf(row.resource), row);
+  const { relations } = row.resource;
+  const hasLists = [...relations.values()].some(
+    (relation) =>
+      relation.many && relation.readable && (isLinkable(relation) || nestedBelow(row.nestedWrites, relation)),
+  );
+  if (hasLists && row.mode !== 'create') addProperty(schema, [], PARTIAL, PARTIAL_LISTS, false);
+  return schema;
 }
 
 /** What a body may hold, by the same shape that checks it. */

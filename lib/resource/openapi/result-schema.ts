@@ -1,4 +1,5 @@
 import type { Schema } from '../../core/openapi/schema';
+import { COUNT, PARTIAL } from '../../query/annotations';
 import type { QueryRules } from '../../query/check/query-rules';
 import { isRuled } from '../field-rules';
 import { idFieldsOf } from '../fields/relation-ids';
@@ -12,14 +13,25 @@ import { addProperty, declaredSchema, fieldSchema, keySchema, orNull } from './p
 /** A property's schema, and whether every answer has it. */
 type Described = readonly [schema: Schema, isAlwaysThere: boolean];
 
+const A_COUNT: Schema = { type: 'integer', minimum: 0 };
+
+const PARTIAL_LISTS: Schema = {
+  type: 'array',
+  items: { type: 'string' },
+  description:
+    'The relations that the request has limited or filtered. Send it back with them, and a write removes none of their rows.',
+};
+
 /** Describes rows as they are answered, with relations only as deep as the rules list them. */
 class ResultSchema {
   private readonly offered: ReadonlySet<string>;
   private readonly answered: ReadonlySet<string>;
+  private readonly counts: ReadonlySet<string>;
 
   constructor(private readonly rules: QueryRules) {
     this.offered = new Set(rules.selector.selectableNames());
     this.answered = new Set(rules.selector.relationNames());
+    this.counts = new Set(rules.selector.countNames());
   }
 
   /** @param prefix The relations that lead to the row, each with its dot. */
@@ -36,7 +48,20 @@ class ResultSchema {
       const isRequired = isWhole && isAlwaysThere === true && !isRuled(resource, member, 'read');
       addProperty(schema, [], name, shown, isRequired);
     }
+    if (shape === rowShapeOf(resource)) this.annotate(schema, resource, prefix);
     return schema;
+  }
+
+  private annotate(schema: Schema, { relations }: Resource, prefix: string): void {
+    const lists = [...relations.values()].flatMap(({ name, many }) => (many ? name : []));
+    const counted = lists.filter((name) => this.counts.has(`${prefix}${name}.${COUNT}`));
+    if (counted.length > 0) {
+      const properties = Object.fromEntries(counted.map((name) => [name, A_COUNT]));
+      const description = `The numbers of related rows that \`select\` asks for, as in \`${prefix}${counted[0]}.${COUNT}\`.`;
+      addProperty(schema, [], COUNT, { type: 'object', description, properties }, false);
+    }
+    if (lists.some((name) => this.answered.has(prefix + name)))
+      addProperty(schema, [], PARTIAL, PARTIAL_LISTS, false);
   }
 
   private member(resource: Resource, prefix: string, member: Member): Described | undefined {

@@ -67,8 +67,9 @@ type Paths<T, Depth extends number, Leaves, Rest extends number = Next<T, Depth>
 /** A property of the entity itself, or of one of its embedded objects. */
 export type PropertyPath<T> = Paths<T, 2, true>;
 
-/** `title`, `author.name`, `address.city`, `toys.(size.height)` or `nickname~name`. */
-export type ColumnPath<T> = Paths<T, 3, true> | `${string}(${string})` | `${string}~${string}`;
+/** `title`, `author.name`, `address.city`, `toys.(size.height)`, `nickname~name` or `toys.$count`. */
+export type ColumnPath<T> =
+  Paths<T, 3, true> | `${string}(${string})` | `${string}~${string}` | `${string}.$count`;
 
 /** `author` or `comments.author`. */
 export type RelationPath<T> = Paths<T, 3, false>;

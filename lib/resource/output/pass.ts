@@ -2,12 +2,14 @@ import { Stream } from 'node:stream';
 import { StreamableFile, type Type } from '@nestjs/common';
 import { instanceToPlain } from 'class-transformer';
 import { isVerbatim, markSourceClass, sourceClassOf, verbatim } from '../../core/verbatim';
+import { annotatedJson } from '../../query/annotations';
 import { isRow } from '../fields/accessor';
 import { isUnloaded, readProperty } from '../fields/backing';
 import { copyProof } from '../fields/values';
 import type { Resource } from '../model';
 import { passKey } from '../row-keys';
 import type { Entity } from '../typeorm';
+import { restoreAnnotations } from './annotations';
 import { type Mask, maskOf } from './mask';
 
 /**
@@ -98,6 +100,7 @@ export class Pass {
     } else if (this.mode === 'present' && resource && !inner && mask?.serialized) {
       entry.result = instanceToPlain(new Pass(this.recognize, 'encode').visit(value, resource));
       markSourceClasses(entry.result, resource);
+      restoreAnnotations(resource, value, entry.result);
     } else {
       entry.result = this.visitObject(value as Entity, mask);
       if (entry.result !== value && !inner) passKey(resource, value as Entity, entry.result as Entity);
@@ -185,7 +188,8 @@ export class Pass {
     const toJSON = (): unknown => {
       const json = this.onEither(copy, object, (self) => original.call(self));
       if (!isRow(json) || Array.isArray(json)) return json;
-      return Object.fromEntries(Object.entries(json).filter(([key]) => !concealed.has(key)));
+      const open = Object.entries(json).filter(([key]) => !concealed.has(key));
+      return annotatedJson(copy, Object.fromEntries(open));
     };
     define(copy, 'toJSON', toJSON, false);
   }

@@ -1,4 +1,5 @@
 import { isVerbatim, verbatim } from '../../core/verbatim';
+import { ANNOTATIONS, copyAnnotations } from '../../query/annotations';
 import { isRow } from '../fields/accessor';
 import { backingOf, readProperty } from '../fields/backing';
 import type { Resource } from '../model';
@@ -40,10 +41,11 @@ export class Redaction {
       const { object, row, children } = node;
       const closed = row && closedOn(row.resource, row.entity);
       const own = [...(row?.shape.members.values() ?? [])].filter((member) => closed?.has(member));
+      const isAnnotated = row?.entity === object && ANNOTATIONS.some((key) => Object.hasOwn(object, key));
       // First, so that a cycle leads back to the copy.
-      const copy = own.length + children.size > 0 ? shallowCopy(object) : object;
+      const copy = own.length + children.size > 0 || isAnnotated ? shallowCopy(object) : object;
       results.set(node, copy);
-      let isChanged = own.length > 0;
+      let isChanged = own.length > 0 || (isAnnotated && Boolean(closed?.size));
       for (const [key, child] of children) {
         const result = rebuild(child);
         if (result !== child.object)
@@ -52,6 +54,7 @@ export class Redaction {
       }
       if (!isChanged) return results.set(node, object).get(node) as Entity;
       if (row) redact(copy, object, row.shape, own);
+      if (isAnnotated && closed) redactAnnotations(copy, object, closed);
       if (row?.entity === object) passKey(row.resource, object, copy);
       return isVerbatim(object) ? verbatim(copy) : copy;
     };
@@ -93,6 +96,13 @@ function shallowCopy(object: Entity): Entity {
   // The original may be frozen.
   for (const descriptor of Object.values(descriptors)) descriptor.configurable = true;
   return Object.create(Object.getPrototypeOf(object) as object | null, descriptors) as Entity;
+}
+
+/** A closed relation's count is closed with it. */
+function redactAnnotations(copy: Entity, original: Entity, closed: ReadonlySet<Member>): void {
+  const paths = [...closed].map(({ path }) => `${path}.`);
+  for (const key of ANNOTATIONS) delete copy[key];
+  copyAnnotations(original, copy, (relation) => !paths.some((path) => `${relation}.`.startsWith(path)));
 }
 
 function shadow(copy: Entity, property: string, value: unknown): void {

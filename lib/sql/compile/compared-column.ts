@@ -25,8 +25,10 @@ function tableColumn(metadata: EntityMetadata, name: string): TableColumn {
   return cached(columnsIn(metadata), name, () => ({ table: tableName(metadata), name }));
 }
 
-function columnOf({ column, virtual }: ColumnField): Compared {
-  return virtual || column.isArray ? 'other' : tableColumn(column.entityMetadata, column.databaseName);
+function columnOf({ column, virtual, counted }: ColumnField): Compared {
+  return virtual || counted || column.isArray
+    ? 'other'
+    : tableColumn(column.entityMetadata, column.databaseName);
 }
 
 /** Nothing for values that choose no rows by a condition, such as a limit or those of an INSERT. */

@@ -4,7 +4,7 @@ import type { Direction } from '../../query/query';
 import type { EntityRelation } from '../../resource/model';
 import { fansOut } from './crowding';
 import { FirstValues } from './first-values';
-import { type Leaf, linked, reach, valueThrough, visible, writeWhere } from './where';
+import { type Leaf, linked, loadable, reach, valueThrough, visible, whereClause, writeWhere } from './where';
 import { SUBQUERY, type Writer } from './writer';
 
 /** The joins of a SELECT. They can't repeat a row, so LIMIT still counts entities. */
@@ -56,6 +56,33 @@ export class Joins {
     const values = this.grouped.get(key) ?? new FirstValues(this.writer, rest, parent);
     this.grouped.set(key, values);
     return values.add(leaf, direction);
+  }
+
+  /**
+   * A count of a row that many of the statement's rows may lead to. The relation is grouped once, as a
+   * subquery would go through that row's children again for each of them.
+   */
+  sharedCount(relation: EntityRelation, parent: string): string {
+    const { writer } = this;
+    const key = `${parent}.${relation.name}#`;
+    let name = this.aliases.get(key);
+    if (!name) {
+      this.aliases.set(key, (name = writer.alias()));
+      writer.weigh(SUBQUERY);
+      const { alias, from, link } = reach(writer, relation);
+      const keys = link.map((column, at) => `${column} AS k${at}`).join(', ');
+      const rows = `${from}${whereClause(loadable(writer, relation, alias))}`;
+      const on = relation.ownFields.map((field, at) => `${name}.k${at} = ${writer.column(field, parent)}`);
+      this.text += ` LEFT JOIN (SELECT ${keys}, COUNT(*) AS n FROM ${rows} GROUP BY ${link.join(', ')}) ${name} ON ${on.join(' AND ')}`;
+    }
+    return `COALESCE(${name}.n, 0)`;
+  }
+
+  /** The count at the end of to-one relations, and null where they lead to no row. */
+  countThrough(hops: readonly EntityRelation[], relation: EntityRelation, root: string): string {
+    const { parent } = this.upToMany(hops, root);
+    const present = this.writer.column(hops[hops.length - 1].targetFields[0], parent);
+    return `(CASE WHEN ${present} IS NOT NULL THEN ${this.sharedCount(relation, parent)} END)`;
   }
 
   rows({ alias, select, on }: JoinedRows, root: string): void {

@@ -3,7 +3,7 @@ import type { ColumnField, EntityRelation, FieldPath, SortTerm } from '../../res
 import type { JsonPlace, Syntax } from '../dialects/syntax';
 import { multiplies } from './crowding';
 import { Joins } from './joins';
-import { linked, reach, visible, whereClause, writeWhere } from './where';
+import { fieldValue, linked, reach, visible, whereClause, writeWhere } from './where';
 import { SUBQUERY, type Writer } from './writer';
 
 /** One expression of an ORDER BY. */
@@ -74,7 +74,9 @@ function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string):
   }
 
   const valueOf = ({ hops, field }: FieldPath, wrap: (column: string) => string): string =>
-    joins.sortValue(hops, root, (at) => wrap(writer.column(field, at)), term.direction);
+    field.counted && hops.length > 0
+      ? joins.countThrough(hops, field.counted, root)
+      : joins.sortValue(hops, root, (at) => wrap(fieldValue(writer, field, at)), term.direction);
 
   const [path] = term.paths;
   const { field, json } = path;

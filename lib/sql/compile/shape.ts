@@ -33,7 +33,8 @@ function keyOfSelection(selection: Selection): string {
     const includes = selection.includes.map(
       ({ relation, where, selection: inner }) => relation.name + (where ? '?' : '') + keyOfSelection(inner),
     );
-    selectionKeys.set(selection, (key = `{${fields}|${includes.join()}}`));
+    const counts = selection.counts?.map((field) => field.name).join() ?? '';
+    selectionKeys.set(selection, (key = `{${fields}|${includes.join()}${counts && '|'}${counts}}`));
   }
   return key;
 }

@@ -1,3 +1,4 @@
+import { hasCount } from '../../query/count';
 import type { Exists } from '../../query/predicate';
 import type { Direction } from '../../query/query';
 import type { ColumnField, EntityRelation, Resource, RowCondition } from '../../resource/model';
@@ -56,6 +57,29 @@ export function visible(writer: Writer, relation: EntityRelation, alias: string,
   const scope = scopes.get(target);
   if (!scope) throw new Error(`${target.label} is reached without its scope.`);
   return [...conditions, writeWhere(writer, scope, alias)];
+}
+
+/** What a related row must meet to be loaded, and so to be counted. */
+export function loadable(writer: Writer, relation: EntityRelation, alias: string): string[] {
+  const conditions = visible(writer, relation, alias);
+  if (!relation.settings.where && !relation.settings.sql) return conditions;
+  const narrowing = writer.visibility.narrowing.get(relation);
+  if (!narrowing)
+    throw new Error(`${relation.source.label}.${relation.name} is counted without its condition.`);
+  return [...conditions, writeWhere(writer, narrowing, alias)];
+}
+
+/** A field of the row that has this alias: a column, or a count as a subquery. */
+export function fieldValue(writer: Writer, field: ColumnField, alias: string): string {
+  const relation = field.counted;
+  if (!relation) return writer.column(field, alias);
+  writer.weigh(SUBQUERY);
+  const related = reach(writer, relation);
+  const conditions = [
+    ...linked(writer, relation, related, alias),
+    ...loadable(writer, relation, related.alias),
+  ];
+  return `(SELECT COUNT(*) FROM ${related.from}${whereClause(conditions)})`;
 }
 
 function existsRow(
@@ -200,10 +224,13 @@ class Conditions {
     // Null also when there is no related row, so that test asks for a row with a value.
     const isInverse = hops.length > 0 && test.operator === '$null';
     const leaf: Leaf = (at) =>
-      negate(writeTest(writer, test, writer.column(field, at)), isInverse || negated);
+      negate(writeTest(writer, test, fieldValue(writer, field, at)), isInverse || negated);
     if (hops.length === 0) return leaf(alias);
-    const through = hops.reduceRight<Leaf>((inner, hop) => (at) => existsRow(writer, hop, at, inner), leaf);
-    return (this.crowded ? apart : negate)(through(alias), isInverse && !negated);
+    // Many rows may lead to one, whose count is then worked out once.
+    const isOnce = field.counted !== undefined && !writer.syntax.hashesExists;
+    const follow = isOnce ? amongLinks : existsRow;
+    const through = hops.reduceRight<Leaf>((inner, hop) => (at) => follow(writer, hop, at, inner), leaf);
+    return (this.crowded || isOnce ? apart : negate)(through(alias), isInverse && !negated);
   }
 
   private exists(exists: Exists<ColumnField, EntityRelation>, negated: boolean): string {
@@ -211,7 +238,7 @@ class Conditions {
     const { relation, where, unscoped } = exists;
     const leaf: Leaf = (at) => new Conditions(writer, at, areMany(subqueriesOf(where)), true).write(where);
     if (!unscoped) writer.weigh(SUBQUERY);
-    if (relation.many && (crowded || repeated) && !unscoped && !writer.syntax.hashesExists)
+    if (relation.many && (crowded || repeated || hasCount(where)) && !unscoped && !writer.syntax.hashesExists)
       return apart(amongLinks(writer, relation, alias, leaf), negated);
     const sql = existsByKey(writer, exists, alias) ?? existsRow(writer, relation, alias, leaf, unscoped);
     return crowded ? apart(sql, negated) : negate(sql, negated);

@@ -4,7 +4,7 @@ import type { FieldPath, Resource, RowCondition } from '../../resource/model';
 import { Joins } from '../compile/joins';
 import { needsRules, type Period, periodKey, UNKNOWN_YEAR, YEAR } from '../compile/period';
 import { Shape, type Visibility } from '../compile/shape';
-import { ofType, whereClause, writeWhere } from '../compile/where';
+import { fieldValue, ofType, whereClause, writeWhere } from '../compile/where';
 import { INTRICATE, valueAt, Writer } from '../compile/writer';
 import type { Statement } from '../compile/statement';
 import type { Row } from '../dialects/dialect';
@@ -42,10 +42,9 @@ function writeReport(writer: Writer, { resource, where, columns, order }: Report
   const { syntax } = writer;
   const [alias, joins] = [writer.alias(), new Joins(writer)];
   const valueOf = ({ hops, field }: FieldPath): string =>
-    writer.column(
-      field,
-      hops.reduce((parent, relation) => joins.to(relation, parent), alias),
-    );
+    field.counted && hops.length > 0
+      ? joins.countThrough(hops, field.counted, alias)
+      : fieldValue(writer, field, joins.upToMany(hops, alias).parent);
   const expressions = columns.map(({ path, function: name, period, isYear }) => {
     if (!path) return 'COUNT(*)';
     if (period || isYear) {

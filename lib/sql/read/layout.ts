@@ -3,6 +3,7 @@ import { idFieldsOf, idOf } from '../../resource/fields/relation-ids';
 import type { ColumnField, EntityRelation, Include, Resource, Selection } from '../../resource/model';
 import { childrenOf, type Entity, isDeclaredIn } from '../../resource/typeorm';
 import type { Joins } from '../compile/joins';
+import { fieldValue } from '../compile/where';
 import type { Writer } from '../compile/writer';
 
 /** Where a field is in a row. */
@@ -96,11 +97,14 @@ export class LayoutBuilder {
     private readonly writer: Writer,
     private readonly columns: Columns,
     private readonly joins: Joins,
+    /** The relation whose rows the statement loads, if it is for an include. */
+    private readonly included?: EntityRelation,
   ) {}
 
   build(resource: Resource, selection: Selection, alias: string, trail: readonly string[] = []): Layout {
     const cell = (field: ColumnField): Cell => this.columns.cell(field, this.writer.column(field, alias));
     const cells = (selection.fields ?? resource.loadedFields).map(cell);
+    for (const field of selection.counts ?? []) cells.push(this.countCell(field, alias, trail.length > 0));
     const joins: Layout['joins'][number][] = [];
     const batches: Batch[] = [];
 
@@ -156,5 +160,14 @@ export class LayoutBuilder {
       key,
       children: { at: cell(resource.fieldOf(discriminatorColumn)).at, variants },
     };
+  }
+
+  /** A page bounds its own rows. Included ones may be thousands that share a few related rows. */
+  private countCell(field: ColumnField, alias: string, isJoined: boolean): Cell {
+    const { included, joins, writer } = this;
+    const isShared = included !== undefined && (isJoined || included.junction !== undefined);
+    const sql =
+      field.counted && isShared ? joins.sharedCount(field.counted, alias) : fieldValue(writer, field, alias);
+    return this.columns.cell(field, sql);
   }
 }

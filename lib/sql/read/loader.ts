@@ -1,6 +1,8 @@
 import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
+import { markPartial } from '../../query/annotations';
 import { type AnswerLimits, Budget } from '../../query/budget';
+import { trims } from '../../query/check/shapes';
 import type { CursorValues } from '../../query/cursor';
 import { and } from '../../query/predicate';
 import { hashOfKey, keyOf } from '../../resource/keys';
@@ -177,7 +179,9 @@ export class Loader {
     next: Pending,
     visibility: Visibility,
   ): Promise<void> {
-    const { relation, selection, where } = include;
+    const { relation, selection, where, shape } = include;
+    if (trims(shape))
+      for (const { parents } of some) for (const parent of parents) markPartial(parent, relation.name);
     const { budget } = this;
     const { plan, result } = this.send({
       resource: relation.target,
@@ -187,7 +191,7 @@ export class Loader {
       order: orderOfInclude(include),
       limit: budget.maxRows === Infinity ? undefined : budget.maxRows + 1,
       fixedLimit: true,
-      parents: { relation, keys: some.map((family) => family.key) },
+      parents: { relation, keys: some.map((family) => family.key), shape },
     });
 
     // An entity for each row, as a join gives: a hook that changes one must not change the others.

@@ -1,5 +1,5 @@
 import { sortOfValue } from '../../query/cursor';
-import { and } from '../../query/predicate';
+import { ALWAYS, and } from '../../query/predicate';
 import type { EntityRelation, RowCondition } from '../../resource/model';
 import { namesOneRow } from '../compile/compared-column';
 import { Joins } from '../compile/joins';
@@ -11,6 +11,7 @@ import { ofType, reach, visible, whereClause, writeWhere } from '../compile/wher
 import { eachValue, joinWith, valueAt, type Writer } from '../compile/writer';
 import { isLargeParent } from './large-parents';
 import { assignRelation, type Cell, Columns, type Layout, LayoutBuilder } from './layout';
+import { selectPerParent } from './per-parent';
 import type { Select } from './select';
 import { pageByKey, skipsByKey, windowClause, withTotal } from './window';
 
@@ -29,6 +30,7 @@ export interface SelectPlan {
 export class SelectShape extends Shape {
   readonly window: Holder;
   readonly parentKeys?: Holder & { readonly relation: EntityRelation };
+  readonly limitPerParent?: Holder;
 
   constructor(select: Select) {
     const { resource, where, selection, visibility, order = [], limit, offset, cursor, parents } = select;
@@ -51,6 +53,13 @@ export class SelectShape extends Shape {
       this.add(
         `${relation.source.id}.${relation.name}:${relation.ownFields.length > 1 ? keys.length : ''}`,
       ).hold(this.parentKeys);
+    }
+    if (parents?.shape) {
+      const { where: filter, order: asked, limit: most } = parents.shape;
+      this.add(`shape${filter ? '?' : ''}`)
+        .where(filter ?? ALWAYS)
+        .order(asked ?? []);
+      if (most !== undefined) this.add('most').hold((this.limitPerParent = { values: [most] }));
     }
   }
 }
@@ -96,7 +105,11 @@ function layoutOf(
 ): Layout {
   const apart = parents ? selection.includes.filter(isLargeParent) : [];
   const includes = selection.includes.filter((include) => !apart.includes(include));
-  const layout = new LayoutBuilder(writer, columns, joins).build(resource, { ...selection, includes }, alias);
+  const layout = new LayoutBuilder(writer, columns, joins, parents?.relation).build(
+    resource,
+    { ...selection, includes },
+    alias,
+  );
   const batches = apart.map(({ relation, selection }) => ({
     relation,
     selection,
@@ -172,15 +185,26 @@ export function planSelect(writer: Writer, select: Select, shape: SelectShape): 
     keys = [{ ...keys[0], nullable: false }, ...keys.slice(1)];
   }
 
-  const from = ` FROM ${related?.from ?? `${writer.table(resource.metadata)} ${alias}`}${joins.sql}${whereClause(conditions)}`;
-  const order = orderClause(syntax, keys);
-  const perParent = parents?.relation.settings.limit;
-  const sql =
-    related && perParent !== undefined
-      ? `SELECT * FROM (SELECT ${columns.sql}, ROW_NUMBER() OVER (PARTITION BY ${related.link.join(', ')}${order}) AS place${from}) ranked ` +
-        `WHERE place <= ${writer.constant(perParent)} ORDER BY place`
-      : `SELECT ${columns.sql}${from}${order}`;
+  const tables = related?.from ?? `${writer.table(resource.metadata)} ${alias}`;
+  const rows =
+    parents && related
+      ? selectPerParent(
+          writer,
+          { alias, columns: columns.sql, tables, joins, conditions, keys, link: related.link },
+          { most: parents.relation.settings.limit, shape: parents.shape, limit: shape.limitPerParent },
+        )
+      : {
+          sql: `SELECT ${columns.sql} FROM ${tables}${joins.sql}${whereClause(conditions)}${orderClause(syntax, keys)}`,
+          keys,
+        };
   const end =
     windowClause(writer, select, shape.window) + (select.lock ? syntax.lock(select.lock, alias) : '');
-  return { statement: finish(sql + end, keys), layout, frame, cursorAt, parentKey, hasSecondStretch };
+  return {
+    statement: finish(rows.sql + end, rows.keys),
+    layout,
+    frame,
+    cursorAt,
+    parentKey,
+    hasSecondStretch,
+  };
 }

@@ -1,6 +1,13 @@
 import type { Position } from '../../query/cursor';
 import type { Key } from '../../resource/keys';
-import type { EntityRelation, Resource, Selection, SortTerm, RowCondition } from '../../resource/model';
+import type {
+  CheckedShape,
+  EntityRelation,
+  Resource,
+  Selection,
+  SortTerm,
+  RowCondition,
+} from '../../resource/model';
 import type { Visibility } from '../compile/shape';
 import type { Lock } from '../dialects/syntax';
 
@@ -21,5 +28,9 @@ export interface Select {
   readonly cursor?: { readonly position?: Position; readonly secondStretch?: boolean };
   readonly lock?: Lock;
   /** Selects the visible rows that these parents have through a relation. */
-  readonly parents?: { readonly relation: EntityRelation; readonly keys: readonly Key[] };
+  readonly parents?: {
+    readonly relation: EntityRelation;
+    readonly keys: readonly Key[];
+    readonly shape?: CheckedShape;
+  };
 }

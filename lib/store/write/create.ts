@@ -106,6 +106,7 @@ class Creation {
       !database.driver.sharesConnection &&
       inserterOf(resource).returnsRows &&
       !isTree(resource) &&
+      !selection.counts &&
       selection.includes.length + relationIds.length + metadata.childEntityMetadatas.length === 0
     );
   }

@@ -1,5 +1,6 @@
 import { fault, joinPath } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
+import { isPartial } from '../../query/annotations';
 import { isLinkable } from '../../resource/body/body-shape';
 import { withheldRelated } from '../../resource/body/withheld';
 import { isRow } from '../../resource/fields/accessor';
@@ -127,8 +128,13 @@ export async function setLinks(
     return new Map([...keys].filter(([hash]) => !withheld.has(hash)));
   });
 
-  const wanted = parents.flatMap(({ entity, path }, parent): Wanted[] => {
-    const { name, keys } = chosenList(listsOf(relation, entity), shown[parent], path);
+  const wanted = parents.flatMap(({ entity, data, path }, parent): Wanted[] => {
+    // A partial list stands for itself and all the links that there are. A `@RelationId` is always whole.
+    const lists = listsOf(relation, entity).map(({ name, keys }) => ({
+      name,
+      keys: isPartial(data, name) ? [...keys, ...(shown[parent]?.values() ?? [])] : keys,
+    }));
+    const { name, keys } = chosenList(lists, shown[parent], path);
     return keys.map((key, index) => ({ parent, key, path: joinPath(path, `${name}[${index}]`) }));
   });
   const fresh = wanted.filter(({ parent, key }) => !present[parent]?.has(hashOfKey(key)));

@@ -1,5 +1,6 @@
 import { fault, joinPath } from '../../core/errors/fault';
 import { invalidBody } from '../../core/errors/refusals';
+import { isPartial } from '../../query/annotations';
 import { and } from '../../query/predicate';
 import { isUndecided } from '../../resource/body/body-access';
 import { nestedBelow } from '../../resource/body/body-shape';
@@ -74,6 +75,7 @@ async function setChildren(
     else inputs.push({ data, path });
   }
 
+  if (isPartial(parent.data, relation.name)) left.clear();
   for (const hash of withheldRelated(parent.data, relation)) left.delete(hash);
   const dropped = [...left.values()].map((child) => keyOf(target.key, child));
   // Within the parent, as a child may have moved to another since it was read.

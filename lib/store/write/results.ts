@@ -13,7 +13,7 @@ import type { WriteOptions } from './write';
 /** Every column of the row itself, for hooks, and the relations that were asked for. */
 export function resultSelection(resource: Resource, options: WriteOptions): Selection {
   const selection = options.selection ?? resource.rules.standardSelection;
-  return selection.fields ? { includes: selection.includes } : selection;
+  return selection.fields ? { includes: selection.includes, counts: selection.counts } : selection;
 }
 
 /** Gives written entities the values that only the database knows, as `save` does before its listeners run. */

@@ -20,11 +20,16 @@ export async function shownRelated(
   fields: readonly ColumnField[],
   { narrowed = true, where }: { narrowed?: boolean; where?: RowCondition } = {},
 ): Promise<Entity[][]> {
-  const include = { relation, where, selection: { fields, includes: [] } };
+  // The relation's own function may look at any column of either row.
+  const columns = (resource: Resource, needed: readonly ColumnField[]): readonly ColumnField[] =>
+    relation.settings.filter ? [...new Set([...resource.loadedFields, ...needed])] : needed;
+  const include = { relation, where, selection: { fields: columns(relation.target, fields), includes: [] } };
   const visibility = await session.visibility(relation.source, {
     selection: { fields: [], includes: [include] },
   });
-  const copies = parents.map((entity) => copyOf(relation.source, entity, relation.ownFields));
+  const copies = parents.map((entity) =>
+    copyOf(relation.source, entity, columns(relation.source, relation.ownFields)),
+  );
   await new Loader(session.database, { intent: 'fresh', lock: session.readLock }).into(
     copies,
     include,

@@ -1,8 +1,17 @@
 import { hash } from 'node:crypto';
+import type { QueryString } from '../../../protocols/query-string';
 import type { Query } from '../../../query/query';
 
 /** The part of a query that shapes one row. */
-export type Reading = Pick<Query, 'select' | 'include'>;
+export interface Reading extends Pick<Query, 'select' | 'include'> {
+  /** The parameters that shape its includes, as they were sent. */
+  readonly shaping?: QueryString;
+}
+
+/** Whether it asks for anything but a plain row. */
+export function isChosen({ select, include, shaping }: Reading): boolean {
+  return (select ?? include ?? shaping) !== undefined;
+}
 
 /**
  * What an entity tag says of its row. It is written `"<version>-<body><state>.<reading>"`, and only the
@@ -46,12 +55,13 @@ export function expressDigest(body: unknown): string {
   return hash('sha1', textOf(body), 'base64').slice(0, 27);
 }
 
+function encodeReading({ select, include, shaping }: Reading): string {
+  return Buffer.from(jsonOf([select, include, ...(shaping ?? [])])).toString('base64url');
+}
+
 export function writeTag({ version, state, reading }: TagClaims, body: unknown): string {
   const digest = hash('sha256', textOf(body)).slice(0, BODY_DIGITS);
-  const isShaped = state !== undefined && (reading?.select ?? reading?.include) !== undefined;
-  const shape = isShaped
-    ? `.${Buffer.from(jsonOf([reading?.select, reading?.include])).toString('base64url')}`
-    : '';
+  const shape = state !== undefined && reading && isChosen(reading) ? `.${encodeReading(reading)}` : '';
   return `"${version === undefined ? '' : `${version}-`}${digest}${state ?? ''}${shape}"`;
 }
 
@@ -59,11 +69,21 @@ function isNames(value: unknown): value is string[] | null {
   return value === null || (Array.isArray(value) && value.every((name) => typeof name === 'string'));
 }
 
+function isParameter(value: unknown): value is [string, string] {
+  return isNames(value) && value?.length === 2;
+}
+
 function readingOf(encoded: string): Reading | undefined {
   try {
-    const [select, include] = JSON.parse(Buffer.from(encoded, 'base64url').toString()) as unknown[];
-    if (!isNames(select) || !isNames(include)) return undefined;
-    return { select: select ?? undefined, include: include ?? undefined };
+    const [select, include, ...shaping] = JSON.parse(
+      Buffer.from(encoded, 'base64url').toString(),
+    ) as unknown[];
+    if (!isNames(select) || !isNames(include) || !shaping.every(isParameter)) return undefined;
+    return {
+      select: select ?? undefined,
+      include: include ?? undefined,
+      shaping: shaping.length > 0 ? shaping : undefined,
+    };
   } catch {
     return undefined;
   }

@@ -6,7 +6,7 @@ import type { Resource } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
 import type { Call } from '../call';
 import { cachedTagsOf } from './cached-tags';
-import { expressDigest, type Reading, readTag, type TagClaims, tagsIn } from './entity-tag';
+import { expressDigest, isChosen, type Reading, readTag, type TagClaims, tagsIn } from './entity-tag';
 import { stateDigestOf, versionOf } from './tag-answer';
 
 /** Each tag may cost a read, so later ones in a list are not looked at. */
@@ -122,8 +122,8 @@ export class Preconditions {
 
   /** A tag of Express's from another instance doesn't say how the row was read: plainly, or else as this request asks. */
   private async hasBody(current: Current, tag: TagClaims): Promise<boolean> {
-    const { select, include } = this.call.query;
-    for (const reading of select || include ? [{}, { select, include }] : [{}]) {
+    const own = this.call.reading;
+    for (const reading of isChosen(own) ? [{}, own] : [{}]) {
       const { call, answer } = await this.read(current, reading);
       const { protocol } = call.endpoint;
       const body = protocol.present ? protocol.present('read', answer, call) : answer;

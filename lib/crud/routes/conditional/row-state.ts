@@ -1,3 +1,4 @@
+import { ANNOTATIONS } from '../../../query/annotations';
 import { isLinkable, nestedBelow } from '../../../resource/body/body-shape';
 import { isObject } from '../../../resource/body/read-reference';
 import type { ColumnField, Include, Resource, Selection } from '../../../resource/model';
@@ -86,7 +87,11 @@ export function planState(
   }
 
   const shown = [...fields, ...selection.includes.map(({ relation }) => relation)];
-  return { parts, ignored: new Set(shown.map(propertyOf)), isNeeded: !byVersion || parts.size > own };
+  return {
+    parts,
+    ignored: new Set([...shown.map(propertyOf), ...ANNOTATIONS]),
+    isNeeded: !byVersion || parts.size > own,
+  };
 }
 
 /**

@@ -1,3 +1,4 @@
+import { COUNT } from '../../../query/annotations';
 import type { AllowList } from '../../../query/check/allow-list';
 import { outlinesOf } from '../../../resource/body/dto/dto';
 import type { Outline } from '../../../resource/body/dto/outline';
@@ -28,7 +29,7 @@ function keysOf(
 /** From the selection rather than from a row, whose to-one relations may be null. */
 function columnsOf(
   resource: Resource,
-  { fields = resource.loadedFields, includes }: Selection,
+  { fields = resource.loadedFields, includes, counts = [] }: Selection,
   allowList: AllowList,
 ): Column[] {
   const own = fields.filter((field) => allowList.shows(field)).map((field) => keysOf(resource, field.column));
@@ -39,7 +40,7 @@ function columnsOf(
       ? [keys]
       : columnsOf(relation.target, selection, allowList).map((below) => [...keys, ...below]);
   });
-  return [...own, ...related];
+  return [...own, ...related, ...counts.flatMap(({ counted }) => (counted ? [[COUNT, counted.name]] : []))];
 }
 
 /** The columns as a DTO's outline has them: only its keys, in its order. */
@@ -56,7 +57,8 @@ function answeredColumns(resource: Resource, selection: Selection, allowList: Al
   if (!result) return columns;
   const isSelected = ([key]: Column): boolean =>
     !isMapped(resource, key) || columns.some(([first]) => first === key);
-  return within(outlinesOf(result).output, columns).filter(isSelected);
+  const counts = columns.filter((keys) => keys.includes(COUNT));
+  return [...within(outlinesOf(result).output, columns).filter(isSelected), ...counts];
 }
 
 /** `toJSON` may also be a key of stored JSON. */

@@ -20,6 +20,7 @@ import { type Builder, selectedRelations } from './builder';
 import { loadRows } from './load';
 import { announceRelated, merge, stubSelection } from './merge';
 import { orderOf, sortsByHidden } from './order';
+import { faultsOnOwnJoins } from './own-joins';
 import { Subquery } from './subquery';
 
 /**
@@ -51,6 +52,8 @@ export class BuilderSource implements EntitySource {
 
   async check({ rules, where }: EntityRules, query: Query): Promise<CheckedQuery> {
     const { builder, resource } = this;
+    const refused = this.relations.length > 0 ? faultsOnOwnJoins(query, this.relations) : [];
+    if (refused.length > 0) throw invalidQuery(...refused);
     // This only lets deleted rows through the subquery. Whether they are listed is the check's decision.
     const subquery = new Subquery(this.seeing(query.deleted ?? rules.options.withDeleted), resource);
     const leadingOrder = orderOf(builder, resource, subquery);

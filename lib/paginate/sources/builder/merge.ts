@@ -1,3 +1,4 @@
+import { copyAnnotations } from '../../../query/annotations';
 import { keyOf } from '../../../resource/keys';
 import type { Include, Resource, Selection } from '../../../resource/model';
 import type { Entity } from '../../../resource/typeorm';
@@ -32,11 +33,15 @@ export function stubSelection(
     if (!inner) return include;
     const stubs = stubSelection(include.relation.target, include.selection, inner);
     const { relation, order } = include;
-    return stubs.includes.length > 0 || order ? { relation, order, selection: stubs } : [];
+    return stubs.includes.length > 0 || stubs.counts || order ? { relation, order, selection: stubs } : [];
   });
   // A relation's filter reads its parent.
   const isRead = includes.some(({ relation }) => relation.settings.filter);
-  return { fields: [...new Set([...resource.key, ...(isRead ? resource.loadedFields : [])])], includes };
+  return {
+    fields: [...new Set([...resource.key, ...(isRead ? resource.loadedFields : [])])],
+    includes,
+    counts: selection.counts,
+  };
 }
 
 /** Runs the load listeners of the whole rows among the stubs' relations. */
@@ -64,6 +69,7 @@ export function merge(
 ): Entity {
   const merged = fields ? copyOf(resource, row, fields) : row;
   if (fields) copyUnmapped(resource, row, merged);
+  if (stub) copyAnnotations(stub, merged);
   for (const include of includes) {
     const { relation, selection } = include;
     const inner = below(joined, include);

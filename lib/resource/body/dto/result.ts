@@ -2,10 +2,12 @@ import type { Type } from '@nestjs/common';
 import { instanceToPlain } from 'class-transformer';
 import { assertKnownOptions, ConfigurationError } from '../../../core/errors/configuration.error';
 import { markSourceClass } from '../../../core/verbatim';
+import { COUNT } from '../../../query/annotations';
 import { serializationOf } from '../../fields/serialization';
 import type { Resource } from '../../model';
 import type { EntityType } from '../../options/paths';
 import type { Settings } from '../../options/settings';
+import { restoreAnnotations } from '../../output/annotations';
 import type { Entity } from '../../typeorm';
 import { propertiesOf } from './class-outline';
 import { allDeclaredColumns } from './declared-columns';
@@ -64,7 +66,10 @@ export function assertResultCoversQueries(resource: Resource, origin: string): v
   const names = [...allowList.filterableNames(), ...allowList.sortableNames()].flatMap((name) =>
     name.split('~'),
   );
-  const open = names.find((name) => resource.relations.has(name.split('.')[0]) && !offers(outline, name));
+  const open = names.find(
+    (name) =>
+      resource.relations.has(name.split('.')[0]) && !name.endsWith(`.${COUNT}`) && !offers(outline, name),
+  );
   if (open === undefined) return;
   throw new ConfigurationError(
     origin,
@@ -95,6 +100,7 @@ export function resultOf(resource: Resource, dto: Dto, row: Entity): unknown {
         outlinesOf(dto).output,
         instanceToPlain(Object.create(dto.prototype as object, Object.getOwnPropertyDescriptors(row))),
       );
+  restoreAnnotations(resource, row, result, (path) => offers(outlinesOf(dto).output, path));
   const { target } = resource.metadata;
   if (typeof target === 'function' && typeof result === 'object' && result)
     markSourceClass(result, target as Type);

@@ -13,6 +13,6 @@ export function assertCanRun({ driver }: DataSource, text: string): void {
 /** It has no window functions, and would only speak of a syntax error. */
 export function explained(error: Error & { errno?: number }, text: string): Error {
   if (error.errno === SYNTAX_ERROR && text.includes('ROW_NUMBER() OVER'))
-    error.message += ` (A "limit" in "relationOptions", and a query builder's order by a joined table, need MySQL 8.)`;
+    error.message += ` (A "limit" in "relationOptions" or on an include, and a query builder's order by a joined table, need MySQL 8.)`;
   return error;
 }
