@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { useApp } from '../crud/support';
+import { runs } from '../support/runs';
 import { closedValues, MARKER, PROTOCOLS, rolesApp, seed, Staff } from './roles-app';
 import {
   FIELDS,
@@ -138,7 +139,8 @@ describe('two databases that differ only in what a member may not read', () => {
         guess: fc.oneof(fc.constant({}), fc.constantFrom(...GUESSES)),
         query: queryOf(protocol),
       });
-      for (const each of fc.sample(request, { seed: index, numRuns: 2 })) await send(method, route, each);
+      for (const each of fc.sample(request, { seed: index, numRuns: runs(2) }))
+        await send(method, route, each);
     }
     expect(failed).toEqual([]);
     expect(routes).toHaveLength(5 * 15 + 13);

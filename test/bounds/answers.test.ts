@@ -3,6 +3,7 @@ import { CrudModule, getCrudToken, paginate } from 'nest-restkit';
 import { LessThan } from 'typeorm';
 import { list } from '../query/support';
 import { type App, startApp } from '../support/app';
+import { resetRowsBetweenTests } from '../support/rows';
 import { Comment, forum, insertAll, Post, range, Tag } from './forum';
 
 const MAX = 100_000;
@@ -72,6 +73,7 @@ beforeAll(async () => {
   ]);
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 describe('maxResponseBytes', () => {
   it.each([

@@ -8,6 +8,7 @@ import { caslAccess } from 'nest-restkit/casl';
 import { Column, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { useApp } from '../crud/support';
 import { types } from '../support/database';
+import { runs } from '../support/runs';
 
 class Place {
   @Column({ type: 'varchar', nullable: true }) city: string;
@@ -159,7 +160,7 @@ describe('the rows and fields that an ability is served', () => {
       else if (expected.length > 0 && given.every(({ fields }) => !fields))
         expect((await api.get('/stories?sortBy=views:ASC')).status).toBe(200);
     });
-    await fc.assert(property, { seed: 7, numRuns: 150 });
+    await fc.assert(property, { seed: 7, numRuns: runs(150) });
     expect(partial).toBeGreaterThan(40);
   });
 
@@ -176,7 +177,7 @@ describe('the rows and fields that an ability is served', () => {
       ability = createMongoAbility([{ action: 'read', subject: 'Story', conditions }], { conditionsMatcher });
       await expectAsCasl();
     });
-    await fc.assert(property, { seed: 7, numRuns: 30 });
+    await fc.assert(property, { seed: 7, numRuns: runs(30) });
   });
 
   it('are written only where ability.can() says so', async () => {
@@ -195,7 +196,7 @@ describe('the rows and fields that an ability is served', () => {
       else if (!given.some(({ conditions }) => conditions && 'title' in conditions))
         expect([status, stored.title]).toEqual([200, title]);
     });
-    await fc.assert(property, { seed: 7, numRuns: 60 });
+    await fc.assert(property, { seed: 7, numRuns: runs(60) });
     expect([...seen].sort()).toEqual([200, 403, 404]);
   });
 });

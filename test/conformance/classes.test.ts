@@ -19,6 +19,7 @@ import {
   ViewEntity,
 } from 'typeorm';
 import { faults, useApp } from '../crud/support';
+import { resetRowsBetweenTests } from '../support/rows';
 
 @Entity()
 class Account {
@@ -99,6 +100,7 @@ describe("an entity's own code", () => {
       ]),
     ],
   });
+  resetRowsBetweenTests(() => api);
   const rows = (table: string) => api.dataSource.query(`SELECT * FROM ${table}`);
 
   it('adds to an answer, which can be sent back', async () => {
@@ -109,6 +111,7 @@ describe("an entity's own code", () => {
   });
 
   it('never shows what backs a hidden accessor, and takes no value for it', async () => {
+    await api.post('/accounts', { name: 'Ada' });
     const answers = [
       await api.post('/logins', { hash: 'a', account: 1 }),
       await api.get('/logins'),
@@ -153,6 +156,8 @@ describe("an entity's own code", () => {
   });
 
   it('reads a view as TypeORM does', async () => {
+    await api.post('/people', { name: 'Ada' });
+    await api.post('/employees', { name: 'Grace', salary: 5 });
     const found = await api.dataSource.manager.find(Payslip, { order: { personId: 'ASC' } });
     const shown = found.map(({ personId, loud }) => ({ personId, loud }));
     expect(shown.map(({ loud }) => loud)).toEqual(['ADA!', 'GRACE!']);

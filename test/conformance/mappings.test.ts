@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { CrudModule } from 'nest-restkit';
 import { DefaultNamingStrategy } from 'typeorm';
 import { useApp } from '../crud/support';
+import { runs } from '../support/runs';
 import { documentFaults } from '../openapi/contract.mjs';
 import { obeysLaws, resourceOf } from './laws';
 import { CODE } from './mappings/code';
@@ -25,7 +26,7 @@ const TREES = {
 };
 const TRAITS = { ...KEYS, ...FEATURES, ...TABLES, ...TREES };
 
-/** Deals the shuffled traits out, so that each one is in some mapping whatever the seed. */
+/** Deals the shuffled traits out, so that in a thorough run each one is in some mapping whatever the seed. */
 function combinations(count: number) {
   const deck = (traits: object, copies: number) => {
     const names = Object.keys(traits);
@@ -46,7 +47,7 @@ function combinations(count: number) {
 }
 
 const chosen = process.env.TEST_TRAITS?.split(';').map((each) => each.split('+')) ?? [
-  ...combinations(10),
+  ...combinations(runs(10)),
   ...Object.keys(TREES).map((name) => ['a version and dates', 'initialisers', name]),
 ];
 const mappings = chosen.map((names, index) =>

@@ -2,6 +2,7 @@ import { beforeEach, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { useApp } from '../crud/support';
+import { runs } from '../support/runs';
 import { dialect } from '../support/database';
 import type { Answer } from '../support/http';
 import { board, readBoard } from './races/board';
@@ -9,7 +10,7 @@ import { isSerial, showsOf, type Write, WRITES } from './races/model';
 
 // `TEST_SEED` and `TEST_ROUNDS` make a longer search of it.
 const seed = Number(process.env.TEST_SEED ?? 1);
-const numRuns = Number(process.env.TEST_ROUNDS ?? 60);
+const numRuns = Number(process.env.TEST_ROUNDS ?? runs(60));
 
 describe('writes at the same few rows', () => {
   const api = useApp(board());

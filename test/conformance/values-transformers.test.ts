@@ -4,6 +4,7 @@ import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn, VersionColumn } 
 import { faults, useApp } from '../crud/support';
 import { nullSafe } from '../resource/null-safe';
 import { dialect, types } from '../support/database';
+import { resetRowsBetweenTests } from '../support/rows';
 import { differences, misfits, rawOf } from './values-support';
 
 class Money {
@@ -111,6 +112,7 @@ const api = useApp({
   entities: [Offer, Voucher],
   imports: [CrudModule.forFeature([Offer, { entity: Voucher, routes: 'all' }])],
 });
+resetRowsBetweenTests(() => api);
 
 /** The column, its value as SQL, and the answer. */
 const VALUES: [string, string, unknown][] = [

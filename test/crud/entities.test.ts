@@ -26,6 +26,7 @@ import {
   VersionColumn,
 } from 'typeorm';
 import { types } from '../support/database';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faults, useApp } from './support';
 
 describe("an ordinary application's entities", () => {
@@ -92,6 +93,7 @@ describe("an ordinary application's entities", () => {
       app.useGlobalInterceptors(new ClassSerializerInterceptor(app.get(Reflector)));
     },
   });
+  resetRowsBetweenTests(() => api);
   const create = (more = {}) =>
     api.post('/api/v1/users', { email: `${randomUUID()}@example.com`, password: 'open', ...more });
   const passwordOf = async (id) =>
@@ -179,6 +181,7 @@ describe('a class whose fields are defined and initialised', () => {
       CrudModule.forFeature([Shelf, { entity: Book, writeOnly: ['banned'], hooks: { beforeCreate() {} } }]),
     ],
   });
+  resetRowsBetweenTests(() => api);
   const stored = (id) =>
     api.dataSource.manager.createQueryBuilder().from(Book, 'book').where({ id }).getRawOne();
   const create = async (more = {}) => {
@@ -242,6 +245,7 @@ describe('lazy relations', () => {
       ]),
     ],
   });
+  resetRowsBetweenTests(() => api);
 
   it('are linked, kept and included like any other, and never loaded unasked', async () => {
     await api.post('/genres', {});
@@ -297,6 +301,7 @@ describe('entities that an EntitySchema defines', () => {
       ]),
     ],
   });
+  resetRowsBetweenTests(() => api);
 
   it('are served with their relations, embedded objects, scope and hidden fields', async () => {
     const [own, other] = [api.as({ owner: 'a' }), api.as({ owner: 'b' })];

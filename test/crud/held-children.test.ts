@@ -17,6 +17,7 @@ import {
 } from 'typeorm';
 import { checkedClient } from '../openapi/support';
 import { startApp } from '../support/app';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faults, statuses, useApp } from './support';
 
 @Entity()
@@ -98,6 +99,7 @@ describe('a nested child whose key its parent holds', () => {
       ]),
     ],
   });
+  resetRowsBetweenTests(() => api);
   let emails = 0;
   const email = () => `u${++emails}@example.com`;
   const create = async (profile: unknown = { name: 'Ann' }, headers = {}) => {
@@ -366,6 +368,7 @@ describe('other relations whose keys a parent holds', () => {
       ]),
     ],
   });
+  resetRowsBetweenTests(() => api);
   const create = async (more = {}) => (await api.post('/shops', { address: { city: 'Oslo' }, ...more })).body;
 
   it('needs a child that the column requires, and keeps it', async () => {
@@ -456,6 +459,7 @@ describe("a held child that shares its parent's tenant, and a lazy one", () => {
       ]),
     ],
   });
+  resetRowsBetweenTests(() => api);
 
   it('is created, changed and removed within the tenant, whose column stays', async () => {
     const other = (await api.post('/players', { wallet: { code: 'w', coins: 9 } }, { 'x-tenant': 'b' })).body;

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { BeforeInsert, Column, Entity, PrimaryColumn } from 'typeorm';
 import { CrudModule } from 'nest-restkit';
 import { platform } from '../support/http';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faults, useApp } from './support';
 
 @Entity()
@@ -47,6 +48,7 @@ const api = useApp({
     ]),
   ],
 });
+resetRowsBetweenTests(() => api);
 
 const tooLong = platform === 'fastify' ? 'x'.repeat(101) : '語'.repeat(500);
 const UNUSABLE = ['export', 'Export', 'aggregate', 'bulk', 'popular', '..', '.', '', tooLong];

@@ -1,10 +1,11 @@
 import 'reflect-metadata';
 import { setTimeout } from 'node:timers/promises';
-import { beforeEach, describe, expect, it } from '@jest/globals';
+import { beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
 import { Body, ConflictException, Controller, Get, Injectable, Module, Post } from '@nestjs/common';
 import { Exclude, Expose, Transform } from 'class-transformer';
 import { CrudModule, CrudService, getCrudToken, InjectCrud, transaction, Transactional } from 'nest-restkit';
 import { BeforeInsert, Column, DeleteDateColumn, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faults, useApp } from './support';
 
 let calls: string[] = [];
@@ -94,6 +95,8 @@ class OwnController {
 class TasksModule {}
 
 const api = useApp({ entities: [Audit, Task, Card], imports: [TasksModule] });
+beforeAll(() => api.post('/tasks', { title: 'One' }));
+resetRowsBetweenTests(() => api);
 const count = (entity, where) => api.dataSource.manager.countBy(entity, where);
 
 describe('hooks and entity methods', () => {

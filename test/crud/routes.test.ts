@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { CrudModule } from 'nest-restkit';
 import { type App, startApp } from '../support/app';
 import { Author, blog, Comment, Post, Tag } from '../support/blog';
+import { resetRowsBetweenTests } from '../support/rows';
 
 let api: App;
 const titles = async (query: string) =>
@@ -34,6 +35,7 @@ beforeAll(async () => {
   await api.post('/comments', { body: 'first', post: 1 });
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 describe('reading', () => {
   it('answers a page with its meta and links', async () => {

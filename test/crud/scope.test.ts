@@ -12,6 +12,7 @@ import {
   OneToMany,
   PrimaryGeneratedColumn,
 } from 'typeorm';
+import { runs } from '../support/runs';
 import { faults, useApp } from './support';
 
 class Owned {
@@ -227,7 +228,7 @@ describe('two tenants', () => {
       await send(method, route, { ...ordinary, id: target.id });
       await fc.assert(
         fc.asyncProperty(request, (each) => send(method, route, each)),
-        { seed: index, numRuns: 6, endOnFailure: true },
+        { seed: index, numRuns: runs(6), endOnFailure: true },
       );
     }
     expect([...succeeded]).toEqual(routes.map((route) => route.join(' ')));

@@ -25,6 +25,7 @@ import { z } from 'zod';
 import { startApp } from '../support/app';
 import * as blog from '../support/blog';
 import { types } from '../support/database';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faults, useApp } from './support';
 
 class Contact {
@@ -65,6 +66,7 @@ describe('rules on the entity', () => {
       CrudModule.forFeature([{ entity: Member, readOnly: ['owner'], routes: 'all' }]),
     ],
   });
+  resetRowsBetweenTests(() => api);
 
   it('reports broken rules together with the faults of columns', async () => {
     const body = {
@@ -100,6 +102,7 @@ describe('rules on the entity', () => {
   });
 
   it('checks only what a PATCH sends, and the whole of a JSON value', async () => {
+    await api.post('/members', { name: 'Ann' });
     expect((await api.patch('/members/1', { age: 20 })).body.age).toBe(20);
     expect(faults(await api.patch('/members/1', { contacts: [{}] }))).toEqual(['contacts[0].email isEmail']);
     expect((await api.patch('/members/1', { contacts: [{ email: { constructor: 1 } }] })).status).toBe(400);
@@ -201,6 +204,7 @@ describe.each([
       ]),
     ],
   });
+  resetRowsBetweenTests(() => api);
   const stored = () => api.dataSource.manager.findOneBy(Account, { id: 1 });
 
   it('stores what the DTO gives, within the access rules, and hands the rest to hooks', async () => {
@@ -227,6 +231,7 @@ describe.each([
   });
 
   it('applies no default on PATCH, and changes no column that the DTO leaves out', async () => {
+    await api.post('/accounts', { login: 'ann', password: 'open' });
     await api.dataSource.manager.update(Account, 1, { role: 'admin', level: 2 });
     const { body } = await api.patch('/accounts/1', { login: 'ann' });
     expect(body.level).toBe(2);
@@ -239,6 +244,7 @@ describe.each([
   });
 
   it('lets no query use a field that the result leaves out', async () => {
+    await api.post('/accounts', { login: 'ann', password: 'open' });
     for (const query of ['?filter.hash=x', '?sortBy=hash:ASC', '/aggregate?groupBy=hash'])
       expect((await api.get(`/accounts${query}`)).body.errors[0].code).toBe('unknown_field');
     expect((await api.get('/accounts')).body.data[0].title).toBe('@ann');
@@ -255,6 +261,7 @@ describe.each([
   });
 
   it('deletes a row', async () => {
+    await api.post('/accounts', { login: 'ann', password: 'open' });
     expect((await api.delete('/accounts/1')).status).toBe(204);
   });
 });
@@ -267,6 +274,7 @@ describe('a class DTO', () => {
     entities: blog.blog,
     imports: [CrudModule.forFeature([{ entity: blog.Tag, dto: { create: NewTag } }])],
   });
+  resetRowsBetweenTests(() => api);
 
   it('may extend a derived one, and take a column under another name', async () => {
     expect((await api.post('/tags', { label: 'x' })).body).toEqual({ id: 1, name: 'x' });
@@ -308,6 +316,7 @@ describe('derived DTOs', () => {
     controllers: [OwnController],
     setUp: (app) => app.useGlobalPipes(new ValidationPipe({ whitelist: true, transform: true })),
   });
+  resetRowsBetweenTests(() => api);
 
   it("keep the writable columns under a ValidationPipe, with their types and the entity's rules", async () => {
     expect(

@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { describe, expect, it } from '@jest/globals';
+import { beforeAll, describe, expect, it } from '@jest/globals';
 import { CrudModule } from 'nest-restkit';
 import {
   ChildEntity,
@@ -17,6 +17,7 @@ import {
   TreeParent,
   VersionColumn,
 } from 'typeorm';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faults, statuses, useApp } from './support';
 
 @Entity()
@@ -100,21 +101,25 @@ const api = useApp({
   setUp: (app: any) =>
     app.getHttpAdapter().getType() === 'express' && app.useBodyParser('json', { limit: '1mb' }),
 });
+resetRowsBetweenTests(() => api);
 const total = async (path) => (await api.get(path)).body.meta.totalItems;
 const newPlayer = async (email) => `/players/${(await api.post('/players', { email })).body.id}`;
 
+beforeAll(async () => {
+  await api.post('/teams/bulk', {
+    bulk: [
+      { id: 1, name: 'a', note: 'n' },
+      { id: 2, name: 'two' },
+    ],
+  });
+  await api.post('/players/bulk', [{ email: 'one' }, { email: 'two' }]);
+});
+
 describe('a write', () => {
   it('never changes an existing row by a POST with its key', async () => {
-    await api.post('/teams/bulk', {
-      bulk: [
-        { id: 1, name: 'a', note: 'n' },
-        { id: 2, name: 'two' },
-      ],
-    });
     expect(faults(await api.post('/teams', { id: 1, name: 'other' }))).toEqual(['id duplicate']);
     expect((await api.get('/teams/1')).body.name).toBe('a');
-    await api.post('/players', { email: 'one' });
-    expect((await api.post('/players', { id: 1, email: 'two' })).body.id).toBe(2);
+    expect((await api.post('/players', { id: 1, email: 'three' })).body.id).toBe(3);
   });
 
   it('links a related row without touching it, even with cascade', async () => {
@@ -208,7 +213,7 @@ describe('bulk routes', () => {
   it('change nothing when the second item is invalid, and name its index', async () => {
     for (const [second, fault] of [
       [{ id: 2, goals: 'x' }, '[1].goals invalid_value'],
-      [{ id: 2, email: 'racer' }, '[1].email duplicate'],
+      [{ id: 2, email: 'one' }, '[1].email duplicate'],
       [{ id: 999 }, '[1] not_found'],
     ])
       expect(faults(await api.patch('/players/bulk', [{ id: 1, goals: 77 }, second]))).toEqual([fault]);

@@ -4,6 +4,7 @@ import { IsEmail, IsOptional } from 'class-validator';
 import { CrudModule, I18nModule, I18nService, t, UseI18n } from 'nest-restkit';
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn, VersionColumn } from 'typeorm';
 import { type App, startApp } from '../support/app';
+import { resetRowsBetweenTests } from '../support/rows';
 
 @Entity()
 class Country {
@@ -77,6 +78,7 @@ beforeAll(async () => {
   await api.post('/default', { title: X, body: X, country: 1 });
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 describe.each(Object.entries(FILTERS))('a resource in the %s protocol', (path, filter) => {
   const dataOf = ({ body }) => body.data ?? body;

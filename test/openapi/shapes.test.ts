@@ -6,6 +6,7 @@ import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn, PrimaryGeneratedCo
 import { z } from 'zod';
 import { type App, startApp } from '../support/app';
 import { types } from '../support/database';
+import { resetRowsBetweenTests } from '../support/rows';
 import { documentFaults, exchangeFaults, operationAt, valueFaults } from './contract.mjs';
 import { checkedClient } from './support';
 
@@ -102,6 +103,7 @@ beforeAll(async () => {
   ({ call } = checkedClient(api));
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 const schemaOf = (name: string) => api.document.components.schemas[name];
 

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 import { CrudModule } from '../../lib/crud';
 import { type App, startApp } from '../support/app';
+import { runs } from '../support/runs';
 import { Author, blog, Post, Tag } from '../support/blog';
 import { dialect } from '../support/database';
 
@@ -85,7 +86,7 @@ describe('a page of a large table', () => {
         fc.oneof(fc.integer({ min: 1, max: 3 }), fc.integer({ min: 20, max: 29 })),
         (by, where, what, page) => expectSliceOfWhole(`/posts?sortBy=${by}&${where}&${what}`, 50, page),
       ),
-      { seed: 1, numRuns: 40 },
+      { seed: 1, numRuns: runs(40) },
     );
   });
 

@@ -8,6 +8,7 @@ import {
   type Protocol,
 } from 'nest-restkit';
 import type { App } from '../support/app';
+import { runs } from '../support/runs';
 import { faultsOf, idsOf, POSTS, startBlog } from './support';
 
 const PROTOCOLS = ['default', 'nestjsx', 'nicot', 'typed-filter', 'aethon'];
@@ -125,7 +126,7 @@ describe('the same question', () => {
           else expect(body.data).toEqual(bodies[0].data);
         }
       });
-      await fc.assert(property, { seed: 7, numRuns: 30 });
+      await fc.assert(property, { seed: 7, numRuns: runs(30) });
     },
   );
 
@@ -260,7 +261,7 @@ describe('arbitrary input', () => {
       });
       await fc.assert(property, {
         seed: Number(process.env.TEST_SEED ?? 7),
-        numRuns: Number(process.env.TEST_RUNS ?? 120),
+        numRuns: Number(process.env.TEST_RUNS ?? runs(120)),
       });
       expect([...statuses].sort()).toEqual([200, 400]);
       expect(api.logs.error).toEqual([]);

@@ -3,6 +3,7 @@ import { ApiQuery } from '@nestjs/swagger';
 import { defaultProtocol, I18nModule, ParameterReader, type Protocol } from 'nest-restkit';
 import type { App } from '../support/app';
 import { Post } from '../support/blog';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faultsOf, json, startBlog } from './support';
 
 const own: Protocol = {
@@ -42,6 +43,7 @@ beforeAll(async () => {
   );
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 it.each([
   ['default', 'fliter.views=5', 'fliter.views not_permitted'],

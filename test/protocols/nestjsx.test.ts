@@ -3,6 +3,7 @@ import { CrudModule, nestjsxProtocol } from 'nest-restkit';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { type App, startApp } from '../support/app';
 import { dialect, types } from '../support/database';
+import { resetRowsBetweenTests } from '../support/rows';
 import { departures, faultsOf, idsOf, json, parametersOf, startBlog } from './support';
 
 let api: App;
@@ -28,6 +29,7 @@ beforeAll(async () => {
   ]);
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 describe('filters', () => {
   it.each([

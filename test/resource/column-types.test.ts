@@ -4,6 +4,8 @@ import { CrudModule } from 'nest-restkit';
 import { AfterLoad, Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import { type App, startApp } from '../support/app';
 import { dialect, types } from '../support/database';
+import { resetRowsBetweenTests } from '../support/rows';
+import { runs } from '../support/runs';
 import { nullSafe } from './null-safe';
 
 class Address {
@@ -99,6 +101,7 @@ beforeAll(async () => {
   });
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 /** The field, what is sent, what is answered, and a filter that finds it. */
 const VALID: [string, unknown, unknown, string][] = [
@@ -207,6 +210,8 @@ it('tells keys beyond 2^53 apart', async () => {
 });
 
 it("gives the entities that TypeORM's own find gives", async () => {
+  const rows = VALID.map(([field, sent]) => ({ [field]: sent }));
+  await api.post('/samples/bulk', [...rows, ...rows, ...rows]);
   const { data } = (
     await api.get('/samples?limit=100&filter.big=$null&filter.exact=$null&filter.bytes=$null')
   ).body;
@@ -230,6 +235,6 @@ it('answers any JSON body with 201 or 400', async () => {
   const property = fc.asyncProperty(bodies, async (body) => {
     expect([201, 400]).toContain((await api.post('/samples', JSON.stringify(body))).status);
   });
-  await fc.assert(property, { seed: 7, numRuns: 400 });
+  await fc.assert(property, { seed: 7, numRuns: runs(400) });
   expect((await api.get('/samples/export?format=ndjson')).status).toBe(200);
 });

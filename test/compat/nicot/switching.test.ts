@@ -14,6 +14,7 @@ import {
 import * as n from 'nest-restkit/compat/nicot';
 import * as orm from 'typeorm';
 import { createDatabase, dialect, isMysql } from '../../support/database';
+import { resetRowsBetweenTests } from '../../support/rows';
 import { serve, type Server } from '../../support/http';
 import { departures, faultsOf, idsOf } from '../../protocols/support';
 
@@ -207,6 +208,7 @@ beforeAll(async () => {
     ],
   });
 });
+resetRowsBetweenTests(() => api);
 afterAll(async () => {
   await api?.close();
   if (dataSource?.isInitialized) await dataSource.destroy();
@@ -248,6 +250,7 @@ describe("nicot's tables", () => {
   });
 
   it("refuse a deleted row's id, where nicot erased that row", async () => {
+    await api.post('/admin/badge', { id: 'gold' });
     await api.delete('/admin/badge/gold');
     expect((await api.post('/admin/badge', { id: 'gold' })).status).toBe(409);
     expect(await stored('badge')).toHaveLength(1);
