@@ -213,6 +213,19 @@ describe('a trimmed list that is sent back', () => {
   });
 });
 
+it.each([
+  ['csv', 'text/csv'],
+  ['ndjson', 'application/x-ndjson'],
+])('imports a %s export that has counts and trimmed lists', async (format, type) => {
+  const query = `filter.id=${await newBoard()}&select=title,tags.$count&include.tags.limit=2&format=${format}`;
+  const { text } = await api.get(`/boards/export?${query}`);
+  expect(text).toMatch(/\$count[^]*\$partial/);
+  const { body } = await api.post('/boards/import', text, { 'content-type': type });
+  expect(body.errors ?? []).toEqual([]);
+  const [newest] = (await api.get('/boards?sortBy=id:DESC&limit=1')).body.data;
+  expect(await stored(newest.id)).toMatchObject({ points: [], tags: [1, 2] });
+});
+
 it('removes what a shorter list without the mark leaves out', async () => {
   const id = await newBoard();
   const { body } = await api.get(

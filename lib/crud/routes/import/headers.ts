@@ -1,3 +1,4 @@
+import { COUNT, PARTIAL } from '../../../query/annotations';
 import type { Target } from './targets';
 
 function folded(name: string, ignored: RegExp): string {
@@ -14,6 +15,14 @@ const LONGEST_NAME = 300;
 
 export function pathOf({ keys }: Target): string {
   return keys.join('.');
+}
+
+/** An export's `$count.comments` or `$partial`, which a loose spelling would take for a field such as `partial`. */
+function annotationNamed(name: string): Target | undefined {
+  if (name === PARTIAL) return { keys: [PARTIAL], type: 'json' };
+  const keys = name.split('.');
+  if (!keys.includes(COUNT)) return undefined;
+  return { keys: [COUNT, keys.filter((key) => key !== COUNT).join('.')], type: 'unread' };
 }
 
 /** Finds what the names in a file's header stand for. */
@@ -34,7 +43,7 @@ export class Headers {
   /** Nothing for a name that is unknown, or that fits two fields equally well. */
   find(name: string): Target | undefined {
     if (name === '' || name.length > LONGEST_NAME) return undefined;
-    return this.named(name) ?? this.partOfLink(name);
+    return annotationNamed(name) ?? this.named(name) ?? this.partOfLink(name);
   }
 
   private named(name: string): Target | undefined {
