@@ -11,7 +11,7 @@ import { ApiOperation } from '@nestjs/swagger';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { ArrayMaxSize } from 'class-validator';
 import fc from 'fast-check';
-import { CrudModule, CrudService, describeAccess, nicotProtocol } from 'nest-restkit';
+import { CrudModule, CrudService, describeAccess, Transactional, nicotProtocol } from 'nest-restkit';
 import {
   Column,
   DeleteDateColumn,
@@ -132,6 +132,13 @@ describe('link routes', () => {
         { entity: Seat, linkRoutes: ['neighbours'] },
         { entity: Post, name: 'plain', path: 'plain', linkRoutes: ['tags'], protocol: nicotProtocol() },
         { entity: Post, name: 'fixed', path: 'fixed', linkRoutes: ['tags'], readOnly: ['tags'] },
+        {
+          entity: Post,
+          name: 'nested',
+          path: 'tenants/:tenant/posts',
+          linkRoutes: ['tags'],
+          decorators: { anyUpdate: [Transactional()] },
+        },
         { entity: Post, name: 'slug', path: 'slugs', linkRoutes: ['tags'], service: BySlug },
       ]),
     ],
@@ -324,6 +331,25 @@ describe('link routes', () => {
     expect([await linked(), await linked(second)]).toEqual([tags, tags]);
     const seats = await api.dataSource.manager.find(Seat, { relations: { neighbours: true } });
     expect(seats.map(({ neighbours }) => neighbours.length)).toEqual([2, 2, 2]);
+  });
+
+  it('lets editors of neighbouring parents add and remove links at once', async () => {
+    for (const round of [0, 1, 2]) {
+      const isKept = (index: number) => (index + round) % 2 === 0;
+      const requests = tags.flatMap((tag, index) =>
+        [post, second].map((parent) => api.send(isKept(index) ? 'PUT' : 'DELETE', at(tag, parent))),
+      );
+      expect(new Set((await Promise.all(requests)).map(({ status }) => status))).toEqual(new Set([204]));
+      const kept = tags.filter((_, index) => isKept(index));
+      expect([await linked(), await linked(second)]).toEqual([kept, kept]);
+    }
+  });
+
+  it('stays below the parent of a nested path, and joins a transaction around the route', async () => {
+    const path = (tenant: string) => `/tenants/${tenant}/posts/${post}/tags`;
+    expect((await api.put(`${path('b')}/${tags[0]}`)).status).toBe(404);
+    expect((await api.put(`${path('a')}/${tags[0]}`)).status).toBe(204);
+    expect([(await api.get(path('b'))).status, names(await api.get(path('a')))]).toEqual([404, ['a']]);
   });
 
   it('keeps the links as a set would, whichever end changes them', async () => {

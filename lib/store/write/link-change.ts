@@ -4,7 +4,7 @@ import { hasRulesOn } from '../../resource/body/rules/row-rules';
 import { describeId, hashOfKey, isComplete, type Key, keyOf, whereKeys } from '../../resource/keys';
 import type { EntityRelation, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
-import { findRows, liveness } from '../rows';
+import { findRows, liveness, NO_COLUMNS, rowsByKey } from '../rows';
 import { narrowingOf, type Session } from '../session';
 import { lockOtherEnds } from './links';
 import { shownRelated } from './shown';
@@ -15,6 +15,8 @@ export interface LinkChange {
   /** The related row's key. */
   readonly key: Key;
   readonly adds: boolean;
+  /** Set if the parent was locked before its transaction read anything. */
+  wasLockedFirst?: boolean;
   /** Set once an update has taken it up. */
   isTaken?: boolean;
 }
@@ -49,6 +51,17 @@ export async function lockInOrder(
   const [own, other] = [source.metadata.tablePath, target.metadata.tablePath];
   const comesFirst = own === other ? hashOfKey(key) < hashOfKey(parent) : other < own;
   if (comesFirst) await lockOtherEnds(session, relation, target.key, [key]);
+}
+
+/**
+ * For the first statements of a transaction. Where that reads from a snapshot, the links then need no locking
+ * read, which would lock the gaps in the junction and deadlock with an editor of the neighbouring parent.
+ */
+export async function lockFirst(session: Session, change: LinkChange, parent: Key): Promise<void> {
+  const { source } = change.relation;
+  await lockInOrder(session, change, parent);
+  await rowsByKey(session, source, source.key, [parent], { selection: NO_COLUMNS, lock: 'update' });
+  change.wasLockedFirst = true;
 }
 
 /** Where the two sides share a column of the junction, such as a tenant's id, only rows that agree on it can be linked. */
@@ -93,7 +106,12 @@ export async function listAfter(
   const row = await findTarget(session, change, parent);
   const key = keyOf(targetFields, row);
   const read = async (where?: RowCondition): Promise<Entity[]> =>
-    (await shownRelated(session, relation, [parent], targetFields, { where }))[0];
+    (
+      await shownRelated(session, relation, [parent], targetFields, {
+        where,
+        isCurrent: change.wasLockedFirst,
+      })
+    )[0];
 
   // By itself, as a relation's `limit` may keep it out of the whole list.
   const present = await read(whereKeys(targetFields, [key]));

@@ -9,6 +9,14 @@ import type { Session } from '../session';
 import { isRestricted } from './references';
 import { countSpellings, givenValue } from './spellings';
 
+interface Showing {
+  /** Whether `relationOptions` narrow the rows. Default: true. */
+  readonly narrowed?: boolean;
+  readonly where?: RowCondition;
+  /** A plain read is known to show the links as they are now. Default: false. */
+  readonly isCurrent?: boolean;
+}
+
 /**
  * What each parent has through a relation, as a GET would show it. Only those rows are ever
  * unlinked or removed: a client can't mean to drop what it can't see.
@@ -18,7 +26,7 @@ export async function shownRelated(
   relation: EntityRelation,
   parents: readonly Entity[],
   fields: readonly ColumnField[],
-  { narrowed = true, where }: { narrowed?: boolean; where?: RowCondition } = {},
+  { narrowed = true, where, isCurrent }: Showing = {},
 ): Promise<Entity[][]> {
   // The relation's own function may look at any column of either row.
   const columns = (resource: Resource, needed: readonly ColumnField[]): readonly ColumnField[] =>
@@ -30,7 +38,8 @@ export async function shownRelated(
   const copies = parents.map((entity) =>
     copyOf(relation.source, entity, columns(relation.source, relation.ownFields)),
   );
-  await new Loader(session.database, { intent: 'fresh', lock: session.readLock }).into(
+  const lock = isCurrent ? undefined : session.readLock;
+  await new Loader(session.database, { intent: 'fresh', lock }).into(
     copies,
     include,
     narrowed ? visibility : { ...visibility, narrowing: new Map() },

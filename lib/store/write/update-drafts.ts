@@ -131,7 +131,7 @@ export async function draftChanges(drafting: Drafting, changes: readonly Change[
   session.beforeLock();
   for (const { data, key } of changes) {
     const link = linkChangeIn(data);
-    if (link) await lockInOrder(session, link, key);
+    if (link && !link.wasLockedFirst) await lockInOrder(session, link, key);
   }
   const found = await rowsByKey(session, resource, resource.key, keys, { where, selection, lock: 'update' });
   await announceLoad(

@@ -3,11 +3,13 @@ import { problemOf } from '../../../core/errors/problem';
 import { notFound } from '../../../core/errors/refusals';
 import { describeId, readKey } from '../../../resource/keys';
 import type { EntityRelation, Resource } from '../../../resource/model';
-import { dataOfLinkChange, type LinkChange } from '../../../store/write/link-change';
+import { Session } from '../../../store/session';
+import { dataOfLinkChange, type LinkChange, lockFirst } from '../../../store/write/link-change';
 import { type Call, OWN_COLUMNS } from '../call';
 import { changeConditionally } from '../conditional/conditionally';
 import type { RouteDefinition } from '../definition';
 import { titleOf } from '../schemas';
+import { canBeUndone } from '../undoable';
 import { relationIn } from './related-endpoint';
 
 /** `relatedId`, or one for each part of a composite key: `relatedRow`, `relatedPlace`. */
@@ -22,6 +24,22 @@ function hasVanished(error: unknown, { name }: EntityRelation): boolean {
   return faults.some(({ code, path }) => code === 'missing_reference' && path.split('[')[0] === name);
 }
 
+/** Where the transaction can be the route's own, it begins with the locks. Otherwise the update takes them. */
+function updateParent(call: Call, change: LinkChange): Promise<unknown> {
+  const { resource, service, endpoint, id } = call;
+  const data = dataOfLinkChange(change);
+  const update = (): Promise<unknown> =>
+    changeConditionally(call, 'update', (options) => service.updateOne(id, data, options));
+  const session = new Session(resource);
+  const parent = readKey(resource.key, id);
+  if (!parent || !session.database.autocommits || !canBeUndone(endpoint.service)) return update();
+  const work = async (): Promise<unknown> => {
+    await lockFirst(session, change, parent);
+    return update();
+  };
+  return session.database.transact(work, { foreignCode: true });
+}
+
 async function changeLink(call: Call, relation: EntityRelation, adds: boolean): Promise<void> {
   const { target } = relation;
   const id = keyParametersOf(target).map((name) => call.request.params[name]);
@@ -30,9 +48,8 @@ async function changeLink(call: Call, relation: EntityRelation, adds: boolean): 
   if (!key) throw missing();
 
   const change: LinkChange = { relation, key, adds };
-  const data = dataOfLinkChange(change);
   try {
-    await changeConditionally(call, 'update', (options) => call.service.updateOne(call.id, data, options));
+    await updateParent(call, change);
   } catch (error) {
     throw hasVanished(error, relation) ? missing() : error;
   }
