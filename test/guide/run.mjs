@@ -36,7 +36,7 @@ const installLineOf = (page, major) =>
 
 class Reader {
   #server;
-  #isStarting = false;
+  #startCommand;
   #printed = '';
 
   constructor(folder) {
@@ -50,11 +50,10 @@ class Reader {
         else if (block.language === 'http') await this.#send(page, block);
         else if (block.language === 'text')
           assert.ok(this.#printed.includes(block.source.trim()), this.#printed);
-        else this.#edit(block);
+        else await this.#edit(block);
       }
     } finally {
-      await this.#server?.stop();
-      this.#server = undefined;
+      await this.#stop();
     }
   }
 
@@ -69,21 +68,25 @@ class Reader {
       this.folder = join(this.folder, line.slice(3));
       cpSync(join(this.folder, 'src'), join(this.folder, '../new-src'), { recursive: true });
     } else if (/^npm (run )?start/.test(line)) {
-      this.#server = await serve(this.folder, line);
-      this.#isStarting = true;
+      this.#startCommand = line;
     } else {
       this.#printed = await shell(this.folder, line.replace(' nest-restkit ', ` "${tarball.path}" `));
     }
   }
 
-  #edit(block) {
+  async #stop() {
+    await this.#server?.stop();
+    this.#server = undefined;
+  }
+
+  // Left running, the watcher may restart twice for one step, the second time in the middle of a request.
+  async #edit(block) {
+    await this.#stop();
     edit(this.folder, block);
-    this.#isStarting = true;
   }
 
   async #send(page, block) {
-    if (this.#isStarting) await this.#server.started();
-    this.#isStarting = false;
+    this.#server ??= await serve(this.folder, this.#startCommand);
     const problems = await new Client(this.#server.port).check(page, block);
     assert.ok(problems.length === 0, problems.join('\n'));
   }

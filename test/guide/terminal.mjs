@@ -49,7 +49,7 @@ function isListening(port) {
     .finally(() => socket.destroy());
 }
 
-/** Runs a command that serves until it is stopped. */
+/** Runs a command that serves until it is stopped. It must start without an error or a warning. */
 export async function serve(cwd, line) {
   const port = await freePort();
   // In a group of its own, as npm starts Nest's CLI, which starts the application.
@@ -68,24 +68,21 @@ export async function serve(cwd, line) {
   }
   process.once('exit', kill);
 
-  /** Waits for the next start, which must come without an error or a warning. */
-  async function started() {
-    const deadline = Date.now() + 180_000;
-    for (;;) {
-      const isReady = log.includes('successfully started') && (await isListening(port));
-      const hasFailed = / (WARN|ERROR) |error TS\d|^Node\.js v/m.test(log) || child.exitCode !== null;
-      assert.ok(!hasFailed && Date.now() < deadline, `"${line}" didn't start cleanly:\n${log}`);
-      if (isReady) break;
-      await sleep(100);
-    }
-    log = '';
-  }
-
   async function stop() {
     process.off('exit', kill);
     kill();
     await closed;
   }
 
-  return { port, started, stop };
+  const deadline = Date.now() + 180_000;
+  for (;;) {
+    const isReady = log.includes('successfully started') && (await isListening(port));
+    const hasFailed = / (WARN|ERROR) |error TS\d|^Node\.js v/m.test(log) || child.exitCode !== null;
+    if (hasFailed || Date.now() > deadline) {
+      await stop();
+      assert.fail(`"${line}" didn't start cleanly:\n${log}`);
+    }
+    if (isReady) return { port, stop };
+    await sleep(100);
+  }
 }
