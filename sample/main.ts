@@ -20,6 +20,10 @@ console.log(`The atlas is at ${url}/docs. Try:
   curl '${url}/countries/CN/cities/1'
   curl '${url}/slow'    # interrupt it, and watch this terminal
 
+A spreadsheet as people save it, tried without storing it. Its second city has no country:
+
+  curl '${url}/cities/import?dryRun=true' -H 'Content-Type: text/csv' --data-binary $'New cities\\nName;Population;Country code\\nGiethoorn;2 800;NL\\nAtlantis;1;QQ'
+
 A trip of your own, deleted and restored, and its audit trail:
 
   curl '${url}/trips' -H 'X-User: me' -H 'Content-Type: application/json' -d '{"title":"Big cities","cities":[1,2]}'

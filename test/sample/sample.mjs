@@ -43,12 +43,12 @@ export async function startSample(databaseUrl) {
 
 /** Sends a request such as `GET /cities`, checks its status, and holds the answer to the document. */
 function clientOf(base, document) {
-  return async (request, status, { body, headers } = {}) => {
+  return async (request, status, { body, file, headers } = {}) => {
     const [method, url] = request.split(' ');
     const response = await fetch(base + url, {
       method,
       headers: { ...(body && { 'content-type': 'application/json' }), ...headers },
-      body: body && JSON.stringify(body),
+      body: file ?? (body && JSON.stringify(body)),
     });
     const text = await response.text();
     assert.equal(response.status, status, `${request} answered ${response.status} ${text}`);
