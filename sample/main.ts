@@ -31,6 +31,12 @@ A trip of your own, deleted and restored, and its audit trail:
   curl '${url}/trips/1/restore' -H 'X-User: me' -X POST
   curl '${url}/trip-changes?filter.tripId=1' -H 'X-User: me'
 
+A form, changes by the month of a time zone, and a refusal as problem details:
+
+  curl '${url}/trips/1' -H 'X-User: me' -X PATCH -d 'startsOn=2030-05-17&cities=1&cities=2'
+  curl '${url}/trip-changes/aggregate?groupBy=createdAt:month&timeZone=Asia/Kolkata' -H 'X-User: me'
+  curl '${url}/cities?filter.populaton=1' -H 'Accept: application/problem+json'
+
 Edits that overwrite nobody else's: one link, a sum, and single keys of a JSON column:
 
   curl '${url}/trips/1/cities/3' -H 'X-User: me' -X PUT

@@ -17,3 +17,13 @@ export function getHeader({ response }: RequestContext, name: string): string | 
   const value = (response as FastifyReply).getHeader(name);
   return value === undefined ? undefined : String(value);
 }
+
+/** Adds request headers to those that `Vary` already names. */
+export function addVary(context: RequestContext, names: readonly string[]): void {
+  const listed = getHeader(context, 'Vary')?.split(/\s*,\s*/) ?? [];
+  if (listed.includes('*')) return;
+  for (const name of names) {
+    if (!listed.some((each) => each.toLowerCase() === name.toLowerCase())) listed.push(name);
+  }
+  if (listed.length > 0) setHeader(context, 'Vary', listed.join(', '));
+}

@@ -17,12 +17,14 @@ import { CrudService } from './crud.service';
 import { TARGET } from './service/target';
 import { HookTable } from './hook-table';
 import { ImportingModule } from './importing-module';
+import { BodyGuard } from './routes/body.guard';
 import { encodePath, setPath } from './routes/controller';
-import { MergePatchGuard } from './routes/edits/merge-patch.guard';
 import type { Endpoint } from './routes/endpoint';
 import { enhancersOf, instantiateEnhancers } from './routes/enhancers';
 import { Layout, type PlacedRoute, type Served } from './routes/layout';
 import { linkRoutesOf } from './routes/links/link-routes';
+import { rewordUnsupportedTypes } from './routes/parsed-body/content-types';
+import { watchEncodings } from './routes/parsed-body/utf8-watch';
 import { featureModules, registerLast } from './routes/precedence';
 import { passRawBodies } from './routes/raw-body/fastify';
 import { ResourcePath } from './routes/resource-path';
@@ -172,6 +174,8 @@ export class Endpoints {
     if (unserved) throw new ConfigurationError(unserved.name, 'its service must not be request-scoped.');
     registerLast(this.modules);
     passRawBodies(this.adapterHost.httpAdapter);
+    rewordUnsupportedTypes(this.adapterHost.httpAdapter);
+    watchEncodings(this.adapterHost.httpAdapter);
     // A class that `forRoot` names is made in the root module, which is where its dependencies are known.
     const appWide = enhancersOf(this.defaults);
     for (const [controller, importer] of this.importers) {
@@ -179,7 +183,7 @@ export class Endpoints {
       await instantiateEnhancers(controller, (type) => (appWide.has(type) ? this.root : importer));
       this.pipeline.coverFilters(routesOf(controller));
     }
-    MergePatchGuard.install(this.config, this.placed);
+    BodyGuard.install(this.config, this.placed);
     await this.hooks.instantiate();
     for (const importer of [this.root, ...this.importers.values()]) importer.assertShared();
   }

@@ -45,6 +45,8 @@ export interface Comparison {
   readonly ignoreCase?: boolean;
   /** Written as a bare `field=value`: the filter that the field declares applies, if it has one. */
   readonly declared?: boolean;
+  /** A list leaves it out if its values are all empty and the field has no such value. Default: false. */
+  readonly mayBeBlank?: boolean;
   /** The parameter that errors name. Default: `filter.<path>`. */
   readonly source?: string;
 }

@@ -25,7 +25,7 @@ import { UserGuard } from './user.guard.js';
       // The audit trail is an ordinary resource that has no route to write with.
       {
         entity: TripChange,
-        routes: ['list', 'read'],
+        routes: ['list', 'read', 'aggregate'],
         guards: [UserGuard],
         decorators: [ApiSecurity('user')],
         scope: ({ request }) => ({ owner: request.user.name }),

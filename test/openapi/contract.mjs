@@ -112,6 +112,6 @@ export function exchangeFaults(document, { method, url, body }, answer, { byDefa
   const type = answer.headers.get('content-type')?.split(';')[0];
   const schema = response.content?.[type]?.schema;
   if (!schema) return [...faults, `a body of type ${type} is undocumented`];
-  const value = type === 'application/json' ? JSON.parse(answer.text) : answer.text;
+  const value = /^application\/(problem\+)?json$/.test(type) ? JSON.parse(answer.text) : answer.text;
   return [...faults, ...valueFaults(document, schema, value, query.has('select') || query.has('fields'))];
 }

@@ -111,7 +111,13 @@ async function slowRoute({ url, printed, output }) {
   assert.doesNotMatch(output(), /the client left[^]*working/);
 }
 
+async function home({ url }) {
+  const response = await fetch(url);
+  assert.deepEqual([response.url, response.status], [`${url}/docs`, 200]);
+}
+
 export const FEATURES = {
+  'leads from / to the docs': home,
   'lists the real cities': realCities,
   'creates, changes and deletes a city': writes,
   "deletes and restores a trip, and only its owner's": trips,

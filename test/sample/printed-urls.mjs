@@ -11,11 +11,13 @@ function requestsIn({ output, url }) {
       name.toLowerCase(),
       value,
     ]);
+    // What curl sends unless it is told otherwise.
+    const isForm = data !== undefined && !headers.some(([name]) => name === 'content-type');
     return {
       request: `${method} ${address.slice(url.length)}`,
       headers: Object.fromEntries(headers),
       file,
-      body: data && JSON.parse(data),
+      body: isForm ? new URLSearchParams(data) : data && JSON.parse(data),
     };
   });
 }
@@ -46,6 +48,9 @@ const ANSWERS = [
   [204, (text) => text, ''],
   [200, ({ title, deletedAt }) => [title, deletedAt], ['Big cities', null]],
   [200, ({ data }) => data.map(({ action }) => action), ['create', 'delete', 'restore']],
+  [200, ({ startsOn, cities }) => [startsOn, cities.length], ['2030-05-17', 2]],
+  [200, ({ data }) => data[0].group.createdAt.slice(10), 'T18:30:00.000Z'],
+  [400, ({ status, errors }) => [status, errors[0].code], [400, 'unknown_field']],
   [204, (text) => text, ''],
   [200, ({ data }) => data.map(({ id }) => id), [3, 2, 1]],
   [

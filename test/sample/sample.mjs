@@ -45,16 +45,19 @@ export async function startSample(databaseUrl) {
 function clientOf(base, document) {
   return async (request, status, { body, file, headers } = {}) => {
     const [method, url] = request.split(' ');
+    const isForm = body instanceof URLSearchParams;
     const response = await fetch(base + url, {
       method,
-      headers: { ...(body && { 'content-type': 'application/json' }), ...headers },
-      body: file ?? (body && JSON.stringify(body)),
+      headers: { ...(body && !isForm && { 'content-type': 'application/json' }), ...headers },
+      body: file ?? (isForm ? body : body && JSON.stringify(body)),
     });
     const text = await response.text();
     assert.equal(response.status, status, `${request} answered ${response.status} ${text}`);
     const answer = { status, headers: response.headers, text };
-    const faults = exchangeFaults(document, { method, url, body }, answer);
+    const faults = exchangeFaults(document, { method, url, body: isForm ? undefined : body }, answer);
     assert.deepEqual({ request, faults }, { request, faults: [] });
-    return response.headers.get('content-type')?.startsWith('application/json') ? JSON.parse(text) : text;
+    return /^application\/(problem\+)?json/.test(response.headers.get('content-type'))
+      ? JSON.parse(text)
+      : text;
   };
 }

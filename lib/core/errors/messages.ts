@@ -137,8 +137,12 @@ export const MESSAGES = {
   'not_found.criteria': 'Could not find {entity}',
   'not_found.put': 'Could not find {entity} with {key} {id}, and PUT creates no rows here (createOnPut).',
   unreadable_body: 'The body is incomplete or damaged.',
+  'unreadable_body.encoding':
+    'The body is not valid UTF-8. Send it in that encoding, not in one such as Windows-1252.',
   'unreadable_body.compression': 'Unknown Content-Encoding "{name}". Allowed: {allowed}.',
   invalid_token: 'The token is missing or wrong.',
+  unsupported_media_type: 'The Content-Type "{type}" is not accepted here. Allowed: {allowed}.',
+  'unsupported_media_type.missing': 'The body has no Content-Type. Allowed: {allowed}.',
   database_unavailable: 'The database is unavailable. Try again later.',
   transaction_conflict: 'The request collided with another one and changed nothing. Try again.',
   deadline_exceeded: 'The request took longer than {timeoutMs} ms.',

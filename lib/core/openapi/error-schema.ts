@@ -50,6 +50,26 @@ export function errorSchema(components: Components): Schema {
   return components.model(RestkitError);
 }
 
+const { code, errors } = ERROR_SCHEMA.properties ?? {};
+
+const RestkitProblem = carrierOf('RestkitProblem', {
+  type: 'object',
+  description: 'An error by RFC 9457, for a request with `Accept: application/problem+json`.',
+  required: ['type', 'title', 'status'],
+  properties: {
+    type: text('`about:blank`, as `code` names the kind of error.'),
+    title: text("The status code's name."),
+    status: { type: 'integer' },
+    detail: text('A sentence for people.'),
+    code,
+    errors,
+  },
+});
+
+export function problemSchema(components: Components): Schema {
+  return components.model(RestkitProblem);
+}
+
 /** Without schemas: `documentResponses` gives each the route's error body. */
 export function errorResponses(statuses: readonly ErrorStatus[]): Record<string, { description: string }> {
   return Object.fromEntries(statuses.map((status) => [status, { description: DESCRIPTIONS[status] }]));

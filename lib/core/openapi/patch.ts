@@ -1,5 +1,7 @@
+import { PROBLEM_TYPE } from '../errors/problem-details';
+import { offersProblems } from '../routes/problem-filter';
 import type { Route } from '../routes/route';
-import { errorSchema } from './error-schema';
+import { errorSchema, problemSchema } from './error-schema';
 import { Components } from './named-schema';
 import type { Parameter, Schema } from './schema';
 import { DECORATORS } from './swagger-keys';
@@ -49,9 +51,14 @@ export function documentParameters({ handler, controller }: Target, parameters: 
 
 const isSuccess = (status: string): boolean => Number(status) < 400;
 
-function errorBodyOf({ handler, controller }: Target): Schema {
-  const reshaped = Reflect.getOwnMetadata(ERROR_BODY, handler) as Schema | undefined;
-  return reshaped ?? errorSchema(new Components(controller));
+function errorBodyOf(route: Target): Pick<ResponseDescription, 'schema' | 'content'> {
+  const components = new Components(route.controller);
+  const schema =
+    (Reflect.getOwnMetadata(ERROR_BODY, route.handler) as Schema | undefined) ?? errorSchema(components);
+  if (!offersProblems(route)) return { schema };
+  return {
+    content: { 'application/json': { schema }, [PROBLEM_TYPE]: { schema: problemSchema(components) } },
+  };
 }
 
 /**
@@ -66,12 +73,12 @@ export function documentResponses(
   const listed = { ...metadata<Record<string, object>>(DECORATORS.API_RESPONSE, handler, {}) };
   const inherited = metadata<Record<string, object>>(DECORATORS.API_RESPONSE, controller, {});
   const hadNone = Object.keys(listed).length === 0;
-  let errorBody: Schema | undefined;
+  let errorBody: object | undefined;
   for (const [status, response] of Object.entries(responses)) {
     const present = listed[status] ?? inherited[status];
     if (present && !(OURS in present)) continue;
     listed[status] = ours(
-      isSuccess(status) ? { ...response } : { ...response, schema: (errorBody ??= errorBodyOf(route)) },
+      isSuccess(status) ? { ...response } : { ...response, ...(errorBody ??= errorBodyOf(route)) },
     );
   }
   if (hadNone && !Object.keys({ ...inherited, ...listed }).some(isSuccess)) {

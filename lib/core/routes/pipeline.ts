@@ -6,6 +6,7 @@ import { SchemaNames } from '../openapi/schema-names';
 import { runDocumenters } from './documenter';
 import { filtersOf, guardsOf } from './nest-metadata';
 import { instancesOf, putStepsBefore } from './app-filters';
+import { mountedRoutes } from './mount';
 import { attachPromiseChain, PROMISE_CHAINS, type PromiseChains } from './promise-chain';
 import { discoverRoutes, type Route, routesOf } from './route';
 import { SHARED_FILTER, SharedFilter } from './shared.filter';
@@ -139,10 +140,9 @@ export class Pipeline {
   }
 
   private installErrorSteps(adapter: HttpServer): void {
-    if (this.errorSteps.length === 0) return;
     const steps = byStage(this.errorSteps).reverse();
     const others = [...this.config.getGlobalFilters()];
-    const shared = new SharedFilter(steps, others, this.services, adapter);
+    const shared = new SharedFilter(steps, others, this.services, mountedRoutes(this.modules), adapter);
     this.services.set(SHARED_FILTER, shared);
     this.config.addGlobalFilter(shared);
 

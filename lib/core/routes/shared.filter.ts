@@ -9,13 +9,17 @@ import {
 } from '@nestjs/common';
 import { BaseExceptionFilter } from '@nestjs/core';
 import { type AppServices, serviceKey } from '../app-services';
-import { contextOf, createContext, enterContext, type HttpRequest } from '../context';
+import { contextOf, createContext, enterContext, type HttpRequest, type RequestContext } from '../context';
+import { asksForProblem } from '../errors/problem-details';
+import { addVary } from '../response-headers';
 import { NEST } from './nest-metadata';
+import { intendedRoute, offersProblems, problemFilter } from './problem-filter';
+import type { Route } from './route';
 import type { ErrorStep, Stage } from './step';
 
 export const SHARED_FILTER = serviceKey<SharedFilter>('shared-filter');
 
-type Handle = (prepared: unknown) => unknown;
+type Handle = (prepared: unknown, context: RequestContext) => unknown;
 
 function catches(filter: ExceptionFilter, exception: unknown): boolean {
   // Nest 12 looks at the prototype first, as a mixin may have replaced its constructor.
@@ -31,6 +35,7 @@ function catches(filter: ExceptionFilter, exception: unknown): boolean {
  */
 export class SharedFilter implements ExceptionFilter {
   private readonly fallback: BaseExceptionFilter;
+  private readonly asProblem: ExceptionFilter;
   /** One filter may be bound twice, or call another. Nest makes a host for each exception. */
   private readonly prepared = new WeakSet<ArgumentsHost>();
 
@@ -38,24 +43,44 @@ export class SharedFilter implements ExceptionFilter {
     private readonly steps: readonly { stage: Stage; step: ErrorStep }[],
     private readonly others: readonly ExceptionFilter[],
     private readonly services: AppServices,
+    private readonly routes: readonly Route[],
     adapter: HttpServer,
   ) {
     this.fallback = new BaseExceptionFilter(adapter);
+    this.asProblem = problemFilter(adapter);
   }
 
   catch(exception: unknown, host: ArgumentsHost): unknown {
     if (host.getType() !== 'http') return this.passOn(exception, host);
+    const isAsked = asksForProblem(host.getArgByIndex<HttpRequest>(0).headers.accept);
+    const isOffered = (context: RequestContext): boolean => {
+      const route = intendedRoute(context, this.routes);
+      return route !== undefined && offersProblems(route);
+    };
     return this.run(
       exception,
       host,
-      // An unexpected error that one of the application's filters wants is that filter's to present.
-      (error) => error instanceof HttpException || !this.filterFor(error),
-      (error) => (this.filterFor(error) ?? this.fallback).catch(error, host),
+      (error, context) => {
+        // An unexpected error that one of the application's filters wants is that filter's to present.
+        if (this.filterFor(error)) return error instanceof HttpException;
+        return !(isAsked && isOffered(context));
+      },
+      (error, context) => {
+        const filter = this.filterFor(error);
+        if (filter || !isOffered(context)) return (filter ?? this.fallback).catch(error, host);
+        addVary(context, ['Accept']);
+        return (isAsked ? this.asProblem : this.fallback).catch(error, host);
+      },
     );
   }
 
   /** Runs the steps for a filter that Nest has already chosen, and that presents the error itself. */
-  prepareFor(filter: ExceptionFilter, exception: unknown, host: ArgumentsHost, handle: Handle): unknown {
+  prepareFor(
+    filter: ExceptionFilter,
+    exception: unknown,
+    host: ArgumentsHost,
+    handle: (prepared: unknown) => unknown,
+  ): unknown {
     if (this.prepared.has(host)) return handle(exception);
     return this.run(
       exception,
@@ -68,7 +93,7 @@ export class SharedFilter implements ExceptionFilter {
   private run(
     exception: unknown,
     host: ArgumentsHost,
-    presents: (error: unknown) => boolean,
+    presents: (error: unknown, context: RequestContext) => boolean,
     handle: Handle,
   ): Promise<unknown> {
     this.prepared.add(host);
@@ -79,8 +104,8 @@ export class SharedFilter implements ExceptionFilter {
       try {
         let error = exception;
         for (const { stage, step } of this.steps)
-          if (stage !== 'present' || presents(error)) error = await step(error, context);
-        return await handle(error);
+          if (stage !== 'present' || presents(error, context)) error = await step(error, context);
+        return await handle(error, context);
       } catch (failure) {
         // Nest doesn't await a filter: a rejection here would end the process.
         return this.fallback.catch(failure, host);

@@ -4,7 +4,7 @@ import { noteTarget } from '../../core/routes/pipeline';
 import type { RouteName } from '../../protocols/protocol';
 import type { EntityRelation, Resource } from '../../resource/model';
 import type { CrudModuleOptions } from '../crud.options';
-import { MergePatchGuard } from '../routes/edits/merge-patch.guard';
+import { BodyGuard } from '../routes/body.guard';
 import type { Endpoint } from '../routes/endpoint';
 import { namedEnhancers } from '../routes/enhancers';
 import type { PlacedRoute } from '../routes/layout';
@@ -88,7 +88,7 @@ export function surveyOf(
   const globalGuards = [
     ...config
       .getGlobalGuards()
-      .filter((guard) => guard.canActivate !== noteTarget && !(guard instanceof MergePatchGuard)),
+      .filter((guard) => guard.canActivate !== noteTarget && !(guard instanceof BodyGuard)),
     ...classesOf(config.getGlobalRequestGuards()),
   ];
   const globalInterceptors = [

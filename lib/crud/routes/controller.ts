@@ -27,6 +27,8 @@ import type { CrudModuleOptions } from '../crud.options';
 import { Call } from './call';
 import { methodNameOf, type RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
+import { acceptBody } from './parsed-body/accept-body';
+import { markAcceptedTypes } from './parsed-body/content-types';
 import { markRawTypes } from './raw-body/fastify';
 import { decoratorsFor, guardsFor } from './route-groups';
 
@@ -92,6 +94,7 @@ export function clearRoutes(controller: Type): void {
 async function serve(route: RouteDefinition, endpoint: Endpoint, context: RequestContext): Promise<unknown> {
   const opening = Call.open(endpoint, route.name, context, route.link && {});
   const call = isPending(opening) ? await opening : opening;
+  if (route.bodyMode) acceptBody(call.request, endpoint, route);
   const result = await route.handle(call);
   if (route.status === 204) return undefined;
   const { protocol } = endpoint;
@@ -133,6 +136,7 @@ export function addRoute(
     (current, decorate) => decorate(prototype, methodName, current) ?? current,
     { value: handler, writable: true, configurable: true },
   );
+  if (route.bodyMode) markAcceptedTypes(descriptor.value as Handler, route);
   if (route.rawTypes) markRawTypes(descriptor.value as Handler, route.rawTypes);
   Object.defineProperty(prototype, methodName, descriptor);
   return descriptor.value as Handler;

@@ -2,6 +2,7 @@ import type { Parameter, Schema } from '../../core/openapi/schema';
 import type { ResponseDescription } from '../../core/openapi/patch';
 import type { QueryUse, RouteName, RouteShape } from '../../protocols/protocol';
 import type { EntityRelation } from '../../resource/model';
+import type { BodyMode } from '../../resource/body/body-access';
 import type { CrudService } from '../crud.service';
 import type { Call } from './call';
 import type { Schemas } from './schemas';
@@ -31,6 +32,8 @@ export interface RouteDefinition extends RouteShape {
   /** The service's methods that it calls. */
   readonly calls: readonly (keyof CrudService)[];
   readonly needs?: 'table' | 'softDelete';
+  /** How it reads its body, if it has one. */
+  readonly bodyMode?: BodyMode;
   /** Content types that the platform doesn't parse, and that `handle` reads with `readRawBody`. */
   readonly rawTypes?: readonly string[];
   /** Its result is the finished answer, which no protocol shapes further. */

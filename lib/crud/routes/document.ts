@@ -132,6 +132,7 @@ export function documentRoute(
       ...((docs.errors ?? []) as ErrorStatus[]),
       ...(isConditional ? [412 as const] : []),
       ...(definition.rawTypes ? [413 as const] : []),
+      ...(definition.bodyMode ? [415 as const] : []),
       503,
       'default',
     ]),

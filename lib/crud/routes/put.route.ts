@@ -59,6 +59,7 @@ export const replace: RouteDefinition = {
   name: 'replace',
   method: 'PUT',
   path: ':id',
+  bodyMode: 'replace',
   status: 200,
   calls: ['replaceOne'],
   needs: 'table',

@@ -109,6 +109,8 @@ export const de: Language = {
     'not_found.put':
       '{entity} mit {key} {id} wurde nicht gefunden, und PUT legt hier nichts an (createOnPut).',
     unreadable_body: 'Der Inhalt der Anfrage ist unvollständig oder beschädigt.',
+    'unreadable_body.encoding':
+      'Der Inhalt der Anfrage ist kein gültiges UTF-8. Senden Sie ihn in dieser Kodierung, nicht etwa in Windows-1252.',
     'unreadable_body.compression': 'Unbekanntes Content-Encoding „{name}“. Erlaubt: {allowed}.',
     'invalid_file.workbook':
       'Die Datei ist eine Arbeitsmappe oder ein Archiv (.xlsx, .xls, .ods, .zip). Speichern Sie das Blatt als CSV.',
@@ -132,6 +134,8 @@ export const de: Language = {
     damaged_value:
       '{field} ist „{value}“, was eine Tabellenkalkulation anstelle des echten Werts schreibt. Geben Sie ihn in einer als Text formatierten Zelle neu ein.',
     invalid_token: 'Das Token fehlt oder ist falsch.',
+    unsupported_media_type: 'Der Content-Type „{type}“ wird hier nicht angenommen. Erlaubt: {allowed}.',
+    'unsupported_media_type.missing': 'Die Anfrage hat keinen Content-Type. Erlaubt: {allowed}.',
     database_unavailable: 'Die Datenbank ist nicht erreichbar. Versuchen Sie es später erneut.',
     transaction_conflict:
       'Die Anfrage ist mit einer anderen kollidiert und hat nichts geändert. Versuchen Sie es erneut.',

@@ -107,6 +107,8 @@ export const es: Language = {
     'not_found.criteria': 'No se encontró {entity}',
     'not_found.put': 'No se encontró {entity} con {key} {id}, y aquí PUT no crea filas (createOnPut).',
     unreadable_body: 'El cuerpo está incompleto o dañado.',
+    'unreadable_body.encoding':
+      'El cuerpo no es UTF-8 válido. Envíelo en esa codificación, no en otra como Windows-1252.',
     'unreadable_body.compression': 'Content-Encoding desconocido: «{name}». Se permiten: {allowed}.',
     'invalid_file.workbook':
       'El archivo es un libro o un archivo comprimido (.xlsx, .xls, .ods, .zip). Guarde la hoja como CSV.',
@@ -131,6 +133,8 @@ export const es: Language = {
     damaged_value:
       '{field} es «{value}», que una hoja de cálculo escribe en lugar del valor real. Vuelva a escribirlo en una celda con formato de texto.',
     invalid_token: 'Falta el token o es incorrecto.',
+    unsupported_media_type: 'Aquí no se acepta el Content-Type «{type}». Se permiten: {allowed}.',
+    'unsupported_media_type.missing': 'El cuerpo no tiene Content-Type. Se permiten: {allowed}.',
     database_unavailable: 'La base de datos no está disponible. Inténtelo más tarde.',
     transaction_conflict: 'La solicitud entró en conflicto con otra y no cambió nada. Inténtelo de nuevo.',
     deadline_exceeded: 'La solicitud tardó más de {timeoutMs} ms.',

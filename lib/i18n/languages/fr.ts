@@ -112,6 +112,8 @@ export const fr: Language = {
     'not_found.put':
       'Impossible de trouver {entity} avec {key} {id}, et PUT ne crée aucune ligne ici (createOnPut).',
     unreadable_body: 'Le corps de la requête est incomplet ou endommagé.',
+    'unreadable_body.encoding':
+      'Le corps de la requête n’est pas en UTF-8 valide. Envoyez-le dans cet encodage, et non par exemple en Windows-1252.',
     'unreadable_body.compression': 'Content-Encoding inconnu : « {name} ». Valeurs autorisées : {allowed}.',
     'invalid_file.workbook':
       'Le fichier est un classeur ou une archive (.xlsx, .xls, .ods, .zip). Enregistrez la feuille au format CSV.',
@@ -136,6 +138,10 @@ export const fr: Language = {
     damaged_value:
       '{field} vaut « {value} », ce qu’un tableur écrit à la place de la vraie valeur. Saisissez-la de nouveau dans une cellule au format texte.',
     invalid_token: 'Le jeton est absent ou incorrect.',
+    unsupported_media_type:
+      'Le Content-Type « {type} » n’est pas accepté ici. Valeurs autorisées : {allowed}.',
+    'unsupported_media_type.missing':
+      'Le corps de la requête n’a pas de Content-Type. Valeurs autorisées : {allowed}.',
     database_unavailable: 'La base de données est indisponible. Réessayez plus tard.',
     transaction_conflict: 'La requête est entrée en conflit avec une autre et n’a rien modifié. Réessayez.',
     deadline_exceeded: 'La requête a duré plus de {timeoutMs} ms.',

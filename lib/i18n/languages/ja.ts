@@ -105,6 +105,8 @@ export const ja: Language = {
     'not_found.put':
       '{key}が{id}の{entity}は見つかりません。ここではPUTで行を作成できません（createOnPut）。',
     unreadable_body: 'リクエスト本文が不完全か、破損しています。',
+    'unreadable_body.encoding':
+      'リクエスト本文が正しいUTF-8ではありません。Shift_JISなどではなく、UTF-8で送信してください。',
     'unreadable_body.compression':
       'Content-Encoding「{name}」には対応していません。使用できる値: {allowed}。',
     'invalid_file.workbook':
@@ -128,6 +130,8 @@ export const ja: Language = {
     damaged_value:
       '{field}の「{value}」は、表計算ソフトが本来の値の代わりに書き出したものです。書式が文字列のセルに入力し直してください。',
     invalid_token: 'トークンがないか、正しくありません。',
+    unsupported_media_type: 'Content-Type「{type}」はここでは使用できません。使用できる値: {allowed}。',
+    'unsupported_media_type.missing': 'リクエストにContent-Typeがありません。使用できる値: {allowed}。',
     database_unavailable: 'データベースを利用できません。しばらくしてから再試行してください。',
     transaction_conflict: '他のリクエストと競合したため、何も変更されませんでした。再試行してください。',
     deadline_exceeded: 'リクエストの処理が{timeoutMs}ミリ秒を超えました。',

@@ -2,19 +2,10 @@ import { HttpException, Inject, Injectable, Logger } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { after, type Awaitable, isPending } from '../../core/awaitable';
 import type { RequestContext } from '../../core/context';
-import { getHeader, setHeader } from '../../core/response-headers';
+import { addVary, setHeader } from '../../core/response-headers';
 import { SETTINGS, type Settings } from '../settings';
 import { Negotiator } from './negotiator';
 import { headersOf, type Resolver } from './resolver';
-
-function addVary(context: RequestContext, names: readonly string[]): void {
-  const listed = getHeader(context, 'Vary')?.split(/\s*,\s*/) ?? [];
-  if (listed.includes('*')) return;
-  for (const name of names) {
-    if (!listed.some((each) => each.toLowerCase() === name.toLowerCase())) listed.push(name);
-  }
-  if (listed.length > 0) setHeader(context, 'Vary', listed.join(', '));
-}
 
 /** Works out a request's locale, when it is first needed. */
 @Injectable()

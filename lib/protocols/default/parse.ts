@@ -19,7 +19,8 @@ function parseWhere(reader: ParameterReader, limits: Limits): Condition | undefi
     const filters: Filter[] = [];
     for (const text of texts) {
       const filter = parseFilter(name.slice(FILTER_PREFIX.length), text, excerpt(name));
-      if ('comparison' in filter) filters.push(filter);
+      if ('comparison' in filter)
+        filters.push({ ...filter, comparison: { ...filter.comparison, mayBeBlank: true } });
       else reader.faults.push(filter);
     }
     if (filters.length === 0) continue;

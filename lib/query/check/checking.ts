@@ -28,6 +28,8 @@ export class Checking {
     readonly query: Query,
     /** For a part of a query: the check of the whole, whose conditions count together with these. */
     private readonly whole?: Checking,
+    /** For a write, which must not lose a condition. */
+    readonly isStrict: boolean = whole?.isStrict ?? false,
   ) {
     this.faults = whole?.faults ?? (query.faults ? [...query.faults] : []);
   }

@@ -41,6 +41,11 @@ export function compare(paths: readonly Path[], wanted: Wanted, values: unknown[
   return exists(hops, matches);
 }
 
+/** A form sends its empty inputs too. */
+function isLeftBlank({ mayBeBlank, values }: Comparison, { isStrict }: Checking): boolean {
+  return mayBeBlank === true && !isStrict && values.length > 0 && values.every((value) => value === '');
+}
+
 function checkComparison(comparison: Comparison, checking: Checking): Predicate | undefined {
   const { allowList, options, limits } = checking.rules;
   const { path: name, operator, source = `filter.${name}` } = comparison;
@@ -51,7 +56,8 @@ function checkComparison(comparison: Comparison, checking: Checking): Predicate 
     (comparison.declared && options.declaredFilters?.get(name)) || options.namedFilters?.get(name);
   if (named) {
     const predicate = named.toPredicate(comparison, checking);
-    return predicate instanceof Invalid ? checking.refuse(predicate.at(source)) : predicate;
+    if (!(predicate instanceof Invalid)) return predicate;
+    return isLeftBlank(comparison, checking) ? undefined : checking.refuse(predicate.at(source));
   }
 
   // `$like` is no word of the allow-lists: whoever may search a column may do so by pattern.
@@ -90,6 +96,9 @@ function checkComparison(comparison: Comparison, checking: Checking): Predicate 
     for (let index = 1; index < comparison.values.length; index++) checking.countCondition(source);
   }
   const values = readValues(comparison, widest(paths));
+  const holdsText =
+    !(values instanceof Invalid) && ['text', 'enum', 'json'].includes(paths[0].field.codec.kind);
+  if (!holdsText && isLeftBlank(comparison, checking)) return undefined;
   return values instanceof Invalid ? checking.refuse(values.at(source)) : compare(paths, comparison, values);
 }
 

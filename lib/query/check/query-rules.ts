@@ -92,7 +92,7 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
   check(query: Query, permissions: Permissions = {}): CheckedQuery<F, R> {
     const rules = this.closing(permissions.closure);
     if (rules !== this) return rules.check(query, permissions);
-    const checking = new Checking(this, query);
+    const checking = new Checking(this, query, undefined, permissions.strict);
     const { joined, filter } = checkWhere(checking);
     const search = checkSearch(checking);
     const asked = checkOrder(checking);

@@ -1,4 +1,5 @@
 import { RE2JS } from 're2js';
+import { lowerCase } from '../letter-case';
 import type { Path } from '../path';
 import type { Test } from '../predicate';
 import { hasKey, jsonAt, jsonContains, jsonNumber, jsonText } from './json';
@@ -35,7 +36,7 @@ function likeToRegex(pattern: string): string {
 }
 
 function textMatcher({ operator, values, ignoreCase }: Test): ((text: string) => boolean) | undefined {
-  const fold = (text: string): string => (ignoreCase ? text.toLowerCase() : text);
+  const fold = (text: string): string => (ignoreCase ? lowerCase(text) : text);
   const given = textOf(values[0]);
   const wanted = fold(given);
   if (operator === '$ilike') return (text) => fold(text).includes(wanted);

@@ -1,6 +1,7 @@
 import { isDate } from 'node:util/types';
 import type { Codec } from '../codecs/codec';
 import { digitsOf, formatDigits } from '../codecs/numbers';
+import { lowerCase } from '../letter-case';
 import type { Path } from '../path';
 import { isItem, toJson } from './property';
 
@@ -62,7 +63,7 @@ function byText(toText: (value: unknown) => string): Ordering {
 }
 
 export const AS_TEXT = byText(textOf);
-export const AS_FOLDED_TEXT = byText((value) => textOf(value).toLowerCase());
+export const AS_FOLDED_TEXT = byText((value) => lowerCase(textOf(value)));
 export const AS_NUMBER = byNumber((value) => Number(toJson(value)));
 
 const AS_DIGITS: Ordering = {

@@ -1,6 +1,7 @@
 // class-transformer has no public way to read its metadata; @nestjs/swagger reads this file too.
 import { defaultMetadataStorage as storage } from 'class-transformer/cjs/storage.js';
 
+const TO_CLASS = 0;
 const TO_PLAIN = 1;
 
 /** What class-transformer's decorators say of one property. */
@@ -31,6 +32,11 @@ export function serializationOf(owner: unknown, property: string): PropertySeria
     exposed: expose !== undefined,
     transformed: storage.findTransformMetadatas(owner, property, TO_PLAIN).length > 0,
   };
+}
+
+/** Whether a `@Transform()` converts what a body gives a property. */
+export function transformsInput(owner: unknown, property: string): boolean {
+  return typeof owner === 'function' && storage.findTransformMetadatas(owner, property, TO_CLASS).length > 0;
 }
 
 /** The properties, getters and methods marked `@Expose()`. */

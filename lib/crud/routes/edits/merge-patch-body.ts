@@ -12,7 +12,7 @@ function textOf(bytes: Buffer): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch (error) {
-    throw refusal(400, 'unreadable_body', undefined, error);
+    throw refusal(400, 'unreadable_body.encoding', undefined, error);
   }
 }
 

@@ -143,6 +143,7 @@ export const importRows: RouteDefinition = {
   name: 'import',
   method: 'POST',
   path: 'import',
+  bodyMode: 'create',
   status: 200,
   calls: ['createOne'],
   needs: 'table',

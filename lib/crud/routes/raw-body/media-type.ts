@@ -1,5 +1,8 @@
 import type { HttpRequest } from '../../../core/context';
 
+export const JSON_TYPE = 'application/json';
+export const FORM_TYPE = 'application/x-www-form-urlencoded';
+
 /** The body's content type without its parameters, in lower case: `text/csv`. Empty if there is none. */
 export function mediaTypeOf({ headers }: Pick<HttpRequest, 'headers'>): string {
   return (headers['content-type'] ?? '').split(';', 1)[0].trim().toLowerCase();

@@ -1,3 +1,4 @@
+import { casesOf } from '../../../query/letter-case';
 import type { ColumnField } from '../../../resource/model';
 import { ANY_CHARACTER, ANY_TEXT, type JsonPlace, type Pattern, type Syntax } from '../syntax';
 import { firstOfGroup, jsonPath, read } from '../standard';
@@ -23,8 +24,7 @@ function exact(field: ColumnField | undefined, placeholder: string): string {
 /** LIKE folds the case of ASCII only, and always. GLOB never does, but takes both cases of any letter. */
 function globPattern(pattern: Pattern, ignoreCase: boolean): string {
   const literal = (character: string): string => {
-    const cases = ignoreCase ? [character, character.toLowerCase(), character.toUpperCase()] : [character];
-    const forms = [...new Set(cases)].filter((form) => [...form].length === 1);
+    const forms = ignoreCase ? casesOf(character) : [character];
     return forms.length > 1 || '*?['.includes(character) ? `[${forms.join('')}]` : character;
   };
   return pattern
