@@ -26,6 +26,9 @@ const NOTATIONS: Partial<Record<CellType, Notation>> = {
   timestamp: DATES,
 };
 
+/** Digits and signs as a Chinese or Japanese keyboard types them. */
+const FULL_WIDTH = /[＋-：]/g;
+
 /** Whether our own export could have written this `1.234`. */
 function isExportable(text: string, { type, codec }: Target): boolean {
   if (type === 'float') return String(Number(text)) === text;
@@ -47,7 +50,11 @@ export function readNotations(
   const surveyed = columns.flatMap((column) => {
     const notation = NOTATIONS[column.target.type];
     if (!notation) return [];
-    const texts = records.map(({ cells }) => textOf(cells[column.index] ?? '').trim());
+    const texts = records.map(({ cells }) =>
+      textOf(cells[column.index] ?? '')
+        .trim()
+        .replace(FULL_WIDTH, (char) => char.normalize('NFKC')),
+    );
     return { column, notation, texts, proven: provenStyles(notation, texts) };
   });
   const hasDecimalCommas = surveyed.some(({ proven }) => proven.includes('comma'));

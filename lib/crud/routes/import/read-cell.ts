@@ -42,9 +42,16 @@ function readOther(raw: string, text: string, { codec }: Target): unknown {
   return /^[[{]/.test(raw) || !takesText ? json : text;
 }
 
+/** Whether `4.0515E+02` spells out its digits, where `1.23E+15` has zeros in their place. */
+function hasAllDigits(text: string, isWhole: boolean): boolean {
+  const [, digits, exponent] = /[.,](\d+)E\+(\d+)$/.exec(text) ?? [];
+  return digits !== undefined && digits.length + Number(isWhole) > Number(exponent);
+}
+
 function isDamaged({ text, isLiteral }: Cell, { type }: Target): boolean {
   // A float is no exact number to begin with, and this is how programs write a large one.
   if (type === 'float' && !text.startsWith('#')) return false;
+  if ((type === 'integer' || type === 'decimal') && hasAllDigits(text, type === 'integer')) return false;
   return isSpreadsheetDamage(text) && !(isLiteral && (type === 'text' || type === 'other'));
 }
 
