@@ -10,6 +10,8 @@ export interface Slot {
   readonly bind: (values: readonly unknown[]) => unknown;
   /** For a list: `bind` gives an array, and this SQL is repeated for each of its items. */
   readonly each?: string;
+  /** How many of the items one repetition takes. Default: 1. */
+  readonly width?: number;
   readonly compared?: Compared;
 }
 
@@ -72,10 +74,10 @@ export class Statement {
   private expand(bound: readonly unknown[]): BoundStatement {
     let text = this.pieces[0];
     const values: unknown[] = [];
-    this.slots.forEach(({ each }, index) => {
+    this.slots.forEach(({ each, width = 1 }, index) => {
       const items = each === undefined ? [bound[index]] : (bound[index] as unknown[]);
       for (const item of items) values.push(item);
-      text += `${each ?? '?'}, `.repeat(items.length).slice(0, -2) + this.pieces[index + 1];
+      text += `${each ?? '?'}, `.repeat(items.length / width).slice(0, -2) + this.pieces[index + 1];
     });
     return { text, values };
   }

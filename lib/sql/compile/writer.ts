@@ -58,6 +58,12 @@ export class Writer {
     return `${sql} IN (${this.parameter(holder, items, each)})`;
   }
 
+  /** Any number of rows, whose values a holder has one after another. Each of `cells` has one `?`. */
+  tuples(holder: Holder, cells: readonly string[]): string {
+    const each = `(${cells.join(', ')})`;
+    return this.slot({ place: this.shape.placeOf(holder), bind: allValues, each, width: cells.length });
+  }
+
   fragment(fragment: Fragment, alias: string): string {
     const parts = fragment.text.replaceAll(ROW, alias).split(SLOT);
     return `(${parts.map((part, index) => (index % 2 === 0 ? part : this.parameter(fragment, valueAt(Number(part))))).join('')})`;
@@ -78,6 +84,8 @@ export class Writer {
     return `\0${this.slots.push(slot) - 1}\0`;
   }
 }
+
+const allValues: Slot['bind'] = (values) => values;
 
 function constantly(value: unknown): Slot['bind'] {
   return () => value;

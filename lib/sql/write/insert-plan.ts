@@ -33,6 +33,12 @@ export function fromArrays(
   return `${names(writer, fields)} SELECT * FROM unnest(${arrays.join(', ')})`;
 }
 
+/** One plan for any number of rows. @param holder Has the rows' values for these fields, one row after another. */
+export function fromTuples(writer: Writer, fields: readonly ColumnField[], holder: Holder): string {
+  const cells = fields.map((field) => writer.syntax.write(field, '?'));
+  return `${names(writer, fields)} VALUES ${writer.tuples(holder, cells)}`;
+}
+
 /**
  * @param given The positions of the fields for which any row has a value.
  * @param holder Has the rows, one after another.

@@ -6,7 +6,15 @@ import type { Result } from '../dialects/dialect';
 import { fill, refill } from '../read/hydrate';
 import type { Database } from '../run/database';
 import { type Batch, BatchFailed, entitiesOf, RowSkipped } from './batch';
-import { canReturn, fromArrays, fromValues, planDefault, planInsert, type Values } from './insert-plan';
+import {
+  canReturn,
+  fromArrays,
+  fromTuples,
+  fromValues,
+  planDefault,
+  planInsert,
+  type Values,
+} from './insert-plan';
 
 const MOST_ROWS = 1000;
 // Well below MySQL's smallest usual `max_allowed_packet`, even when escaping doubles the text.
@@ -25,6 +33,8 @@ export class Inserter {
   private readonly returns: boolean;
   private readonly increment?: ColumnField;
   private readonly arrayTypes: readonly (string | undefined)[];
+  /** By field: whether a list of rows can hold it, as it is written with one `?`. */
+  private readonly fitsTuples: readonly boolean[];
 
   constructor(
     private readonly database: Database,
@@ -39,6 +49,10 @@ export class Inserter {
     );
     this.arrayTypes = this.fields.map((field) =>
       database.dialect.syntax.arrayType?.(field, resource.dataSource),
+    );
+    const { syntax } = database.dialect;
+    this.fitsTuples = this.fields.map(
+      (field) => !syntax.bindsArrays && syntax.write(field, '?').split('?').length === 2,
     );
   }
 
@@ -140,11 +154,22 @@ export class Inserter {
 
   private batchOf(rows: readonly Values[], start: number): Batch {
     const given = [...this.fields.keys()].filter((at) => rows.some((row) => row[at] !== undefined));
-    const asArrays =
-      rows.length > 1 &&
-      given.length > 0 &&
-      given.every((at) => this.arrayTypes[at] && rows.every((row) => row[at] !== undefined));
-    return asArrays ? this.batchOfArrays(rows, start, given) : this.batchOfValues(rows, start, given);
+    const areAlike =
+      rows.length > 1 && given.length > 0 && given.every((at) => rows.every((row) => row[at] !== undefined));
+    if (areAlike && given.every((at) => this.arrayTypes[at])) return this.batchOfArrays(rows, start, given);
+    if (areAlike && given.every((at) => this.fitsTuples[at])) return this.batchOfTuples(rows, start, given);
+    return this.batchOfValues(rows, start, given);
+  }
+
+  private batchOfTuples(rows: readonly Values[], start: number, given: readonly number[]): Batch {
+    const fields = given.map((at) => this.fields[at]);
+    const values: unknown[] = [];
+    for (const row of rows) for (const at of given) values.push(row[at]);
+    const holder = { values };
+    const { statement, returned } = this.bind(`${given.join()};tuples`, holder, (writer) =>
+      fromTuples(writer, fields, holder),
+    );
+    return { statement, start, size: rows.length, returned, texts: [] };
   }
 
   private batchOfArrays(rows: readonly Values[], start: number, given: readonly number[]): Batch {
