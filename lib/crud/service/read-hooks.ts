@@ -3,9 +3,12 @@ import { currentContext } from '../../core/context';
 import { instantiate } from '../../resource/fields/instance';
 import type { Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
+import { foreseenRedaction } from '../../store/field-access/foreseen';
 import { needsRedaction, redactRows } from '../../store/field-access/redact';
 import { HookRunner, type ReadContext } from '../../store/hooks';
 import type { Operation } from './operation';
+
+const AFTER_WRITES = ['afterCreate', 'afterUpdate'] as const;
 
 /** The application's code around the rows that one call answers with: its read hooks and its field rules. */
 export class ReadHooks {
@@ -45,6 +48,13 @@ export class ReadHooks {
   /** Rows look the same whether they answer a read or a write, so both go through `afterRead`. */
   afterWrite(rows: Entity[]): Promise<Entity[]> {
     return this.answer(rows, false);
+  }
+
+  /** The same as a function of each row, if it can be settled before they are stored. */
+  foreseeAfterWrite(selection: Selection): ReturnType<typeof foreseenRedaction> | undefined {
+    const { runner, operation } = this;
+    const getsRows = runner.shapesAnswers || runner.watchesChanges || runner.has(AFTER_WRITES, AFTER_WRITES);
+    return getsRows || operation.hidden ? undefined : foreseenRedaction(operation.resource, selection);
   }
 
   private async announce(): Promise<this> {

@@ -4,7 +4,7 @@ import { blame, invalidBody, invalidQuery } from '../../core/errors/refusals';
 import { and } from '../../query/predicate';
 import { nameInBody } from '../../resource/body/body-access';
 import { type Id, keyOf } from '../../resource/keys';
-import type { ColumnField } from '../../resource/model';
+import type { ColumnField, Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { needsRedaction, redactRows } from '../../store/field-access/redact';
 import { restore } from '../../store/removal/restore';
@@ -33,15 +33,22 @@ export function inputsOf(rows: readonly object[]): Input[] {
 /**
  * Stores, and makes the answer of the stored rows. Where the application's code sees those rows, both are one
  * transaction: a hook that throws must not hide a stored row.
+ * @param selection Given for a create or an update, whose field rules may need no look at the rows.
  */
 function storeAndAnswer(
   operation: Operation,
   store: () => Awaitable<Entity[]>,
   inputs?: readonly Input[],
+  selection?: Selection,
 ): Awaitable<Entity[]> {
   const { database, resource } = operation;
+  async function throughHooks(hooks: ReadHooks): Promise<Entity[]> {
+    const redact = selection && (await hooks.foreseeAfterWrite(selection));
+    if (redact) return (await store()).map(redact);
+    return database.transact(async () => hooks.afterWrite(await store()), FOREIGN);
+  }
   const answer = after(ReadHooks.of(operation), (hooks) =>
-    hooks.seeAnswers ? database.transact(async () => hooks.afterWrite(await store()), FOREIGN) : store(),
+    hooks.seeAnswers ? throughHooks(hooks) : store(),
   );
   if (!isPending(answer)) return answer;
   return answer.catch(async (error: unknown) => {
@@ -66,7 +73,12 @@ async function explainRemoval(
 export function createRows(operation: Operation, inputs: readonly Input[]): Awaitable<Entity[]> {
   const { resource } = operation;
   return after(operation.write(), (write) =>
-    storeAndAnswer(operation, () => new StoreWrites(resource).create(resource, inputs, write), inputs),
+    storeAndAnswer(
+      operation,
+      () => new StoreWrites(resource).create(resource, inputs, write),
+      inputs,
+      write.selection,
+    ),
   );
 }
 
@@ -80,7 +92,7 @@ export async function changeRow(
   const changes = [{ ...inputOf(data), key: operation.key(id), versions }];
   const write = await operation.change({ replace });
   const store = (): Awaitable<Entity[]> => new StoreWrites(resource).update(resource, changes, write);
-  const [row] = await storeAndAnswer(operation, store, changes);
+  const [row] = await storeAndAnswer(operation, store, changes, write.selection);
   return row;
 }
 
@@ -98,7 +110,12 @@ export async function changeRows(operation: Operation, inputs: readonly Input[])
     }
   });
   const write = await operation.write();
-  return storeAndAnswer(operation, () => new StoreWrites(resource).update(resource, changes, write), changes);
+  return storeAndAnswer(
+    operation,
+    () => new StoreWrites(resource).update(resource, changes, write),
+    changes,
+    write.selection,
+  );
 }
 
 export async function upsertRows(

@@ -44,6 +44,16 @@ export interface Clock {
   readonly styleRemedy?: string;
 }
 
+/** What it takes to trust the RETURNING of an UPDATE. `table` stands for the table's name as a value. */
+export interface UpdateReturning {
+  /** True unless a trigger may run once the row has been returned, or for a statement that changes no row. */
+  hasNoLateTriggers(table: string): string;
+  /** True if those triggers are all that can come between the statement and the row. */
+  isOrdinaryTable(table: string): string;
+  /** The length of these columns as text. */
+  sizeOf(columns: readonly string[]): string;
+}
+
 /** How a database spells things. `sql` arguments are expressions; a `field` is absent for hand-written ones. */
 export interface Syntax {
   /** Ascending, nulls come last. */
@@ -56,6 +66,7 @@ export interface Syntax {
   /** The planner may run an EXISTS once for all rows. Elsewhere it does that only with an IN. */
   readonly hashesExists: boolean;
   readonly hasReturning: boolean;
+  readonly updateReturning?: UpdateReturning;
   /** `DEFAULT` may stand for a value. */
   readonly hasDefaultKeyword: boolean;
   /** The table's own default fills a generated uuid. */

@@ -10,7 +10,7 @@ export const NOW = Symbol('now');
 const INCREMENT = Symbol('increment');
 
 /** Each value is the entity's, or one of the symbols above. */
-type Assignments = ReadonlyMap<ColumnField, unknown>;
+export type Assignments = ReadonlyMap<ColumnField, unknown>;
 
 function expression(writer: Writer, field: ColumnField, value: unknown, parameter: () => string): string {
   const { syntax } = writer;
@@ -36,19 +36,19 @@ export function stamps({ version, columns }: Resource): [ColumnField, unknown][]
   return version ? [...updatedAt, [version, INCREMENT]] : updatedAt;
 }
 
-/** Gives the number of rows that matched. `where` is all that holds on them. */
-export async function updateRows(
-  database: Database,
+/** An UPDATE's shape, and how to write it. It ends in its conditions, so that more can follow. */
+export function draftUpdate(
+  kind: string,
   resource: Resource,
   assignments: Assignments,
   where: RowCondition,
-): Promise<number> {
+): { shape: Shape; write: (writer: Writer) => string } {
   const entries = [...assignments];
   const holder: Holder = { values: entries.map(([, value]) => value) };
-  const shape = new Shape(`update${resource.id};`).hold(holder).where(where);
+  const shape = new Shape(`${kind}${resource.id};`).hold(holder).where(where);
   for (const [field, value] of entries)
     shape.add(`${field.column.databaseName}=${typeof value === 'symbol' ? value.description : ''}`);
-  const statement = database.plan(shape, ALL_LIVE_ROWS, (writer) => {
+  function write(writer: Writer): string {
     const set = entries.map(([field, value], index) => {
       const sql = expression(writer, field, value, () =>
         writer.parameter(holder, valueAt(index, field.toDatabase)),
@@ -56,8 +56,20 @@ export async function updateRows(
       return `${writer.quote(field.column.databaseName)} = ${sql}`;
     });
     const [table, conditions] = target(writer, resource, where);
-    return writer.finish(`UPDATE ${table} SET ${set.join(', ')}${conditions}`);
-  });
+    return `UPDATE ${table} SET ${set.join(', ')}${conditions}`;
+  }
+  return { shape, write };
+}
+
+/** Gives the number of rows that matched. `where` is all that holds on them. */
+export async function updateRows(
+  database: Database,
+  resource: Resource,
+  assignments: Assignments,
+  where: RowCondition,
+): Promise<number> {
+  const { shape, write } = draftUpdate('update', resource, assignments, where);
+  const statement = database.plan(shape, ALL_LIVE_ROWS, (writer) => writer.finish(write(writer)));
   return (await database.run(statement.bind(shape.holders), 'write')).affected;
 }
 

@@ -1,3 +1,4 @@
+import type { Awaitable } from '../../core/awaitable';
 import { ambient, type RequestContext } from '../../core/context';
 import type { Closure } from '../../query/check/closure';
 import { isAlways, isNever } from '../../query/predicate';
@@ -127,4 +128,10 @@ export async function closedOn(
     });
   }
   return closed;
+}
+
+/** The verdicts on reading, if the running request has them without asking a rule again. */
+export function rememberedVerdictsOf(resource: Resource): Awaitable<Verdict[]> | undefined {
+  if (fieldRulesOf(resource).read.length === 0) return [];
+  return findings()?.verdicts.get(`${resource.id}read`);
 }

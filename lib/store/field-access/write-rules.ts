@@ -32,6 +32,12 @@ export class RowRules {
     );
   }
 
+  /** Whether data has nothing that the caller may not write, changed or not. */
+  allows(data: Entity): boolean {
+    for (const member of this.unwritable) if (valueIn(member, data) !== undefined) return false;
+    return true;
+  }
+
   /**
    * Refuses data that changes what the caller may not write. A value that the caller can't read is
    * refused even if it is the stored one, or guessing would tell.

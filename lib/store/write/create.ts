@@ -4,7 +4,6 @@ import { blame } from '../../core/errors/refusals';
 import { memo } from '../../core/memo';
 import { Budget } from '../../query/budget';
 import { and } from '../../query/predicate';
-import { backingOf } from '../../resource/fields/backing';
 import { copyOf } from '../../resource/fields/instance';
 import type { Resource, Selection, RowCondition } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
@@ -26,7 +25,7 @@ import {
   referencesToCheck,
 } from './references';
 import { hasRelated, writeRelated } from './related';
-import { readBack, resultSelection, rowSkipped } from './results';
+import { readBack, resultSelection, rowSkipped, runsOwnCode } from './results';
 import { insertNode, isTree } from './tree';
 import { explainViolation } from './violations';
 import type { Input, WriteOptions, Writes } from './write';
@@ -34,15 +33,6 @@ import type { Input, WriteOptions, Writes } from './write';
 type Insert = (runner: QueryRunner) => Promise<void>;
 
 const inserterOf = memo((resource: Resource) => new Inserter(Database.of(resource.dataSource), resource));
-
-/** Whether loading a row runs transformers or setters, which may throw on what has just been stored. */
-const runsOwnCode = memo((resource: Resource) =>
-  resource.loadedFields.some(
-    ({ column }) =>
-      column.transformer ??
-      backingOf(column.embeddedMetadata?.type ?? resource.metadata.target, column.propertyName),
-  ),
-);
 
 /** If the database refuses one of a batch's rows, they go again one by one to find it. */
 function orIfRefused<T>(together: Promise<T>, apart: () => Promise<T>): Promise<T> {

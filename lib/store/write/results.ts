@@ -1,7 +1,9 @@
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import { blame, refusal } from '../../core/errors/refusals';
+import { memo } from '../../core/memo';
+import { backingOf } from '../../resource/fields/backing';
 import { isComplete, type Key, keyOf } from '../../resource/keys';
-import type { Resource, Selection, RowCondition } from '../../resource/model';
+import type { ColumnField, Resource, Selection, RowCondition } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import type { Lock } from '../../sql/dialects/syntax';
 import { pruneByCases } from '../cases';
@@ -15,6 +17,17 @@ export function resultSelection(resource: Resource, options: WriteOptions): Sele
   const selection = options.selection ?? resource.rules.standardSelection;
   return selection.fields ? { includes: selection.includes, counts: selection.counts } : selection;
 }
+
+/** Whether a transformer or a setter has a say in a field's values. */
+export function hasOwnCode({ metadata }: Resource, { column }: ColumnField): boolean {
+  const owner = column.embeddedMetadata?.type ?? metadata.target;
+  return Boolean(column.transformer ?? backingOf(owner, column.propertyName));
+}
+
+/** Whether loading a row runs such code, which may throw on what has just been stored. */
+export const runsOwnCode = memo((resource: Resource) =>
+  resource.loadedFields.some((field) => hasOwnCode(resource, field)),
+);
 
 /** Gives written entities the values that only the database knows, as `save` does before its listeners run. */
 export async function fillGenerated(

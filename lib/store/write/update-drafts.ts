@@ -44,7 +44,7 @@ export interface Drafting {
   readonly foreignCode: boolean;
 }
 
-function isWritable(resource: Resource, field: ColumnField): boolean {
+export function isWritable(resource: Resource, field: ColumnField): boolean {
   const { column } = field;
   const managed =
     column.isVersion || column.isDeleteDate || column.isDiscriminator || column.asExpression !== undefined;

@@ -5,10 +5,12 @@ import { keyOf, whereKeys } from '../../resource/keys';
 import type { ColumnField, Resource, RowCondition } from '../../resource/model';
 import { type PlainValues, plainValuesOf } from '../../resource/scope';
 import type { Entity } from '../../resource/typeorm';
+import type { Level } from '../../sql/run/frames';
 import { DEFAULT, stamps, updateRows } from '../../sql/write/change';
 import { WriteRules } from '../field-access/write-rules';
 import { HookRunner } from '../hooks';
 import type { Session } from '../session';
+import { DirectUpdate } from './direct-update';
 import { HeldChildren } from './held';
 import { checkReferences, confirmReferences, referencesToCheck } from './references';
 import { writeRelated } from './related';
@@ -38,9 +40,15 @@ class Update {
     this.hooks = new UpdateHooks(writes.session, resource, hookRunner.inWrite(options));
   }
 
-  run(changes: readonly Change[]): Promise<Entity[]> {
+  async run(changes: readonly Change[]): Promise<Entity[]> {
+    const { session, resource, options, scope, rules } = this;
     const foreignCode = this.hooks.exist;
-    return this.session.database.transact(({ runner }) => this.apply(changes, runner), { foreignCode });
+    const direct = foreignCode
+      ? undefined
+      : DirectUpdate.of(session, resource, changes, options, scope, rules);
+    const inTransaction = async ({ runner }: Level): Promise<Entity[]> =>
+      (await direct?.inTransaction()) ?? this.apply(changes, runner);
+    return (await direct?.alone()) ?? session.database.transact(inTransaction, { foreignCode });
   }
 
   private async apply(changes: readonly Change[], runner: QueryRunner): Promise<Entity[]> {

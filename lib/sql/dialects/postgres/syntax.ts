@@ -3,6 +3,7 @@ import type { JsonPlace, Syntax } from '../syntax';
 import { hasEnumType, LIKE_ESCAPE, likePattern, read } from '../standard';
 import { calendar } from './calendar';
 import { cursorValue, fromCursor } from './cursor-values';
+import { updateReturning } from './update-returning';
 
 // NO KEY UPDATE, the lock that an UPDATE takes, lets other rows go on referring to this one.
 const LOCKS = { delete: 'UPDATE', update: 'NO KEY UPDATE', share: 'SHARE' };
@@ -30,6 +31,7 @@ export const syntax: Syntax = {
   countsWithPage: true,
   hashesExists: true,
   hasReturning: true,
+  updateReturning,
   hasDefaultKeyword: true,
   generatesUuids: true,
   bindsArrays: true,
