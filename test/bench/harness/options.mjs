@@ -12,9 +12,9 @@ const HELP = `npm run bench -- [flags]
   --contenders A,B    ${USUAL.join(', ')} (default: all)
   --baseline FOLDER   a copy of an earlier dist/, which runs as one more contender
   --platform NAME     every contender's server: express (default, with tuneExpress), express-plain or fastify
-  --rounds N          interleaved rounds, of which the median counts (default: 7)
-  --seconds N         for each contender in a round (default: 0.7)
-  --warm-up N         seconds for each contender before the rounds (default: 4)
+  --rounds N          interleaved rounds, of which the median counts (default: 5)
+  --seconds N         for each contender in a round (default: 0.6)
+  --warm-up N         seconds for each contender before the rounds (default: 3)
   --connections N     concurrent requests (default: 10)
   --cpu               measure the processor time of a request, in the app and the database, for a busy machine
   --profile           after the rounds, profile the first contender into test/bench/profiles/
@@ -30,9 +30,9 @@ const flags = {
   contenders: { type: 'string', default: USUAL.join() },
   baseline: { type: 'string' },
   platform: { type: 'string', default: 'express' },
-  rounds: { type: 'string', default: '7' },
-  seconds: { type: 'string', default: '0.7' },
-  'warm-up': { type: 'string', default: '4' },
+  rounds: { type: 'string', default: '5' },
+  seconds: { type: 'string', default: '0.6' },
+  'warm-up': { type: 'string', default: '3' },
   connections: { type: 'string', default: '10' },
   cpu: { type: 'boolean', default: false },
   profile: { type: 'boolean', default: false },
