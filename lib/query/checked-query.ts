@@ -52,6 +52,9 @@ export interface SortTerm<F extends Field = Field, R extends Relation = Relation
   readonly concealed?: boolean;
 }
 
+/** Rows for `entities` may still meet the application's code. In those for `json`, a timestamp is its text. */
+export type AnswerForm = 'entities' | 'json';
+
 /** What is loaded of a row. */
 export interface Selection<F extends Field = Field, R extends Relation = Relation> {
   /** Default: what TypeORM would load. */
@@ -61,8 +64,8 @@ export interface Selection<F extends Field = Field, R extends Relation = Relatio
   readonly counts?: readonly F[];
   /** The names of the other relations and of hidden fields, for a source whose rows come with them. */
   readonly omitted?: readonly string[];
-  /** Its fields are stand-ins, which load each value as it is answered. */
-  readonly isShown?: boolean;
+  /** Set if its fields are stand-ins, which load each value as it is answered. */
+  readonly shownAs?: AnswerForm;
 }
 
 /** A relation that is loaded with its parent, and which of its rows and fields. */

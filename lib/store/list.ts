@@ -42,7 +42,7 @@ export function checkList(
 ): Awaitable<CheckedQuery> {
   return after(permissionsFor(rules, query), (own) => {
     const resource = rules.model as Resource;
-    const permissions = { ...own, ...more };
+    const permissions = { deleted: own.deleted, closure: own.closure, ...more };
     const asking: Awaitable<EntityQuery> =
       !more?.bypassesEntity && asksEntity(resource) ? askEntity(rules, query, permissions) : { query };
     return after(asking, ({ query: asked, where: narrowing, defaultOrder }) => {

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, it, jest } from '@jest/globals';
-import type { CallHandler, ExecutionContext } from '@nestjs/common';
+import { type CallHandler, type ExecutionContext, UseInterceptors } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { Exclude } from 'class-transformer';
 import fc from 'fast-check';
@@ -8,9 +8,11 @@ import { tap } from 'rxjs';
 import {
   Column,
   Entity,
+  IsNull,
   JoinTable,
   ManyToMany,
   ManyToOne,
+  Not,
   OneToMany,
   PrimaryColumn,
   type Relation,
@@ -19,6 +21,7 @@ import {
 import { Concealer } from '../../lib/resource/output/concealer';
 import { type App, startApp } from '../support/app';
 import { dialect, types } from '../support/database';
+import { platform } from '../support/http';
 
 // A route loads plain rows as they are answered. Behind a wrapped service it redacts and conceals whole rows.
 
@@ -102,19 +105,40 @@ const gadgets = fc.record({
 });
 
 let app: App;
-let intercepted: any;
-beforeAll(async () => {
-  const interceptor = {
-    intercept: (_: ExecutionContext, next: CallHandler) =>
-      next.handle().pipe(tap((body) => (intercepted = body))),
+/** The last body that some of the application's code has got. */
+let seen: any;
+const see = (body: unknown) => (seen = body);
+const interceptor = { intercept: (_: ExecutionContext, next: CallHandler) => next.handle().pipe(tap(see)) };
+const wrapping: MethodDecorator = (_, __, descriptor: PropertyDescriptor) => {
+  const handler = descriptor.value;
+  descriptor.value = async function (...args: unknown[]) {
+    return see(await handler.apply(this, args));
   };
+  for (const key of Reflect.getMetadataKeys(handler))
+    Reflect.defineMetadata(key, Reflect.getMetadata(key, handler), descriptor.value);
+};
+function middleware(request, response, next: () => void) {
+  const { json } = response;
+  if (request.headers.watch) response.json = (body: unknown) => json.call(response, see(body));
+  next();
+}
+
+beforeAll(async () => {
   const fieldAccess = Object.assign({}, ...['price', 'bytes', 'note', 'labels'].map(rule));
+  const gadget = {
+    entity: Gadget,
+    includable: RELATIONS as never,
+    hidden: ['note', 'key'] as never,
+    fieldAccess,
+  };
   app = await startApp({
     entities: [Maker, Label, Gadget, Part],
-    providers: [{ provide: APP_INTERCEPTOR, useValue: interceptor }],
+    setUp: (nest) => platform === 'express' && nest.use(middleware),
     imports: [
       CrudModule.forFeature([
-        { entity: Gadget, includable: RELATIONS as never, hidden: ['note', 'key'], fieldAccess },
+        gadget,
+        { ...gadget, name: 'intercepted', path: 'intercepted', decorators: [UseInterceptors(interceptor)] },
+        { ...gadget, name: 'wrapped', path: 'wrapped', decorators: [wrapping] },
         { entity: Maker, fieldAccess: rule('email') },
         { entity: Part, fieldAccess: rule('cost') },
       ]),
@@ -156,18 +180,19 @@ async function throughWrappedService<T>(work: () => Promise<T>): Promise<T> {
 
 it('answers the same bytes and tags either way, whatever is selected, included or closed', async () => {
   const paths = fc.oneof(
-    fc.integer({ min: 1, max: 30 }).map((id) => `/gadgets/${id}?`),
-    fc.constantFrom('/gadgets?limit=30', '/gadgets?sortBy=at:DESC&cursor=', '/gadgets?page=2&limit=7'),
+    fc.integer({ min: 1, max: 30 }).map((id) => `/${id}?`),
+    fc.constantFrom('?limit=30', '?sortBy=at:DESC&cursor=', '?page=2&limit=7'),
   );
   const select = fc.oneof(fc.constant([]), fc.subarray(FIELDS));
   let answered = 0;
   const property = fc.asyncProperty(
+    fc.constantFrom('/gadgets', '/intercepted'),
     paths,
     select,
     fc.subarray(RELATIONS),
     fc.subarray(RULED, { maxLength: 3 }),
-    async (start, fields, relations, closed) => {
-      const path = `${start}&select=${fields}&include=${relations}`;
+    async (base, start, fields, relations, closed) => {
+      const path = `${base}${start}&select=${fields}&include=${relations}`;
       const direct = await answerOf(path, closed);
       const walked = await throughWrappedService(() => answerOf(path, closed));
       expect(direct.answer).toEqual(walked.answer);
@@ -180,12 +205,36 @@ it('answers the same bytes and tags either way, whatever is selected, included o
   expect(answered).toBeGreaterThan(40);
 });
 
-it('gives an interceptor entities, with hidden values out of sight and closed ones gone', async () => {
-  const stored = await app.dataSource.manager.findOneByOrFail(Gadget, { id: 1 });
-  const { wasWalked } = await answerOf('/gadgets/1?include=parts', ['price']);
-  expect(wasWalked).toBe(false);
-  expect(intercepted).toBeInstanceOf(Gadget);
-  expect(intercepted.parts[0]).toBeInstanceOf(Part);
-  expect([intercepted.note, intercepted.price, intercepted.at]).toEqual([stored.note, undefined, stored.at]);
-  expect(Object.keys(intercepted)).not.toContain('note');
+it.each(['/intercepted', '/wrapped', ...(platform === 'express' ? ['/gadgets'] : [])])(
+  "gives the application's code entities, with hidden values out of sight and closed ones gone: %s",
+  async (base) => {
+    const stored = await app.dataSource.manager.findOneByOrFail(Gadget, { at: Not(IsNull()) });
+    await app.get(`${base}/${stored.id}`, { closed: 'price', ...(base === '/gadgets' && { watch: 'yes' }) });
+    expect(seen).toBeInstanceOf(Gadget);
+    expect([seen.id, seen.note, seen.price, seen.at]).toEqual([stored.id, stored.note, undefined, stored.at]);
+    expect(Object.keys(seen)).not.toContain('note');
+    seen = undefined;
+  },
+);
+
+(platform === 'express' ? it : it.skip)("gives Express's json replacer dates", async () => {
+  const express = app.app.getHttpAdapter().getInstance();
+  express.set('json replacer', function (key: string, value: unknown) {
+    return this[key] instanceof Date ? 'a date' : value;
+  });
+  const { body } = await app.get('/gadgets?filter.at=$not:$null&limit=1');
+  express.set('json replacer', undefined);
+  expect(body.data[0].at).toBe('a date');
+});
+
+it('gives a global interceptor dates', async () => {
+  const other = await startApp({
+    entities: [Maker, Label, Gadget, Part],
+    providers: [{ provide: APP_INTERCEPTOR, useValue: interceptor }],
+    imports: [CrudModule.forFeature([Gadget])],
+  });
+  const at = new Date('2024-05-06T07:08:09Z');
+  await other.dataSource.manager.save(Gadget, { id: 1, title: '', note: '', at });
+  await other.get('/gadgets').finally(() => other.close());
+  expect(seen.data[0].at).toEqual(at);
 });

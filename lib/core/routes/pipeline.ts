@@ -12,6 +12,7 @@ import { discoverRoutes, type Route, routesOf } from './route';
 import { SHARED_FILTER, SharedFilter } from './shared.filter';
 import { attachSteps, CHAINS, type Chains } from './shared.interceptor';
 import { type ErrorStep, type Stage, STAGES, type StepFactory } from './step';
+import { UNSEEN_RESULTS, UnseenResults } from './unseen-results';
 
 type Middleware = (request: HttpRequest, response: unknown, next: () => void) => void;
 
@@ -92,6 +93,7 @@ export class Pipeline {
   install(): void {
     const adapter = this.adapterHost.httpAdapter as HttpServer;
     this.installContext(adapter);
+    this.services.set(UNSEEN_RESULTS, new UnseenResults(this.config, adapter));
     this.installSteps();
     this.installErrorSteps(adapter);
     if (this.tracksRoutes) this.installTracker();

@@ -4,6 +4,8 @@ import { fault } from '../../core/errors/fault';
 import { invalidBody, invalidQuery } from '../../core/errors/refusals';
 import { setHeader } from '../../core/response-headers';
 import { isShaping } from '../../protocols/default/shapes';
+import { UNSEEN_RESULTS } from '../../core/routes/unseen-results';
+import { defaultProtocol } from '../../protocols/default/protocol';
 import { pathOf, rebase } from '../../protocols/links';
 import type { Exchange, RouteName } from '../../protocols/protocol';
 import { parseQueryString, type QueryString } from '../../protocols/query-string';
@@ -109,7 +111,7 @@ export class Call implements Exchange {
   answering(method: keyof typeof OWN_READS): ChangeOptions<Entity> {
     const { service, options } = this;
     if (service[method] !== OWN_READS[method]) return options;
-    this.directAnswer = new DirectAnswer(this.rules.allowList.closure);
+    this.directAnswer = new DirectAnswer(this.rules, this.isUnseen ? 'json' : 'entities');
     return Object.assign(options, { [DIRECT_ANSWER]: this.directAnswer });
   }
 
@@ -210,6 +212,13 @@ export class Call implements Exchange {
       'Location',
       ORIGIN_WITH_PATH.test(options.origin ?? '') ? rebase(path, options) : path,
     );
+  }
+
+  /** Whether the answer becomes JSON without meeting any of the application's code. */
+  private get isUnseen(): boolean {
+    const { endpoint, resource, context } = this;
+    if (endpoint.protocol !== defaultProtocol || resource.settings.dto?.result) return false;
+    return context.services.get(UNSEEN_RESULTS)?.include(context) ?? false;
   }
 
   private get mayLeaveParent(): boolean {

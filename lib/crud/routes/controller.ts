@@ -22,6 +22,7 @@ import { DECORATORS } from '../../core/openapi/swagger-keys';
 import { PRESENTED } from '../../core/routes/metadata-keys';
 import { runPromiseChain, RUNS_PROMISE_CHAIN } from '../../core/routes/promise-chain';
 import type { Handler, Route } from '../../core/routes/route';
+import { markOwnHandler } from '../../core/routes/unseen-results';
 import { verbatim } from '../../core/verbatim';
 import type { CrudModuleOptions } from '../crud.options';
 import { Call } from './call';
@@ -121,6 +122,7 @@ export function addRoute(
       return currentContext() === context ? run() : enterContext(context, run);
     },
   };
+  markOwnHandler(handler);
   Reflect.defineMetadata('design:paramtypes', [Object], prototype, methodName);
   Req()(prototype, methodName, 0);
 

@@ -59,6 +59,7 @@ function columnFields(metadata: EntityMetadata, settings: Settings, resourceSet:
       required: access.creatable && !column.isNullable && !hasDefault,
       aliasOf: undefined,
       fromDatabase: undefined,
+      jsonFromDatabase: undefined,
       ...access,
       ...accessor,
       ...withRespelling(

@@ -10,6 +10,8 @@ export interface Conversion {
   readonly toDatabase: Convert;
   /** Absent where the driver's value is already the entity's. */
   readonly fromDatabase?: Convert;
+  /** Gives a value with the same JSON as `fromDatabase`'s, where that is quicker. */
+  readonly jsonFromDatabase?: Convert;
   /** What to select for the column, where the driver's own reading would lose something. */
   readonly selectAs?: (sql: string) => string;
 }

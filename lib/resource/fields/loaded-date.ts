@@ -1,6 +1,6 @@
 import { spellingsOf, withExactJson, withSpellings } from '../../query/codecs/exact-date';
 import { skippedTimeOf } from '../../query/codecs/wall-clock';
-import { withQuickJson } from './quick-json';
+import { quickTextOf, withQuickJson } from './quick-json';
 
 interface DateColumn {
   readonly isKey: boolean;
@@ -8,10 +8,20 @@ interface DateColumn {
   readonly isLocal?: boolean;
 }
 
-/** Settles how a timestamp from the database is answered: to the millisecond, or in full where that identifies it. */
-export function loadedDate(date: Date, { isKey, isLocal }: DateColumn): Date {
+/** Whether a timestamp is answered in full, as that identifies it, rather than to the millisecond. */
+function isAnsweredInFull(date: Date, { isKey, isLocal }: DateColumn): boolean {
   const { stored, wire } = spellingsOf(date) ?? {};
   const skipped = isLocal && stored !== undefined ? skippedTimeOf(date, stored) : undefined;
   if (skipped) withSpellings(date, { stored, wire: skipped });
-  return isKey || skipped || wire ? withExactJson(date) : withQuickJson(date);
+  return Boolean(isKey || skipped || wire);
+}
+
+/** A timestamp from the database, as an entity holds it. */
+export function loadedDate(date: Date, column: DateColumn): Date {
+  return isAnsweredInFull(date, column) ? withExactJson(date) : withQuickJson(date);
+}
+
+/** The same for a row that only becomes JSON. */
+export function answeredDate(date: Date, column: DateColumn): Date | string {
+  return isAnsweredInFull(date, column) ? withExactJson(date) : (quickTextOf(date) ?? date);
 }

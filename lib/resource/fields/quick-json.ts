@@ -3,10 +3,15 @@ import { utcTextOf } from '../../query/codecs/utc-text';
 const { toJSON, toISOString } = Date.prototype;
 const wasUnpatched = [toJSON, toISOString].every((method) => String(method).includes('[native code]'));
 
-function quickToJson(this: Date): string {
+/** A date's JSON, in a fraction of `toJSON`'s time. Nothing where only that can tell. */
+export function quickTextOf(date: Date): string | undefined {
   // Some applications replace these to change the format of every date.
-  const isUnpatched = wasUnpatched && Date.prototype.toJSON === toJSON && this.toISOString === toISOString;
-  return (isUnpatched ? utcTextOf(this.getTime()) : undefined) ?? Date.prototype.toJSON.call(this);
+  const isUnpatched = wasUnpatched && Date.prototype.toJSON === toJSON && date.toISOString === toISOString;
+  return isUnpatched ? utcTextOf(date.getTime()) : undefined;
+}
+
+function quickToJson(this: Date): string {
+  return quickTextOf(this) ?? Date.prototype.toJSON.call(this);
 }
 
 const QUICK: PropertyDescriptor = { value: quickToJson, writable: true, configurable: true };

@@ -1,11 +1,12 @@
 import { memo } from '../../core/memo';
 import type { Closure } from '../../query/check/closure';
+import type { AnswerForm } from '../../query/checked-query';
 import { fieldRulesOf } from '../field-rules';
 import { instantiate } from '../fields/instance';
 import type { ColumnField, Include, Resource, Selection } from '../model';
 import { type Member, rowShapeOf } from '../row-shape';
 import type { Entity } from '../typeorm';
-import { maskOf } from './mask';
+import { type Mask, maskOf } from './mask';
 
 // `Redaction` and `Pass` make an answer by walking loaded rows and copying them. Where a row is nothing but its
 // columns and relations, the same answer can be worked out once for a selection, and loaded as it is.
@@ -49,25 +50,31 @@ function encoding(field: ColumnField, encode: (value: unknown) => unknown): Colu
   return { ...field, set };
 }
 
-/** A stand-in for each field that can be loaded as it is answered. A transformer may give any object. */
-const shownFieldsOf = memo((resource: Resource): ReadonlyMap<ColumnField, ColumnField> => {
-  const { concealed, encoders } = maskOf(resource);
-  const shown = new Map<ColumnField, ColumnField>();
-  for (const member of rowShapeOf(resource).members.values()) {
-    if (member.kind !== 'field' || member.relation || member.field.column.transformer) continue;
-    const { field, property } = member;
-    const encode = encoders.get(property);
-    shown.set(field, concealed.has(property) ? concealing(field) : encode ? encoding(field, encode) : field);
-  }
-  return shown;
+function standInFor(field: ColumnField, { concealed, encoders }: Mask, form: AnswerForm): ColumnField {
+  if (concealed.has(field.name)) return concealing(field);
+  const encode = encoders.get(field.name);
+  if (encode) return encoding(field, encode);
+  return form === 'json' && field.jsonFromDatabase
+    ? { ...field, fromDatabase: field.jsonFromDatabase }
+    : field;
+}
+
+/** The stand-ins of the fields that can be loaded as they are answered. A transformer may give any object. */
+const standInsOf = memo((resource: Resource): Record<AnswerForm, ReadonlyMap<ColumnField, ColumnField>> => {
+  const fields = [...rowShapeOf(resource).members.values()].flatMap((member) =>
+    member.kind === 'field' && !member.relation && !member.field.column.transformer ? member.field : [],
+  );
+  const inForm = (form: AnswerForm): Map<ColumnField, ColumnField> =>
+    new Map(fields.map((field) => [field, standInFor(field, maskOf(resource), form)]));
+  return { entities: inForm('entities'), json: inForm('json') };
 });
 
-function shownInclude(include: Include, closure: Closure): Include | undefined {
+function shownInclude(include: Include, closure: Closure, form: AnswerForm): Include | undefined {
   const { relation } = include;
   const isOpen = relation.readable && !closure.unqueryable.has(relation);
   // A filter function and cases are asked about whole rows.
   if (!isOpen || relation.settings.filter || include.cases) return undefined;
-  const selection = shownSelection(relation.target, include.selection, closure);
+  const selection = shownSelection(relation.target, include.selection, closure, form);
   return selection && { ...include, selection };
 }
 
@@ -79,14 +86,15 @@ export function shownSelection(
   resource: Resource,
   selection: Selection,
   closure: Closure,
+  form: AnswerForm,
 ): Selection | undefined {
   // The others are closed on some rows only.
   if (closure.unqueryable.size > closure.unreadable.size || !isPlain(resource)) return undefined;
-  const standIns = shownFieldsOf(resource);
+  const standIns = standInsOf(resource)[form];
   const fields = (selection.fields ?? resource.loadedFields)
     .filter((field) => !closure.unreadable.has(field))
     .map((field) => standIns.get(field));
-  const includes = selection.includes.map((include) => shownInclude(include, closure));
+  const includes = selection.includes.map((include) => shownInclude(include, closure, form));
   if (fields.includes(undefined) || includes.includes(undefined)) return undefined;
-  return { ...selection, fields: fields as ColumnField[], includes: includes as Include[], isShown: true };
+  return { shownAs: form, ...selection, fields: fields as ColumnField[], includes: includes as Include[] };
 }

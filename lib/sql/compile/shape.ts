@@ -29,7 +29,8 @@ function keyOfSelection(selection: Selection): string {
   let key = selectionKeys.get(selection);
   if (key === undefined) {
     const fields =
-      (selection.isShown ? '=' : '') + (selection.fields?.map((field) => field.name).join() ?? '*');
+      (selection.shownAs ? `${selection.shownAs}=` : '') +
+      (selection.fields?.map((field) => field.name).join() ?? '*');
     const includes = selection.includes.map(
       ({ relation, where, selection: inner }) => relation.name + (where ? '?' : '') + keyOfSelection(inner),
     );

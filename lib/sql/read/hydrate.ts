@@ -11,6 +11,8 @@ export interface Family {
   readonly parents: Entity[];
   /** How often those rows will appear in the answer. */
   weight: number;
+  /** Those rows, once they are loaded. */
+  readonly related: Entity[];
 }
 
 /** The parents that wait for each batch, by the hash of their key. */
@@ -44,7 +46,7 @@ export function enlist(pending: Pending, batch: Batch, parent: Entity, key: Key,
   if (!families) pending.set(batch, (families = new Map()));
   const hash = hashOfKey(key);
   const family = families.get(hash);
-  if (!family) return void families.set(hash, { key, parents: [parent], weight });
+  if (!family) return void families.set(hash, { key, parents: [parent], weight, related: [] });
   family.parents.push(parent);
   family.weight += weight;
 }

@@ -149,7 +149,7 @@ export class LayoutBuilder {
 
     const [variant, ...children] = variantsOf(resource, cells);
     const { discriminatorColumn } = resource.metadata;
-    const needsKey = selection.fields && !selection.isShown && resource.settings.fieldRules;
+    const needsKey = selection.fields && !selection.shownAs && resource.settings.fieldRules;
     const key = needsKey ? resource.key.map(cell) : undefined;
     if (!discriminatorColumn || children.length === 0) return { variant, joins, batches, key };
     const variants = new Map(children.map((each) => [String(each.metadata.discriminatorValue), each]));

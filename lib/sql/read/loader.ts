@@ -196,7 +196,6 @@ export class Loader {
 
     // An entity for each row, as a join gives: a hook that changes one must not change the others.
     const isCopied = isLargeParent(batch);
-    const related = new Map<Family, Entity[]>();
     let folded: Map<string, Family> | undefined;
     for (const row of await result) {
       const hash = hashOfKey(keyIn(plan.parentKey, row));
@@ -216,13 +215,11 @@ export class Loader {
         );
         continue;
       }
-      const entity = hydrate(plan.layout, row, next, family.weight);
-      const siblings = related.get(family);
-      if (siblings) siblings.push(entity);
-      else related.set(family, [entity]);
+      family.related.push(hydrate(plan.layout, row, next, family.weight));
     }
-    for (const [{ parents }, entities] of related) {
-      parents.forEach((parent, index) => batch.assign(parent, index === 0 ? entities : [...entities]));
+    for (const { parents, related } of some) {
+      if (related.length > 0)
+        parents.forEach((parent, index) => batch.assign(parent, index === 0 ? related : [...related]));
     }
   }
 }

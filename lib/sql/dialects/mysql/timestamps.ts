@@ -5,7 +5,7 @@ import { spellingsOf, withSpellings } from '../../../query/codecs/exact-date';
 import { utcTimeOf } from '../../../query/codecs/utc-text';
 import { wallClockOf } from '../../../query/codecs/wall-clock';
 import type { Conversion, StoredColumn } from '../../../resource/fields/column-type';
-import { loadedDate } from '../../../resource/fields/loaded-date';
+import { answeredDate, loadedDate } from '../../../resource/fields/loaded-date';
 import type { Comparison } from '../syntax';
 
 /** The options of mysql2 that decide what it makes of a date. */
@@ -108,10 +108,15 @@ export function timestampConversion(
   });
   // With that option TypeORM leaves a `timestamp` as text, and reads a `datetime` as the process's time.
   const staysText = comesAsText && type === 'timestamp';
-  const read = (stored: string): Date =>
+  const dateOf = (stored: string): Date =>
     offset !== undefined && !comesAsText && ORDINARY.test(stored)
       ? withSpellings(new Date(utcTimeOf(stored) - offset), { stored })
       : parse(stored, comesAsText ? '' : zone);
+  function read(raw: unknown, finish: typeof answeredDate): unknown {
+    if (staysText) return raw;
+    const date = typeof raw === 'string' ? dateOf(raw) : raw;
+    return date instanceof Date ? finish(date, use) : date;
+  }
   const keepingText = (value: unknown, read: unknown): unknown =>
     STORED.test(String(value)) && !(read instanceof Invalid) ? value : read;
   return {
@@ -128,11 +133,8 @@ export function timestampConversion(
       const date = usual.toDatabase(value);
       return date instanceof Date ? textOf(date, offset) : date;
     },
-    fromDatabase(raw) {
-      if (staysText) return raw;
-      const date = typeof raw === 'string' ? read(raw) : raw;
-      return date instanceof Date ? loadedDate(date, use) : date;
-    },
+    fromDatabase: (raw) => read(raw, loadedDate),
+    jsonFromDatabase: (raw) => read(raw, answeredDate),
     // The application's own reading has the say.
     selectAs: typeof typeCast === 'function' ? undefined : asText,
   };

@@ -3,7 +3,7 @@ import { type Calendar, dateCodecOf, specialTimestamp, timestampCodecOf } from '
 import { exactTextOf, finerDigitsOf, spellingsOf } from '../../../query/codecs/exact-date';
 import { localOffsetAt, textOfOffset, wallClockOf } from '../../../query/codecs/wall-clock';
 import type { Conversion, StoredColumn } from '../../../resource/fields/column-type';
-import { loadedDate } from '../../../resource/fields/loaded-date';
+import { answeredDate, loadedDate } from '../../../resource/fields/loaded-date';
 
 interface Pg {
   readonly postgres?: { readonly defaults?: { readonly parseInputDatesAsUTC?: boolean } };
@@ -79,21 +79,23 @@ export function timestampConversion(
 ): Conversion {
   const inUtc = (): boolean => readsAsUtc(driver);
   const use = { isKey, isLocal: !type.endsWith('with time zone') && !inUtc() };
+  function read(raw: unknown, finish: typeof answeredDate): unknown {
+    if (raw === null) return raw;
+    // A transformer expects the number, as TypeORM gives it.
+    const word = column.transformer ? undefined : wordFor(raw);
+    if (word) return specialTimestamp(word);
+    const date = raw instanceof Date ? raw : usual.fromDatabase?.(raw);
+    if (!(date instanceof Date)) return date;
+    const far = Number.isNaN(date.getTime()) ? spellingsOf(date)?.stored : undefined;
+    return far === undefined ? finish(date, use) : farTimestamp(far);
+  }
   return {
     codec: timestampCodecOf({ ...INSTANTS, ...use, digits: column.precision ?? 6 }),
     toDatabase(value) {
       if (value instanceof Date) return textOf(value, inUtc());
       return typeof value === 'string' && INFINITE.test(value) ? value : usual.toDatabase(value);
     },
-    fromDatabase(raw) {
-      if (raw === null) return raw;
-      // A transformer expects the number, as TypeORM gives it.
-      const word = column.transformer ? undefined : wordFor(raw);
-      if (word) return specialTimestamp(word);
-      const date = raw instanceof Date ? raw : usual.fromDatabase?.(raw);
-      if (!(date instanceof Date)) return date;
-      const far = Number.isNaN(date.getTime()) ? spellingsOf(date)?.stored : undefined;
-      return far === undefined ? loadedDate(date, use) : farTimestamp(far);
-    },
+    fromDatabase: (raw) => read(raw, loadedDate),
+    jsonFromDatabase: (raw) => read(raw, answeredDate),
   };
 }
