@@ -263,6 +263,18 @@ onMysql('prepared statements', () => {
     expect([await status('Com_stmt_execute'), prepared]).toEqual([1, 1]);
   });
 
+  it('serve a repeated read that has no text, and no other statement without', async () => {
+    const { dataSource, status } = await connect();
+    const run = (text: string, name?: string) =>
+      Database.of(dataSource).run({ text, values: [1], name }, 'read');
+    const sql = 'SELECT name FROM sample WHERE name = ?';
+    await run(sql);
+    await run('UPDATE sample SET name = name WHERE name = ?', 'write');
+    expect(await status('Com_stmt_execute')).toBe(0);
+    for (let round = 0; round < 2; round++) expect((await run(sql, 'read')).rows).toEqual([['1']]);
+    expect(await status('Com_stmt_execute')).toBe(2);
+  });
+
   it('are kept for reuse, but only 50 on a connection, failed ones and long lists counted', async () => {
     const { run, status } = await connect();
     const list = (length: number, select = '1') =>

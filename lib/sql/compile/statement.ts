@@ -58,7 +58,7 @@ export class Statement {
       bind(place === undefined ? NO_VALUES : holders[place].values),
     );
     if (this.text === undefined) return { ...this.expand(bound), prepare };
-    if (prepare && this.comparands && this.runs++ === 1) {
+    if (prepare && this.runs++ === 1) {
       this.name = `restkit_${hash('sha256', this.text).slice(0, 32)}`;
     }
     return {

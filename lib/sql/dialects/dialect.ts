@@ -34,9 +34,9 @@ export interface BoundStatement {
   readonly values: readonly unknown[];
   /** The resource's `preparedStatements`, where the statement knows it. */
   readonly prepare?: boolean;
-  /** Set for a statement that will run again, and may keep its plan. The same for the same text in any process. */
+  /** Set for a statement that will run again. It is the same for the same text in any process. */
   readonly name?: string;
-  /** The values on which the best plan depends. Default: none. */
+  /** The values on which the best plan depends. Absent when only a planner can tell which plan suits them. */
   readonly comparands?: readonly Comparand[];
   /** Has so many conditions or subqueries that compiling them would take longer than running them. */
   readonly intricate?: boolean;

@@ -1,5 +1,6 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import { ConfigurationError } from '../../../core/errors/configuration.error';
+import { cached } from '../../../core/memo';
 import type { BoundStatement, Driver, Result } from '../dialect';
 import { type Connection, query } from './connection';
 import { piecesOf, spellingText, withLiterals } from './literals';
@@ -32,6 +33,7 @@ const CREDENTIALS = [
   'enableCleartextPlugin',
 ];
 const CANCEL_TIMEOUT_MS = 5000;
+const MOST_SPLIT_STATEMENTS = 500;
 
 /** mysql2 would spread an array or an object into the statement as several values or as assignments. */
 function scalar(value: unknown): unknown {
@@ -66,6 +68,8 @@ export class MysqlDriver implements Driver {
   private readonly prepared: PreparedStatements;
   /** For a statement that doesn't say. A write follows the read of its rows, which does. */
   private prepares = true;
+  /** Of the statements that have a name, by that. */
+  private readonly pieces = new Map<string, readonly string[]>();
   private readonly servers = new WeakMap<Connection, Promise<string | undefined>>();
 
   constructor(private readonly dataSource: DataSource) {
@@ -80,9 +84,13 @@ export class MysqlDriver implements Driver {
     const pooled = connection as Connection;
     assertCanRun(this.dataSource, statement.text);
     const values = statement.values.map(scalar);
-    const pieces = piecesOf(withSortLength(statement.text), values.length);
+    const pieces = this.piecesOf(statement);
     if (statement.prepare === false) this.prepares = false;
-    const binds = (statement.prepare ?? this.prepares) && values.some((value) => typeof value === 'string');
+    // Text is safest bound, and parsing is half of what a small read costs the server.
+    const isRepeatedRead = statement.name !== undefined && statement.text.startsWith('SELECT');
+    const binds =
+      (statement.prepare ?? this.prepares) &&
+      (isRepeatedRead || values.some((value) => typeof value === 'string'));
     const bound = binds ? await this.prepared.run(pooled, pieces, values, statement.openGate?.()) : undefined;
     if (bound) return bound;
     const sql = withLiterals(pooled, pieces, values);
@@ -147,5 +155,12 @@ export class MysqlDriver implements Driver {
       { length: result.affected },
       (_, index) => BigInt(result.insertId ?? 0) + BigInt(index) * step,
     );
+  }
+
+  private piecesOf({ name, text, values }: BoundStatement): readonly string[] {
+    const split = (): string[] => piecesOf(withSortLength(text), values.length);
+    if (name === undefined) return split();
+    if (this.pieces.size > MOST_SPLIT_STATEMENTS) this.pieces.clear();
+    return cached(this.pieces, name, split);
   }
 }

@@ -1,3 +1,4 @@
+import { memo } from '../../../core/memo';
 import type { Result } from '../dialect';
 import type { Gate } from '../gate';
 import { canReadBinary, isReadAlike, readDates } from './binary-rows';
@@ -37,6 +38,12 @@ interface BoundStatement {
   readonly values: readonly unknown[];
 }
 
+/** Kept for statements that run again: a new string would be hashed anew by each cache that it is looked up in. */
+const outlineOf = memo((pieces: readonly string[]) => ({
+  sql: pieces.join('?'),
+  selectList: /^\s*(INSERT|UPDATE|DELETE)\b/i.test(pieces[0]) ? undefined : pieces[0].split(' FROM ', 1)[0],
+}));
+
 /** Only text and numbers are bound as they are: mysql2's versions give other values different types. */
 function boundStatement(
   connection: Connection,
@@ -58,7 +65,10 @@ function boundStatement(
     return value.length === 0 ? "X''" : `UNHEX(${bind(value.toString('hex'))})`;
   }
 
-  const sql = pieces.reduce((text, piece, at) => text + place(given[at - 1], pieces[at - 1]) + piece);
+  const places = given.map((value, at) => place(value, pieces[at]));
+  const sql = places.every((each) => each === '?')
+    ? outlineOf(pieces).sql
+    : pieces.reduce((text, piece, at) => text + places[at - 1] + piece);
   return { sql, values };
 }
 
@@ -77,9 +87,7 @@ export class PreparedStatements {
     values: readonly unknown[],
     gate?: Gate,
   ): Promise<Result | undefined> {
-    const selectList = /^\s*(INSERT|UPDATE|DELETE)\b/i.test(pieces[0])
-      ? undefined
-      : pieces[0].split(' FROM ', 1)[0];
+    const { selectList } = outlineOf(pieces);
     // In another character set mysql2 would replace the characters that it lacks.
     if (values.length > MOST_VALUES || !speaksUtf8(connection)) return undefined;
     if (selectList !== undefined && (!canReadBinary(connection.config) || this.textOnly.has(selectList)))

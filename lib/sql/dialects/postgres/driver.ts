@@ -68,10 +68,11 @@ export class PostgresDriver implements Driver {
 
   execute(runner: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result> {
     const client = connection as Client;
+    const { name, comparands } = statement;
     // In a transaction a failed statement couldn't be tried again.
-    if (runner.isTransactionActive || !this.prepares || statement.name === undefined)
+    if (runner.isTransactionActive || !this.prepares || name === undefined || !comparands)
       return this.run(runner, client, statement);
-    const due = this.statistics.takeDue(statement.comparands ?? []);
+    const due = this.statistics.takeDue(comparands);
     return due.length === 0
       ? this.runPrepared(runner, client, statement)
       : this.readStatistics(client, due).then(() => this.runPrepared(runner, client, statement));
