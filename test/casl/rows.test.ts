@@ -161,7 +161,7 @@ describe('the rows and fields that an ability is served', () => {
         expect((await api.get('/stories?sortBy=views:ASC')).status).toBe(200);
     });
     await fc.assert(property, { seed: 7, numRuns: runs(150) });
-    expect(partial).toBeGreaterThan(40);
+    expect(partial).toBeGreaterThan(runs(40));
   });
 
   it('are those of ability.can() with $or, $and, $nor and $not in the matcher', async () => {

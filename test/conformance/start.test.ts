@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { describe, expect, it } from '@jest/globals';
+import { beforeAll, describe, expect, it } from '@jest/globals';
 import { CrudModule, PaginateModule, RouteBindingModule, SoftDeleteModule } from 'nest-restkit';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { useApp } from '../crud/support';
@@ -17,6 +17,7 @@ describe('odd mappings that TypeORM starts with', () => {
       CrudModule.forFeature(served.map((entity) => ({ entity, path: entity.name, routes: 'all' as const }))),
     ],
   });
+  beforeAll(() => api.dataSource.manager.save(new Plain()));
   const found = async (entity: any) => JSON.parse(JSON.stringify(await api.dataSource.manager.find(entity)));
 
   it('have a valid document', async () => expect(await documentFaults(api.document)).toEqual([]));

@@ -3,6 +3,7 @@ import { describe, expect, it } from '@jest/globals';
 import { Global, Injectable, Module } from '@nestjs/common';
 import { CrudModule, CrudService, getCrudToken } from 'nest-restkit';
 import { AfterLoad, Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faults, useApp } from './support';
 
 @Entity()
@@ -51,6 +52,7 @@ describe('a subclass of CrudService', () => {
       ]),
     ],
   });
+  resetRowsBetweenTests(() => api);
 
   it('injects its own dependencies, and serves the routes', async () => {
     const { body } = await api.post('/products', { name: 'pen', price: 2 });
@@ -62,6 +64,7 @@ describe('a subclass of CrudService', () => {
   it("is what is injected, and isn't held to what clients may ask", async () => {
     const [shops, products] = [Shop, Product].map((entity) => api.app.get(getCrudToken(entity)));
     const shop = await shops.createOne({ licence: 'l' });
+    await products.createOne({ name: 'pen', price: 3 });
     await products.createOne({ name: 'ink', price: 9, shop });
     const { data } = await products.getMany({ relations: ['shop'], sortBy: [['price', 'DESC']], limit: 5 });
     expect(data.map((row) => [row.price, row.shop?.id])).toEqual([

@@ -196,6 +196,7 @@ describe('an error', () => {
   });
 
   it('that is unexpected stays a logged 500', async () => {
+    api.logs.error.length = 0;
     expect((await thrown(new Error('boom'))).body).toEqual({
       statusCode: 500,
       message: 'Internal server error',

@@ -2,6 +2,7 @@ import { CondOperator, RequestQueryBuilder } from '@dataui/crud-request';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import dataProvider from '@refinedev/nestjsx-crud';
 import type { App } from '../support/app';
+import { resetRowsBetweenTests } from '../support/rows';
 import { idsOf, startBlog } from './support';
 
 let api: App;
@@ -12,6 +13,7 @@ beforeAll(async () => {
   ]);
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 describe('@dataui/crud-request', () => {
   const send = async (builder: RequestQueryBuilder) => (await api.get(`/posts?${builder.query()}`)).body;

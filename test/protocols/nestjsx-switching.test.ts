@@ -5,6 +5,7 @@ import { CrudModule, type CrudService, InjectCrud, type NestjsxOptions, nestjsxP
 import { map } from 'rxjs';
 import { type App, startApp } from '../support/app';
 import { Author, blog, Comment, Post } from '../support/blog';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faultsOf, idsOf } from './support';
 
 const usual: NestjsxOptions = {
@@ -70,6 +71,7 @@ describe('an application that has followed the page', () => {
     for (const body of ['fine', 'spam']) await manager.save(Comment, { body, post: { id: 1 } });
   });
   afterAll(() => api.close());
+  resetRowsBetweenTests(() => api);
 
   it('lists every row that the filter allows, and knows the alias', async () => {
     expect((await api.get('/posts')).body).toHaveLength(119);

@@ -433,7 +433,7 @@ it('documents counts and shapes', () => {
   );
   expect(named('include.replies.filter').description).not.toContain('address');
   expect(named('include.user.limit')).toBeUndefined();
-  const { properties } = api.document.components.schemas.TopicResult;
+  const [{ properties }] = api.document.components.schemas.TopicResult.allOf;
   expect(Object.keys(properties.$count.properties)).toEqual(['replies', 'labels']);
   expect(properties.$partial.type).toBe('array');
 });

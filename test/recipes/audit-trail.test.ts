@@ -13,7 +13,7 @@ const auditor = (tenantId) => clientOf(api, { id: 4, tenantId, role: 'auditor' }
 const trail = async (tenantId, query = '') =>
   (await auditor(tenantId).get(`/audit-entries${query}`)).body.data;
 
-it('starts without a warning', () => expect(api.logs).toEqual({ warn: [], error: [] }));
+it('starts without a warning', () => expect(api.logsAtStart).toEqual({ warn: [], error: [] }));
 
 it("tells a row's history, newest first", async () => {
   const { body: draft } = await editor(1).post('/posts', { slug: 'history' });

@@ -21,7 +21,7 @@ async function hit(tenantId, path) {
   return answer;
 }
 
-it('starts without a warning', () => expect(api.logs).toEqual({ warn: [], error: [] }));
+it('starts without a warning', () => expect(api.logsAtStart).toEqual({ warn: [], error: [] }));
 
 it("gives no tenant another's row or list", async () => {
   const path = await create(1, 'one');

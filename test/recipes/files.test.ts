@@ -34,7 +34,7 @@ const { Attachment, FilesModule } = await exampleOf('files');
   const download = (id, user = owner) =>
     fetch(`${api.url}/attachments/${id}/content`, { headers: headersOf(user) });
 
-  it('starts without a warning', () => expect(api.logs).toEqual({ warn: [], error: [] }));
+  it('starts without a warning', () => expect(api.logsAtStart).toEqual({ warn: [], error: [] }));
 
   it('gives the same bytes back, under their name', async () => {
     const { status, body } = await upload(bytes, "Größe (it's).png");

@@ -24,7 +24,7 @@ beforeAll(async () => {
   stranger = await signUp('stranger@example.com', 8);
 });
 
-it('starts without a warning', () => expect(api.logs).toEqual({ warn: [], error: [] }));
+it('starts without a warning', () => expect(api.logsAtStart).toEqual({ warn: [], error: [] }));
 
 it.each([
   [401, { email: 'author@example.com', password: 'wrong' }],

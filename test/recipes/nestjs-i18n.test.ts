@@ -36,7 +36,7 @@ const api = useApp({
 const german = [expect.stringMatching(/erforderlich/), 'age muss mindestens 18 sein.'];
 const english = [expect.stringMatching(/required/), 'age must be at least 18.'];
 
-it('starts without a warning', () => expect(api.logs).toEqual({ warn: [], error: [] }));
+it('starts without a warning', () => expect(api.logsAtStart).toEqual({ warn: [], error: [] }));
 
 it.each([
   ['?lang=de', 'en', german],

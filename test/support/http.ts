@@ -75,7 +75,8 @@ export async function serve(options: ServeOptions) {
   loggers.add(logger);
   try {
     const server = await listen(options, logger);
-    return { ...server, logs, close: () => server.app.close().finally(() => closeLogger(logger)) };
+    const close = () => server.app.close().finally(() => closeLogger(logger));
+    return { ...server, logs, logsAtStart: { warn: [...logs.warn], error: [...logs.error] }, close };
   } catch (error) {
     closeLogger(logger);
     throw error;

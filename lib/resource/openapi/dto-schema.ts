@@ -16,5 +16,7 @@ export function dtoSchema(dto: Dto, side: 'input' | 'output', columns: Schema): 
       ? schema
       : { ...columns.properties?.[name], ...schema },
   ]);
-  return { ...own, properties: Object.fromEntries(properties) };
+  // An answer keeps its `$count` and `$partial` beside what the DTO makes of the row.
+  const annotations = columns.allOf && { allOf: [...(own.allOf ?? []), ...columns.allOf] };
+  return { ...own, properties: Object.fromEntries(properties), ...annotations };
 }

@@ -52,16 +52,18 @@ class ResultSchema {
     return schema;
   }
 
+  /** `$count` and `$partial` are no fields of the row, and so stand apart from its properties. */
   private annotate(schema: Schema, { relations }: Resource, prefix: string): void {
+    const annotations: Record<string, Schema> = {};
     const lists = [...relations.values()].flatMap(({ name, many }) => (many ? name : []));
     const counted = lists.filter((name) => this.counts.has(`${prefix}${name}.${COUNT}`));
     if (counted.length > 0) {
       const properties = Object.fromEntries(counted.map((name) => [name, A_COUNT]));
       const description = `The numbers of related rows that \`select\` asks for, as in \`${prefix}${counted[0]}.${COUNT}\`.`;
-      addProperty(schema, [], COUNT, { type: 'object', description, properties }, false);
+      annotations[COUNT] = { type: 'object', description, properties };
     }
-    if (lists.some((name) => this.answered.has(prefix + name)))
-      addProperty(schema, [], PARTIAL, PARTIAL_LISTS, false);
+    if (lists.some((name) => this.answered.has(prefix + name))) annotations[PARTIAL] = PARTIAL_LISTS;
+    if (Object.keys(annotations).length > 0) schema.allOf = [{ type: 'object', properties: annotations }];
   }
 
   private member(resource: Resource, prefix: string, member: Member): Described | undefined {

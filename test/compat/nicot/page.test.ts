@@ -9,6 +9,7 @@ import * as typeorm from 'typeorm';
 import ts from 'typescript';
 import { faultsOf, idsOf, parametersOf } from '../../protocols/support';
 import { type App, startApp } from '../../support/app';
+import { resetRowsBetweenTests } from '../../support/rows';
 
 const modules: Record<string, any> = {
   '@nestjs/common': common,
@@ -63,13 +64,14 @@ beforeAll(async () => {
       }),
   });
   [ann, bob] = ['1', '2'].map((id) => api.as({ 'x-user': id }));
-});
-afterAll(() => api.close());
-
-it("lists the caller's rows that the entity doesn't hide, newest first", async () => {
   for (const slug of ['a', 'b', 'reported']) await create({ slug, title: slug, notes: 'shy', userId: 2 });
   await create({ slug: 'old', status: 'archived' });
   await api.dataSource.manager.update(Article, 3, { reports: 3 });
+});
+afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
+
+it("lists the caller's rows that the entity doesn't hide, newest first", async () => {
   const { body } = await ann.get('/article?recordsPerPage=500');
   expect(body).toMatchObject({ success: true, total: 2, totalPages: 1, pageCount: 1, recordsPerPage: 500 });
   expect(body.data).toEqual([

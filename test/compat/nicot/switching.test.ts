@@ -208,7 +208,7 @@ beforeAll(async () => {
     ],
   });
 });
-resetRowsBetweenTests(() => api);
+resetRowsBetweenTests(() => ({ dataSource }));
 afterAll(async () => {
   await api?.close();
   if (dataSource?.isInitialized) await dataSource.destroy();

@@ -144,7 +144,8 @@ describe("TypeORM's logger", () => {
   });
 
   it('is told of a statement that fails', async () => {
-    expect((await api.post('/items', { name: 'x', basketId: 1 })).status).toBe(201);
+    const basketId = (await api.post('/baskets', { name: 'logged' })).body.id;
+    expect((await api.post('/items', { name: 'x', basketId })).status).toBe(201);
     await api.dataSource.query('ALTER TABLE item RENAME TO moved');
     await api.get('/items/1').finally(() => api.dataSource.query('ALTER TABLE moved RENAME TO item'));
     expect(log.errors).toEqual([expect.stringContaining('item')]);
