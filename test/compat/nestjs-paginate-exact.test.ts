@@ -60,6 +60,20 @@ it('links the last page of cursors to an empty one, and goes back in the reverse
   expect(Object.keys(beyond.body.links)).toEqual(['current']);
 });
 
+it('follows a cursor of a default order that names a column twice', async () => {
+  const defaultSortBy = [
+    ['id', 'ASC'],
+    ['id', 'DESC'],
+  ];
+  const config = { paginationType: 'cursor', defaultSortBy };
+  updateGlobalConfig({ exact: false });
+  const { meta, links } = (await app.list(config, 'limit=2')).body;
+  expect([meta.sortBy, ids(await app.list(config, links.next.split('?')[1]))]).toEqual([
+    defaultSortBy,
+    [3, 4],
+  ]);
+});
+
 it('sorts by the many-to-many rows that each row shows under a list in where', async () => {
   const where = [
     { id: 1, topics: { name: 'war' } },

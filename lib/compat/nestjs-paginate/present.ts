@@ -5,6 +5,7 @@ import { normalizePath } from '../../query/path';
 import { opposite } from './exact-cursors';
 import { globalConfig } from './global-config';
 import type { Request } from './request';
+import { defaultOrderOf } from './rules';
 import type { Config, Paginated, PaginateQuery } from './types';
 
 type Answer = Paginated<Record<string, unknown>>;
@@ -20,9 +21,14 @@ function format(parameters: readonly Parameter[]): string {
 }
 
 /** In the configuration's spelling, which may have brackets. */
-function orderOf(page: Page, { sorts }: Request, { sortableColumns }: Config): Answer['meta']['sortBy'] {
-  const sortBy =
-    sorts.length > 0 ? sorts.map(({ path, direction }) => [path, direction] as const) : page.sortBy;
+function orderOf(page: Page, { sorts }: Request, config: Config): Answer['meta']['sortBy'] {
+  const { sortableColumns } = config;
+  const asked = sorts.map(({ path, direction }) => [path, direction] as const);
+  // With cursors the page has a column that is configured twice only once.
+  const used = defaultOrderOf(config).filter(([name]) =>
+    page.sortBy.some(([each]) => each === normalizePath(name)),
+  );
+  const sortBy = asked.length > 0 ? asked : used.length > page.sortBy.length ? used : page.sortBy;
   return sortBy.map(([name, direction]) => {
     const parts = name
       .split('~')

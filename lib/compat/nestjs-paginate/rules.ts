@@ -4,6 +4,7 @@ import type { EntitySource } from '../../paginate/sources/entity-source';
 import { type RelationList, relationPaths } from '../../query/check/list-options';
 import { QueryRules } from '../../query/check/query-rules';
 import { resolvePath, resolveRelations } from '../../query/path';
+import type { Direction } from '../../query/query';
 import { eagerPaths } from '../../resource/list-rules';
 import type { ListRules, Resource } from '../../resource/model';
 import type { ListSettings } from '../../resource/options/settings';
@@ -65,16 +66,22 @@ export function relationsOf(resource: Resource, config: Config): string[] {
   return [...new Set(listed)];
 }
 
-function settingsOf({ resource, relations: joined }: EntitySource, config: Config): ListSettings {
+/** The default order, as it is configured. */
+export function defaultOrderOf(config: Config): (readonly [string, Direction])[] {
   const order = config.defaultSortBy ?? [[config.sortableColumns[0], 'ASC']];
+  return order.map(([columns, direction]) => [[columns].flat().join('~'), direction]);
+}
+
+function settingsOf({ resource, relations: joined }: EntitySource, config: Config): ListSettings {
+  const order = defaultOrderOf(config);
+  // A cursor spells out its row's sort values, and must fit its link's `sortBy`, where a column counts once.
+  const suitsCursor = ([name]: readonly [string, Direction], at: number): boolean =>
+    isShown(resource.rules, name) && order.findIndex(([each]) => each === name) === at;
   return {
     ...filterSettingsOf(resource, config),
     ...listSettingsOf(config),
     relations: [...new Set([...relationsOf(resource, config), ...joined])],
-    defaultSortBy: order
-      .map(([columns, direction]) => [[columns].flat().join('~'), direction] as const)
-      // A cursor spells out its row's sort values.
-      .filter(([name]) => config.paginationType !== PaginationType.CURSOR || isShown(resource.rules, name)),
+    defaultSortBy: config.paginationType === PaginationType.CURSOR ? order.filter(suitsCursor) : order,
     select: config.select && selectOf(resource, config.select),
     nullSort: config.nullSort,
     withDeleted: config.withDeleted,

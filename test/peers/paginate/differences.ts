@@ -176,6 +176,11 @@ export const KINDS: Record<string, Difference[]> = {
       ],
       applies: ({ all }) => /NOT .*\$(any|none)|\.\(/.test(all('filter').join()),
     },
+    {
+      title: '`NOT` before `$in` on a key inside JSON',
+      examples: [[{}, 'filter=NOT chip.maker=$in:zeta,acme']],
+      applies: ({ all }) => /NOT .*chip\.\w+=(\$not:)?\$in:[^\s)]*,/.test(all('filter').join()),
+    },
   ],
   'It loses the list between pages': [
     {
