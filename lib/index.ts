@@ -42,6 +42,7 @@ export {
   type Schema,
   type SortTerm,
   type TypedFilterOptions,
+  type TypedFilterReading,
   typedFilterProtocol,
   TypedMongo,
   TypedPredicate,

@@ -18,6 +18,7 @@ export { ParameterReader, type QueryString } from './query-string';
 export type { FilterFields } from './typed-filter/field-list';
 export { TypedPredicate, TypedMongo, TypedWhere } from './typed-filter/filters.decorators';
 export type { MongoFilter } from './typed-filter/mongo';
+export type { TypedFilterReading } from './typed-filter/exact';
 export { type TypedFilterOptions, typedFilterProtocol } from './typed-filter/protocol';
 
 // What a protocol of your own meets in its rules. Short names get a prefix, as TypeORM has some of them.

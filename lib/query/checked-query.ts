@@ -42,6 +42,8 @@ export interface SortTerm<F extends Field = Field, R extends Relation = Relation
     /** One must hold besides. Their `parent` is about the row that is sorted. */
     readonly cases?: readonly RelatedCase<F, R>[];
     readonly order: readonly SortTerm<F, R>[];
+    /** Holds also on a path whose rows multiply, such as `tags.posts`. Default: that goes by the least or greatest value. */
+    readonly atAnyCost?: boolean;
   };
   readonly direction: Direction;
   /** Default: where the source puts them. */

@@ -107,8 +107,11 @@ export interface Query {
   readonly search?: string;
   readonly searchBy?: readonly string[];
   readonly sortBy?: readonly Sort[];
-  /** Set by a protocol in which `toys.name` also orders each row's toys, as over a join. Default: false. */
-  readonly sortsAsJoined?: boolean;
+  /**
+   * Set by a protocol in which `toys.name` also orders each row's toys, as over a join.
+   * With `'always'`, a path whose rows multiply sorts so too. Default: false.
+   */
+  readonly sortsAsJoined?: boolean | 'always';
   readonly select?: readonly string[];
   readonly include?: readonly string[];
   /** From `include.<relation>.limit`, `.sortBy` and `.filter`. */

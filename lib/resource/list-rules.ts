@@ -6,14 +6,18 @@ import { listFilters } from './filters/list-filters';
 import type { ListRules, Resource } from './model';
 import type { ListSettings } from './options/settings';
 
-/** The relation paths that TypeORM's `find` loads unasked. */
-export function eagerPaths(resource: Resource, visited: readonly Resource[] = []): string[] {
+/** The relation paths that TypeORM's `find` loads unasked. Those that clients can't read are left out, unless asked for. */
+export function eagerPaths(
+  resource: Resource,
+  { unreadable = false } = {},
+  visited: readonly Resource[] = [],
+): string[] {
   if (visited.includes(resource)) return [];
   return [...resource.relations.values()]
-    .filter((relation) => relation.metadata.isEager && relation.readable)
+    .filter((relation) => relation.metadata.isEager && (unreadable || relation.readable))
     .flatMap(({ name, target }) => [
       name,
-      ...eagerPaths(target, [...visited, resource]).map((path) => `${name}.${path}`),
+      ...eagerPaths(target, { unreadable }, [...visited, resource]).map((path) => `${name}.${path}`),
     ]);
 }
 

@@ -22,6 +22,8 @@ export interface RouteBindingModuleOptions {
   defaultResolver?: ResolverFunction;
   /** Resolvers by the binding's name. Default: none. */
   paramResolvers?: Readonly<Record<string, ResolverFunction>>;
+  /** Models come with their eager relations. Default: false, with a warning for each entity that goes without one. */
+  eager?: boolean;
 }
 
 /** Without an `entity` to infer it from, any path compiles and is checked at start-up. */
@@ -61,6 +63,7 @@ export interface RouteBindingOptions<T = AnyEntity>
 export const ROOT_OPTIONS = [
   'defaultResolver',
   'paramResolvers',
+  'eager',
 ] as const satisfies readonly (keyof RouteBindingModuleOptions)[];
 
 /** The options that mean nothing beside `load`. */

@@ -72,14 +72,18 @@ it('finds a resolver under the lower-case name of its parameter', async () => {
   expect([await status('/posts/1'), await status('/posts/2')]).toEqual([200, 404]);
 });
 
-it('loads an eager relation only if it is listed', async () => {
+it('loads an eager relation only if it is listed, and warns of that', async () => {
   expect((await api.get('/teams/1/posts/1')).body).toEqual({ id: 1, status: 'published' });
   expect((await api.get('/posts/1')).body.team).toEqual({ id: 1, deletedAt: null });
+  expect(api.logs.warn.filter((warning) => warning.includes('eager'))).toEqual([
+    expect.stringContaining('A bound BlogPost comes without its eager "team"'),
+  ]);
 });
 
 it('warns of each parameter whose resolver nothing runs', async () => {
   expect(await status('/teams/2/report')).toBe(200);
-  expect(api.logs.warn.map((warning) => warning.split(',')[0])).toEqual([
+  const unbound = api.logs.warn.filter((warning) => warning.includes('nothing binds'));
+  expect(unbound.map((warning) => warning.split(',')[0])).toEqual([
     'Routes.report: nothing binds ":team"',
     'Routes.byTable: nothing binds ":teams"',
     'Routes.views: nothing binds ":blogPost"',

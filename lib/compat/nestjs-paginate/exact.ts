@@ -12,6 +12,8 @@ const CASES = {
   falseRelation: 'loads a relation that is false in "relations". Here it is left out',
   nestedJoins:
     'lets an inner join below a left one choose the related rows only. Here it also chooses the rows of the list',
+  deepSorts:
+    'sorts through two to-many relations by the first joined row. Here the least or greatest value of all related rows counts, which is faster',
   noLimit: 'answers limit=-1 with the default limit, also above "maxLimit". Here "maxLimit" holds',
   cursors:
     "links every page of rows to a next one, and to a previous one in the reverse order, and drops a builder's order. Here the links end with the list, and the order stays",

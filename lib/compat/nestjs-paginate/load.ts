@@ -3,11 +3,13 @@ import { Budget } from '../../query/budget';
 import { sortedAsJoined } from '../../query/check/joined-order';
 import type { Page } from '../../query/checked-query';
 import { and } from '../../query/predicate';
+import { multiplies } from '../../resource/fan-out';
 import { hashOfKey, type Key, keyOf, whereKeys } from '../../resource/keys';
 import type { CheckedQuery, Selection } from '../../resource/model';
 import type { Entity } from '../../resource/typeorm';
 import { keysPerQuery, Loader } from '../../sql/read/loader';
 import { Reader } from '../../store/read';
+import { isExact } from './exact';
 import { conditionOf, type Demand, hasBrackets } from './joined-rows';
 import { trimmed, trimmedForSorting, trims } from './trim';
 
@@ -25,7 +27,12 @@ function chunksOf<T>(items: readonly T[], size: number): T[][] {
 
 /** A to-one relation that its inner joins leave empty sorts as a missing one. */
 function sorted(query: CheckedQuery, selection: Selection, demands: readonly Demand[]): CheckedQuery {
-  return sortedAsJoined({ ...query, selection }, demands.some(hasBrackets) ? () => selection : undefined);
+  const isDeep = query.order.some(({ paths }) => paths.length === 1 && multiplies(paths[0].hops));
+  return sortedAsJoined(
+    { ...query, selection },
+    isDeep && isExact('deepSorts'),
+    demands.some(hasBrackets) ? () => selection : undefined,
+  );
 }
 
 async function groupsOf(

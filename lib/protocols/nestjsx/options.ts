@@ -23,6 +23,8 @@ export interface NestjsxOptions {
   whereOnEveryRoute?: boolean;
   /** `%` and `_` are wildcards in `$cont`, `$excl`, `$starts` and `$ends`. Default: false. */
   wildcards?: boolean;
+  /** A sort such as `tags.posts.title` goes by the first joined row, which is slower. Default: false, with a warning at the first such sort. */
+  exactSorts?: boolean;
   /** Columns that come whatever `fields` and `join` name, such as `'status'` or `'author.name'`. Default: none. */
   persist?: readonly string[];
   /** Other names for relations in conditions and sorts, such as `{ pr: 'company.projects' }`. Default: none. */
@@ -40,6 +42,7 @@ const OPTIONS = [
   'createOnPut',
   'whereOnEveryRoute',
   'wildcards',
+  'exactSorts',
   'persist',
   'aliases',
 ] as const satisfies readonly (keyof NestjsxOptions)[];

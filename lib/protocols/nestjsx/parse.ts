@@ -5,6 +5,7 @@ import { requiredCount } from '../counting';
 import type { ProtocolRules } from '../protocol';
 import { ParameterReader, type QueryString } from '../query-string';
 import { parseOn, parseWhere } from './conditions';
+import { warnOfDeepSorts } from './deep-sorts';
 import { type Naming, namingOf } from './names';
 import type { NestjsxOptions } from './options';
 import { parseSelection, splitJoins } from './selection';
@@ -59,11 +60,14 @@ export function parseQuery(parameters: QueryString, rules: ProtocolRules, option
     joins.map(({ relation }) => relation),
   );
   const terms = { naming, wildcards };
+  const where = parseWhere(reader, rules, terms);
+  const sortBy = parseSort(reader, naming);
+  if (options.exactSorts === undefined) warnOfDeepSorts(sortBy, rules);
   return {
-    where: parseWhere(reader, rules, terms),
+    where,
     filtersOne: whereOnEveryRoute ? 'all' : 'asked',
-    sortBy: parseSort(reader, naming),
-    sortsAsJoined: true,
+    sortBy,
+    sortsAsJoined: options.exactSorts ? 'always' : true,
     joins: joins.map(({ relation, on }) => ({ path: relation, on: parseOn(on, terms, reader.faults) })),
     ...parseSelection(reader, rules, { parameter: select, joins, persist }),
     ...paging,

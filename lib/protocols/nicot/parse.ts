@@ -1,3 +1,5 @@
+import { warnOnceOf } from '../../core/warn-once';
+import { DEFAULT_MAX_LIMIT } from '../../query/check/paging';
 import type { Condition, Query } from '../../query/query';
 import type { Settings } from '../../resource/options/settings';
 import { allOf } from '../conditions';
@@ -39,14 +41,32 @@ function parseWhere(
   return allOf(conditions);
 }
 
-function parsePaging(reader: ParameterReader, rules: ProtocolRules, paging: Paging): Query {
+/** Whether a page size is refused if it is above `maxLimit`. An application that hasn't chosen is told of one that is lowered. */
+function keepsLimit(asked: number, rules: ProtocolRules, strictPageSize: boolean | undefined): boolean {
+  if (strictPageSize !== undefined || isNicotEntity(rules)) return strictPageSize ?? true;
+  const { maxLimit = DEFAULT_MAX_LIMIT } = rules.options;
+  if (maxLimit !== -1 && (asked > maxLimit || asked === -1))
+    warnOnceOf(
+      rules.model,
+      `A "recordsPerPage" for ${rules.model.label} was lowered to "maxLimit" (${maxLimit}), where nicot gives as many rows as are asked for. Raise "maxLimit", or give nicotProtocol({ strictPageSize: true }) to answer 400, or false to keep this.`,
+    );
+  return false;
+}
+
+function parsePaging(
+  reader: ParameterReader,
+  rules: ProtocolRules,
+  paging: Paging,
+  strictPageSize?: boolean,
+): Query {
   if (paging === 'none') return { paginationType: 'offset', limit: -1, count: requiredCount(rules) };
   const asked = reader.integer(NAMES.limit);
   const { defaultLimit } = rules.options;
-  // Such an entity has its own default, in `getRecordsPerPage()`, and clients that have never met a `maxLimit`.
-  const size = isNicotEntity(rules)
-    ? { limit: asked ?? defaultLimit, keepsLimit: asked !== undefined }
-    : { limit: asked ?? defaultLimit ?? RECORDS_PER_PAGE };
+  const size = {
+    // Such an entity has its own default, in `getRecordsPerPage()`.
+    limit: asked ?? defaultLimit ?? (isNicotEntity(rules) ? undefined : RECORDS_PER_PAGE),
+    keepsLimit: asked !== undefined && keepsLimit(asked, rules, strictPageSize),
+  };
   return paging === 'cursor'
     ? { ...size, cursor: reader.one(NAMES.cursor) ?? '', count: 'none' }
     : { ...size, paginationType: 'offset', page: reader.integer(NAMES.page), count: requiredCount(rules) };
@@ -56,12 +76,12 @@ export function parseQuery(
   parameters: QueryString,
   rules: ProtocolRules,
   paging: Paging,
-  declaredOnly: boolean,
+  { declaredOnly, strictPageSize }: { declaredOnly: boolean; strictPageSize?: boolean },
 ): Query {
   const reader = new ParameterReader(parameters);
   return {
     where: parseWhere(reader, rules, declaredOnly),
-    ...parsePaging(reader, rules, paging),
+    ...parsePaging(reader, rules, paging, strictPageSize),
     faults: reader.faults,
     names: NAMES,
   };

@@ -18,6 +18,11 @@ export interface NicotOptions {
   skipNonQueryableFields?: boolean;
   /** False answers a PATCH without `data`, as nicot does. Default: true. */
   answerUpdates?: boolean;
+  /**
+   * A `recordsPerPage` above `maxLimit` is a 400, and not lowered.
+   * Default: true on the base classes of `compat/nicot`; otherwise false, with a warning the first time.
+   */
+  strictPageSize?: boolean;
 }
 
 const ORIGIN = 'nicotProtocol()';
@@ -36,12 +41,14 @@ export function nicotProtocol(options: NicotOptions = {}): Protocol {
     'envelopeErrors',
     'skipNonQueryableFields',
     'answerUpdates',
+    'strictPageSize',
   ]);
   const {
     pagination,
     envelopeErrors = true,
     skipNonQueryableFields: declaredOnly = false,
     answerUpdates = true,
+    strictPageSize,
   } = options;
   if (![undefined, 'offset', 'cursor', 'none'].includes(pagination))
     throw new ConfigurationError(ORIGIN, '"pagination" must be "offset", "cursor" or "none".');
@@ -54,7 +61,8 @@ export function nicotProtocol(options: NicotOptions = {}): Protocol {
     bulkProperty: 'data',
     followsNicot: true,
     review: ({ options: { maxLimit } }) => (pagination === 'none' && maxLimit === undefined ? [UNPAGED] : []),
-    parse: (parameters, rules) => parseQuery(parameters, rules, pagingOf(rules), declaredOnly),
+    parse: (parameters, rules) =>
+      parseQuery(parameters, rules, pagingOf(rules), { declaredOnly, strictPageSize }),
     presentPage: (page, { rules }) => presentPage(page, pagingOf(rules)),
     present: (route, result, exchange) =>
       blank.includes(route) ? new BlankReturnMessageDto(200) : present(route, result, exchange),

@@ -1,26 +1,18 @@
-import { ConfigurationError } from '../../core/errors/configuration.error';
+import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
 import { fault } from '../../core/errors/fault';
 import { invalidQuery } from '../../core/errors/refusals';
 import { QueryRules } from '../../query/check/query-rules';
+import { matcher } from '../../query/memory/matcher';
 import type { Field } from '../../query/model';
 import { normalizePath } from '../../query/path';
-import { and, type Predicate } from '../../query/predicate';
 import { allOf } from '../conditions';
 import type { QueryString } from '../query-string';
-import { CODECS, type FilterType, parseFilters, type TypedComparison } from './filter';
+import { exactness, type IsExact, type TypedFilterReading } from './exact';
+import { CODECS, type FilterType, parseFilters, type Term, type TypedComparison } from './filter';
+import { withNullAsZero } from './nulls';
 
 /** The fields that clients may filter on, by dotted path. `'regex'` is a string that also takes `regex`. */
 export type FilterFields = Readonly<Record<string, FilterType | 'regex'>>;
-
-/** One checked filter. Its path is one of the application's, and its operator one of the protocol's. */
-export interface Term {
-  readonly path: string;
-  readonly operator: string;
-  /** Whether the field is a list, which is to hold the value. */
-  readonly inList: boolean;
-  /** A list for `in` and `nin`. */
-  readonly value: unknown;
-}
 
 const OPERATORS = ['$eq', '$gt', '$gte', '$lt', '$lte', '$in', '$not', '$contains'];
 // These become object keys, where `$` starts an operator.
@@ -40,8 +32,11 @@ function fieldOf(name: string, type: FilterFields[string], all: FilterFields, or
 /** Checks a request's filters for a handler that has no resource, as a resource would. */
 export class FieldList {
   readonly rules: QueryRules;
+  readonly isExact: IsExact;
 
-  constructor(given: FilterFields | undefined, origin: string) {
+  constructor(given: FilterFields | undefined, origin: string, options: TypedFilterReading) {
+    assertKnownOptions(origin, options, ['exact']);
+    this.isExact = exactness(options, origin, this);
     if (!given) throw new ConfigurationError(origin, "list the fields to filter on: { age: 'number' }.");
     const entries = Object.entries(given);
     const fields = new Map(entries.map(([name, type]) => [name, fieldOf(name, type, given, origin)]));
@@ -53,25 +48,29 @@ export class FieldList {
   }
 
   terms(parameters: QueryString): Term[] {
-    return this.read(parameters).map(({ path, word, operator, values }): Term => {
-      const { name, codec } = this.rules.model.fields.get(normalizePath(path)) as Field;
-      const read = values.map((text) => (codec.element ?? codec).fromText(text as string));
-      const value = operator === '$in' ? read : read[0];
-      return { path: name, operator: word, inList: operator === '$contains', value };
-    });
+    return this.read(parameters).map((comparison) => this.termOf(comparison));
   }
 
   /** As in JavaScript, a null or missing value meets `ne` and `nin`, and `regex` respects case. */
-  predicate(parameters: QueryString): Predicate {
-    const tests = this.read(parameters).map(({ negated, ...comparison }): Predicate => {
+  predicate(parameters: QueryString): (item: unknown) => boolean {
+    const tests = this.read(parameters).map((given) => {
+      const { negated, ...comparison } = given;
       const { where } = this.rules.check({ where: { ...comparison, ignoreCase: false } });
-      return negated ? { kind: 'unless', item: where } : where;
+      const test = matcher(negated ? { kind: 'unless', item: where } : where);
+      return withNullAsZero(test, this.termOf(given), this.isExact);
     });
-    return and(...tests);
+    return (item) => tests.every((test) => test(item));
+  }
+
+  private termOf({ path, word, operator, values }: TypedComparison): Term {
+    const { name, codec } = this.rules.model.fields.get(normalizePath(path)) as Field;
+    const read = values.map((text) => (codec.element ?? codec).fromText(text as string));
+    const value = operator === '$in' ? read : read[0];
+    return { path: name, operator: word, inList: operator === '$contains', value };
   }
 
   private read(parameters: QueryString): TypedComparison[] {
-    const { comparisons, faults } = parseFilters(parameters, this.rules);
+    const { comparisons, faults } = parseFilters(parameters, this.rules, this.isExact);
     this.rules.check({ where: allOf(comparisons), faults });
     for (const { path, source = path } of comparisons) {
       // `a~b` passes the check, but is no path of an object.

@@ -3,9 +3,9 @@ import { type HttpRequest, urlOf } from '../../core/context';
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import { documentParameters } from '../../core/openapi/patch';
 import type { Route } from '../../core/routes/route';
-import { matcher } from '../../query/memory/matcher';
 import { parseQueryString, type QueryString } from '../query-string';
 import { filterParameters } from './document';
+import type { TypedFilterReading } from './exact';
 import { FieldList, type FilterFields } from './field-list';
 import type { FilterType } from './filter';
 import { toMongo } from './mongo';
@@ -29,25 +29,28 @@ function filterDecorator(list: FieldList, shape: (parameters: QueryString) => un
  *
  * @example list(@TypedPredicate({ name: 'string', age: 'number' }) matches: (user: User) => boolean) {}
  */
-export function TypedPredicate(fields: FilterFields): ParameterDecorator {
-  const list = new FieldList(fields, '@TypedPredicate()');
-  return filterDecorator(list, (parameters) => matcher(list.predicate(parameters)));
+export function TypedPredicate(fields: FilterFields, options: TypedFilterReading = {}): ParameterDecorator {
+  const list = new FieldList(fields, '@TypedPredicate()', options);
+  return filterDecorator(list, (parameters) => list.predicate(parameters));
 }
 
 /** Gives a handler the request's typed filters as a Mongo-style object: `{ age: { $gte: 21 } }`. */
-export function TypedMongo(fields: FilterFields): ParameterDecorator {
-  const list = new FieldList(fields, '@TypedMongo()');
+export function TypedMongo(fields: FilterFields, options: TypedFilterReading = {}): ParameterDecorator {
+  const list = new FieldList(fields, '@TypedMongo()', options);
   return filterDecorator(list, (parameters) => toMongo(list.terms(parameters)));
 }
 
 /** Gives a handler the request's typed filters as a TypeORM where object: `{ age: MoreThanOrEqual(21) }`. */
-export function TypedWhere(fields: Readonly<Record<string, FilterType>>): ParameterDecorator {
+export function TypedWhere(
+  fields: Readonly<Record<string, FilterType>>,
+  options: TypedFilterReading = {},
+): ParameterDecorator {
   const origin = '@TypedWhere()';
-  const list = new FieldList(fields, origin);
+  const list = new FieldList(fields, origin, options);
   if (Object.values<string>(fields).includes('regex'))
     throw new ConfigurationError(
       origin,
       "a where object has no regex. Serve the list with protocol: 'typed-filter'.",
     );
-  return filterDecorator(list, (parameters) => toTypeOrmWhere(list.terms(parameters)));
+  return filterDecorator(list, (parameters) => toTypeOrmWhere(list.terms(parameters), list.isExact));
 }

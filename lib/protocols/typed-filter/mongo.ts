@@ -1,4 +1,4 @@
-import type { Term } from './field-list';
+import type { Term } from './filter';
 
 /** `{ age: { $gte: 21 } }`, with dotted paths as keys. */
 export type MongoFilter = Record<string, unknown>;

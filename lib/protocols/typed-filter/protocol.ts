@@ -8,12 +8,14 @@ import { defaultProtocol } from '../default/protocol';
 import type { Protocol, ProtocolRules } from '../protocol';
 import { ParameterReader, type QueryString } from '../query-string';
 import { filterParameters, sortParameters } from './document';
+import { exactness, type TypedFilterReading } from './exact';
 import { isFilter, parseFilters } from './filter';
+import { withNullDiffering } from './nulls';
 import { paginatedResponseSchema, presentPaginatedResponse } from './paginated-response';
 import { parseSort } from './sort';
 
 /** The options of `typedFilterProtocol()`. */
-export interface TypedFilterOptions {
+export interface TypedFilterOptions extends TypedFilterReading {
   /** A list answers with its rows alone: up to `defaultLimit` if that is set, else `maxLimit`. Default: false. */
   bareArray?: boolean;
   /** A list answers with `{ data, pagination: { total, count, page, sort } }`. Default: false. */
@@ -22,8 +24,9 @@ export interface TypedFilterOptions {
 
 const ORIGIN = 'typedFilterProtocol()';
 
-function parse(parameters: QueryString, rules: ProtocolRules): Query {
-  const { comparisons, faults } = parseFilters(parameters, rules);
+function parse(parameters: QueryString, rules: ProtocolRules, options: TypedFilterOptions): Query {
+  const isExact = exactness(options, `${ORIGIN} for ${rules.model.label}`, rules.model);
+  const { comparisons, faults } = parseFilters(parameters, rules, isExact);
   const rest = defaultProtocol.parse(
     parameters.filter(([name]) => !isFilter(name)),
     rules,
@@ -34,7 +37,7 @@ function parse(parameters: QueryString, rules: ProtocolRules): Query {
   return {
     ...rest,
     ...(sortBy.length > 0 && { sortBy, names: { sortBy: 'sort' } }),
-    where: allOf(comparisons),
+    where: allOf(comparisons.map((each) => withNullDiffering(each, rules, isExact))),
     faults: [...faults, ...(rest.faults ?? [])],
   };
 }
@@ -46,11 +49,14 @@ const parameters: Protocol['parameters'] = (use, rules) => [
 ];
 
 /** For an answer that has no place for a cursor, and whose shape decides about the count. */
-function byOffset(paging: (query: Query, rules: ProtocolRules) => Query): Protocol {
+function byOffset(
+  options: TypedFilterOptions,
+  paging: (query: Query, rules: ProtocolRules) => Query,
+): Protocol {
   return {
     ...defaultProtocol,
     parse(given, rules) {
-      const query = parse(given, rules);
+      const query = parse(given, rules, options);
       return { ...query, paginationType: 'offset', ...paging(query, rules) };
     },
     parameters: (use, rules) =>
@@ -60,23 +66,23 @@ function byOffset(paging: (query: Query, rules: ProtocolRules) => Query): Protoc
 
 /** The filters and the `sort` of nestjs-query-filter, `filter.age=number.gte.21`. All else is as in the default protocol. */
 export function typedFilterProtocol(options: TypedFilterOptions = {}): Protocol {
-  assertKnownOptions(ORIGIN, options, ['bareArray', 'paginatedResponse']);
+  assertKnownOptions(ORIGIN, options, ['bareArray', 'paginatedResponse', 'exact']);
   const { bareArray, paginatedResponse } = options;
   if (bareArray && paginatedResponse)
     throw new ConfigurationError(ORIGIN, 'a list has one shape. Keep "bareArray" or "paginatedResponse".');
   if (bareArray) {
     return {
-      ...byOffset(({ limit }, rules) => ({ limit: limit ?? unpagedLimit(rules), count: 'none' })),
+      ...byOffset(options, ({ limit }, rules) => ({ limit: limit ?? unpagedLimit(rules), count: 'none' })),
       presentPage: presentBareArray,
       pageSchema: bareArraySchema,
     };
   }
   if (paginatedResponse) {
     return {
-      ...byOffset((_, rules) => ({ count: requiredCount(rules) })),
+      ...byOffset(options, (_, rules) => ({ count: requiredCount(rules) })),
       presentPage: presentPaginatedResponse,
       pageSchema: paginatedResponseSchema,
     };
   }
-  return { ...defaultProtocol, parse, parameters };
+  return { ...defaultProtocol, parse: (given, rules) => parse(given, rules, options), parameters };
 }

@@ -4,13 +4,16 @@ import {
   Equal,
   type FindOperator,
   In,
+  IsNull,
   LessThan,
   LessThanOrEqual,
   MoreThan,
   MoreThanOrEqual,
   Not,
+  Or,
 } from 'typeorm';
-import type { Term } from './field-list';
+import type { IsExact } from './exact';
+import type { Term } from './filter';
 
 type FindWhere = Record<string, unknown>;
 
@@ -25,13 +28,17 @@ const OPERATORS: Readonly<Record<string, (value: unknown) => FindOperator<unknow
   nin: (values) => Not(In(values as unknown[])),
 };
 
+function testOf({ operator, inList, value }: Term, isExact: IsExact): FindOperator<unknown> {
+  if (inList) return ArrayContains([value]);
+  const test = OPERATORS[operator](value);
+  return (operator === 'ne' || operator === 'nin') && isExact('nullDiffers') ? Or(test, IsNull()) : test;
+}
+
 /** A dotted path becomes nested objects, as TypeORM writes relations and embedded columns. */
-export function toTypeOrmWhere(terms: readonly Term[]): FindWhere {
+export function toTypeOrmWhere(terms: readonly Term[], isExact: IsExact): FindWhere {
   const where: FindWhere = {};
   for (const path of new Set(terms.map((term) => term.path))) {
-    const tests = terms
-      .filter((term) => term.path === path)
-      .map(({ operator, inList, value }) => (inList ? ArrayContains([value]) : OPERATORS[operator](value)));
+    const tests = terms.filter((term) => term.path === path).map((term) => testOf(term, isExact));
     const keys = path.split('.');
     let holder = where;
     for (const key of keys.slice(0, -1)) {

@@ -35,7 +35,11 @@ function casesAlong(
   }));
 }
 
-function byFirstRows(order: readonly SortTerm[], selection: Selection | undefined): SortTerm[] {
+function byFirstRows(
+  order: readonly SortTerm[],
+  selection: Selection | undefined,
+  atAnyCost: boolean,
+): SortTerm[] {
   return order.map((term, index) => {
     const all = term.paths.length === 1 ? term.paths[0].hops : [];
     const along = all.map((_, at) => includeAt(selection, all.slice(0, at + 1)));
@@ -43,18 +47,20 @@ function byFirstRows(order: readonly SortTerm[], selection: Selection | undefine
     const depth = all.findIndex((hop) => hop.many) + 1 || along.findLastIndex((each) => each?.where) + 1;
     if (depth === 0) return term;
     const [hops, include] = [all.slice(0, depth), along[depth - 1]];
-    const below = byFirstRows(termsBelow(order.slice(0, index + 1), hops), include?.selection);
+    const below = byFirstRows(termsBelow(order.slice(0, index + 1), hops), include?.selection, atAnyCost);
     const cases = casesAlong(hops, along.slice(0, depth));
-    return { ...term, firstRow: { depth, where: include?.where, cases, order: below } };
+    return { ...term, firstRow: { depth, where: include?.where, cases, order: below, atAnyCost } };
   });
 }
 
-function withOrders(selection: Selection, order: readonly SortTerm[]): Selection {
+function withOrders(selection: Selection, order: readonly SortTerm[], atAnyCost: boolean): Selection {
   const includes = selection.includes.map((include) => {
     const below = termsBelow(order, [include.relation]);
     if (below.length === 0) return include;
-    const ordered = { ...include, selection: withOrders(include.selection, below) };
-    return include.relation.many ? { ...ordered, order: byFirstRows(below, include.selection) } : ordered;
+    const ordered = { ...include, selection: withOrders(include.selection, below, atAnyCost) };
+    return include.relation.many
+      ? { ...ordered, order: byFirstRows(below, include.selection, atAnyCost) }
+      : ordered;
   });
   return { ...selection, includes };
 }
@@ -62,10 +68,12 @@ function withOrders(selection: Selection, order: readonly SortTerm[]): Selection
 /**
  * Sorts as one ORDER BY over joined tables does. `toys.name` then orders each row's included toys as well,
  * and the rows by their first toy. It reads each `Include.where`, so set those first.
+ * @param atAnyCost Also on a path whose rows multiply, such as `tags.posts`.
  * @param joined Gives the joined relations, where some of them may not be loaded. Default: the selection.
  */
 export function sortedAsJoined<Q extends Pick<CheckedQuery, 'order' | 'selection'>>(
   query: Q,
+  atAnyCost: boolean,
   joined?: () => Selection,
 ): Q {
   const { order, selection } = query;
@@ -74,7 +82,7 @@ export function sortedAsJoined<Q extends Pick<CheckedQuery, 'order' | 'selection
   if (!isMany && !(joined && hops.length > 0)) return query;
   return {
     ...query,
-    order: byFirstRows(order, joined?.() ?? selection),
-    selection: isMany ? withOrders(selection, order) : selection,
+    order: byFirstRows(order, joined?.() ?? selection, atAnyCost),
+    selection: isMany ? withOrders(selection, order, atAnyCost) : selection,
   };
 }

@@ -129,7 +129,9 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
       maxResponseBytes: this.limits.maxResponseBytes,
     };
     return (
-      query.sortsAsJoined ? sortedAsJoined(checked, joined && (() => joined.all())) : checked
+      query.sortsAsJoined
+        ? sortedAsJoined(checked, query.sortsAsJoined === 'always', joined && (() => joined.all()))
+        : checked
     ) as CheckedQuery<F, R>;
   }
 
@@ -167,7 +169,8 @@ export class QueryRules<F extends Field = Field, R extends Relation = Relation> 
       selection: joined?.narrow(selection) ?? selection,
     };
     return {
-      selection: (query.sortsAsJoined ? sortedAsJoined(row) : row).selection as Selection<F, R>,
+      selection: (query.sortsAsJoined ? sortedAsJoined(row, query.sortsAsJoined === 'always') : row)
+        .selection as Selection<F, R>,
       where: isAlways(where) ? undefined : (where as Predicate<F, R>),
     };
   }

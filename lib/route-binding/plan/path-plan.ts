@@ -1,11 +1,13 @@
 import { ConfigurationError, didYouMean } from '../../core/errors/configuration.error';
 import { memo } from '../../core/memo';
+import type { RelationList } from '../../query/check/list-options';
 import type { Resource } from '../../resource/model';
 import type { EntityType } from '../../resource/options/paths';
 import type { ResourceRegistry } from '../../store/resource.registry';
 import type { RouteBindingModuleOptions, RouteModelOptions } from '../route-binding.options';
 import type { BindingRequest } from '../route-model.decorator';
 import type { Binding, Search } from './binding';
+import { relationsToLoad } from './eager';
 import { type Link, linkNamed, linksBetween, obviousLink } from './links';
 import { fold, parameterFor, type PathParameter, pathParameters } from './path-parameters';
 import { resolverNamed } from './resolvers';
@@ -113,11 +115,14 @@ export class PathPlan {
   private searching(draft: Draft, resource: Resource, asked: Binding): Partial<Binding> {
     const { registry } = this.planning;
     const { parent, link } = this.parentOf(draft, resource) ?? {};
-    const search = searchOf(resource, asked, link);
+    const listed = asked.options.relations as RelationList | undefined;
+    const searchIn = memo((chosen: Resource) =>
+      searchOf(chosen, asked, link, relationsToLoad(this.planning, chosen, listed)),
+    );
+    const search = searchIn(resource);
     const choice = this.choiceOf(draft, resource);
     if (typeof choice !== 'function') return { parent, search };
 
-    const searchIn = memo((chosen: Resource) => searchOf(chosen, asked, link));
     const choose = async (): Promise<Search> => {
       const chosen = await registry.resolve(draft.options.entity ?? resource.entity, undefined, choice);
       return searchIn(chosen);

@@ -1,5 +1,4 @@
 import { ConfigurationError, didYouMean } from '../../core/errors/configuration.error';
-import type { RelationList } from '../../query/check/list-options';
 import type { ColumnField, EntityRelation, Resource } from '../../resource/model';
 import { selectionOf } from '../../store/relations';
 import type { Binding, Search } from './binding';
@@ -38,12 +37,17 @@ function keyFields(resource: Resource, asked: Asked, toParent?: EntityRelation):
   );
 }
 
-export function searchOf(resource: Resource, asked: Asked, link: Link | undefined): Search {
+export function searchOf(
+  resource: Resource,
+  asked: Asked,
+  link: Link | undefined,
+  relations: readonly string[],
+): Search {
   const toParent = link && relationToParent(link, resource);
   return {
     resource,
     toParent,
     key: keyFields(resource, asked, toParent),
-    selection: selectionOf(resource, asked.options.relations as RelationList | undefined, asked.origin),
+    selection: selectionOf(resource, relations, asked.origin),
   };
 }

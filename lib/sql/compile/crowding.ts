@@ -5,12 +5,6 @@ import type { EntityRelation, RowCondition } from '../../resource/model';
 
 const MOST_TABLES = 8;
 
-/** Whether a to-many relation starts at a row that others lead to as well, as the posts of a post's tag do. */
-export function fansOut(hops: readonly EntityRelation[]): boolean {
-  const shared = hops.findIndex(({ metadata }) => metadata.isManyToOne || metadata.isManyToMany);
-  return shared !== -1 && hops.slice(shared + 1).some((hop) => hop.many);
-}
-
 /** For each subquery, the relations that lead to its table. A scope's are the application's, and don't count. */
 export function subqueriesOf(where: RowCondition, trail: readonly EntityRelation[] = []): EntityRelation[][] {
   switch (where.kind) {
@@ -33,9 +27,4 @@ export function subqueriesOf(where: RowCondition, trail: readonly EntityRelation
 /** A to-many relation counts twice: it may have a junction, and gives a planner more to choose from. */
 export function areMany(subqueries: readonly EntityRelation[][]): boolean {
   return subqueries.reduce((tables, hops) => tables + (hops.at(-1)?.many ? 2 : 1), 0) > MOST_TABLES;
-}
-
-/** Joined under a LIMIT, such a path is often walked again for each row. */
-export function multiplies(hops: readonly EntityRelation[]): boolean {
-  return fansOut(hops) && hops.filter((hop) => hop.many).length > 1;
 }

@@ -1,8 +1,8 @@
 import type { JoinedRows } from '../../query/checked-query';
 import { nameOfHops } from '../../query/path';
 import type { Direction } from '../../query/query';
+import { fansOut } from '../../resource/fan-out';
 import type { EntityRelation } from '../../resource/model';
-import { fansOut } from './crowding';
 import { FirstValues } from './first-values';
 import { type Leaf, linked, loadable, reach, valueThrough, visible, whereClause, writeWhere } from './where';
 import { SUBQUERY, type Writer } from './writer';

@@ -1,7 +1,7 @@
 import { widest } from '../../query/path';
+import { multiplies } from '../../resource/fan-out';
 import type { ColumnField, EntityRelation, FieldPath, SortTerm } from '../../resource/model';
 import type { JsonPlace, Syntax } from '../dialects/syntax';
-import { multiplies } from './crowding';
 import { Joins } from './joins';
 import { fieldValue, linked, reach, visible, whereClause, writeWhere } from './where';
 import { SUBQUERY, type Writer } from './writer';
@@ -34,21 +34,23 @@ function rank(writer: Writer, sql: string, members: readonly (string | number)[]
 function keysOfFirstRow(
   writer: Writer,
   relation: EntityRelation,
-  { root, parent }: { root: string; parent: string },
+  { root, parent, above }: { root: string; parent: string; above?: readonly string[] },
   { where, cases, order }: NonNullable<SortTerm['firstRow']>,
 ): SortKey[] {
   const related = reach(writer, relation);
   const joins = new Joins(writer);
-  const keys = order.map((term) => keysOfTerm(writer, joins, term, related.alias));
   const conditions = [
     ...linked(writer, relation, related, parent),
     ...visible(writer, relation, related.alias),
     ...(where ? [writeWhere(writer, where, related.alias)] : []),
   ];
-  const ways = cases?.map(
-    (each) =>
-      `(${writeWhere(writer, each.parent, root)}) AND (${writeWhere(writer, each.related, related.alias)})`,
-  );
+  // A row further down counts only by a case that the rows above it meet as well.
+  const outer = above?.length === cases?.length ? above : undefined;
+  const ways = cases?.map((each, at) => {
+    const own = `(${writeWhere(writer, each.parent, root)}) AND (${writeWhere(writer, each.related, related.alias)})`;
+    return outer ? `${outer[at]} AND ${own}` : own;
+  });
+  const keys = order.map((term) => keysOfTerm(writer, joins, term, related.alias, ways));
   if (ways) conditions.push(`(${ways.join(' OR ')})`);
   writer.weigh(SUBQUERY);
   const rows = `${related.from}${joins.sql}${whereClause(conditions)}${orderClause(writer.syntax, keys.flat())}`;
@@ -59,18 +61,25 @@ function keysOfFirstRow(
   }));
 }
 
-function keysOfTerm(writer: Writer, joins: Joins, term: SortTerm, root: string): SortKey[] {
+/** @param above The cases of the first row that `root` is a candidate for. */
+function keysOfTerm(
+  writer: Writer,
+  joins: Joins,
+  term: SortTerm,
+  root: string,
+  above?: readonly string[],
+): SortKey[] {
   const { syntax } = writer;
   const descending = term.direction === 'DESC';
   const nullsLast = term.nulls ? term.nulls === 'last' : syntax.nullsAreLargest !== descending;
   const base = { descending, nullsLast, nullable: true };
   if (term.join) joins.rows(term.join, root);
   if (term.sql) return [{ ...base, sql: writer.fragment(term.sql, root), field: term.field }];
-  // Subqueries that multiply have no bound, so such a path keeps to the least or greatest value.
-  if (term.firstRow && !multiplies(term.paths[0].hops)) {
+  // Subqueries that multiply have no bound, so unless asked, such a path keeps to the least or greatest value.
+  if (term.firstRow && (term.firstRow.atAnyCost || !multiplies(term.paths[0].hops))) {
     const [{ hops }, last] = [term.paths[0], term.firstRow.depth - 1];
     const { parent } = joins.upToMany(hops.slice(0, last), root);
-    return keysOfFirstRow(writer, hops[last], { root, parent }, term.firstRow);
+    return keysOfFirstRow(writer, hops[last], { root, parent, above }, term.firstRow);
   }
 
   const valueOf = ({ hops, field }: FieldPath, wrap: (column: string) => string): string =>

@@ -96,7 +96,7 @@ export class Shape {
       if (join) this.where(join.select).where(join.on);
       if (sql) this.where(sql);
       if (firstRow)
-        this.add(`[${firstRow.depth}`)
+        this.add(`[${firstRow.depth}${firstRow.atAnyCost ? '!' : ''}`)
           .where(firstRow.where ?? ALWAYS)
           .order(firstRow.order)
           .add(']');

@@ -1,9 +1,10 @@
 import { hasCount } from '../../query/count';
 import type { Exists } from '../../query/predicate';
 import type { Direction } from '../../query/query';
+import { multiplies } from '../../resource/fan-out';
 import type { ColumnField, EntityRelation, Resource, RowCondition } from '../../resource/model';
 import { isUnique } from '../../resource/resource';
-import { areMany, multiplies, subqueriesOf } from './crowding';
+import { areMany, subqueriesOf } from './crowding';
 import { type FieldTest, writeTest } from './comparison';
 import { INTRICATE, joinWith, SUBQUERY, type Writer } from './writer';
 
