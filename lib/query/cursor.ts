@@ -28,7 +28,7 @@ interface CursorOrder {
   readonly nulls?: string;
 }
 
-// Clients keep cursors, so every release reads this format:
+// Clients keep cursors, so every release reads this format (docs/stored-formats.md):
 //   base64url(JSON [1, digest of the order, flags, ...values]) + digest of that text
 // with flags 1 for backward and 2 for inclusive. The digests catch mix-ups and truncation. They
 // are no signature, and need not be: a cursor only narrows what its holder may list anyway.

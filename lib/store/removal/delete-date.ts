@@ -3,7 +3,7 @@ import { conversionOf } from '../../resource/fields/conversion';
 import type { ColumnField, Resource } from '../../resource/model';
 import type { ColumnMetadata } from '../../resource/typeorm';
 
-// A mark is a row's delete date. Marks are a stored format (docs/soft-delete.md): two deleted rows
+// A mark is a row's delete date. Marks are a stored format (docs/stored-formats.md): two deleted rows
 // that a cascade relation joins have equal marks exactly when one delete took both.
 
 export interface Mark {
