@@ -20,6 +20,7 @@ import {
   type Relation,
 } from 'typeorm';
 import { type App, startApp } from '../support/app';
+import { resetRowsBetweenTests } from '../support/rows';
 
 @Entity('story')
 class Story {
@@ -112,6 +113,7 @@ beforeAll(async () => {
   await api.dataSource.manager.softDelete(Story, 4);
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 it('pages a custom repository, and loads the rows and columns of each condition', async () => {
   expect((await api.get('/writers?page=1')).body).toEqual({

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { I18nModule, nicotProtocol } from 'nest-restkit';
 import type { App } from '../support/app';
+import { resetRowsBetweenTests } from '../support/rows';
 import { departures, faultsOf, idsOf, parametersOf, startBlog } from './support';
 
 let api: App;
@@ -26,6 +27,7 @@ beforeAll(async () => {
   );
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 describe('lists', () => {
   it('pages by pageCount, with 25 records unless asked', async () => {

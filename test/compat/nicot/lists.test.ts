@@ -17,6 +17,7 @@ import {
 } from 'typeorm';
 import { faultsOf, idsOf, parametersOf } from '../../protocols/support';
 import { type App, startApp } from '../../support/app';
+import { resetRowsBetweenTests } from '../../support/rows';
 
 type Builder = SelectQueryBuilder<any>;
 let calls = 0;
@@ -160,6 +161,7 @@ beforeAll(async () => {
     await manager.insert(Note, { status, stars });
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 describe('beforeGet() and applyQuery()', () => {
   it('hide rows from a list, its total, its export and its sums', async () => {
