@@ -4,6 +4,7 @@ const typeorm = process.env.TEST_TYPEORM === '0.3' ? { '^typeorm(/.*)?$': 'typeo
 
 export default {
   roots: ['<rootDir>/lib', '<rootDir>/test'],
+  testEnvironment: '<rootDir>/test/support/environment.mjs',
   testMatch: ['<rootDir>/test/**/*.test.ts'],
   testPathIgnorePatterns: ['/node_modules/'],
   modulePathIgnorePatterns: [

@@ -6,6 +6,7 @@ import { CrudModule, getCrudToken } from 'nest-restkit';
 import { Column, Entity, In, ManyToOne, Not, PrimaryGeneratedColumn } from 'typeorm';
 import { z } from 'zod';
 import { dialect } from '../support/database';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faults, useApp } from './support';
 
 const masked = ({ value }) => `…${value.slice(-2)}`;
@@ -63,6 +64,7 @@ const api = useApp({
     ]),
   ],
 });
+resetRowsBetweenTests(() => api);
 const count = () => api.dataSource.manager.count(Payment);
 beforeAll(async () => {
   await api.post('/cards', { number: '4111', holder: 'Ann' });
