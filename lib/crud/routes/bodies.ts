@@ -4,7 +4,7 @@ import type { BodyMode, BodyOptions } from '../../resource/body/body-access';
 import { bodyShapeOf } from '../../resource/body/body-shape';
 import type { Dto } from '../../resource/body/dto/dto';
 import { dtoFor, parseBody } from '../../resource/body/dto/parse';
-import { BodyReader } from '../../resource/body/read-body';
+import { BodyReader, MOST_FAULTS } from '../../resource/body/read-body';
 import { isObject, sentValue } from '../../resource/body/read-reference';
 import { isEcho, type Stored } from '../../resource/body/stored';
 import type { Key } from '../../resource/keys';
@@ -91,7 +91,7 @@ async function unfilled(resource: Resource, reader: BodyReader, { mode }: BodyOp
       missing && (await session.scope(missing.resource, mode === 'replace' ? 'update' : 'create'));
     if (!missing || !plainValuesOf(scope).values.has(missing.field)) faults.push(found);
   }
-  return faults;
+  return faults.slice(0, MOST_FAULTS);
 }
 
 async function attempt(

@@ -27,7 +27,7 @@ import { settleLinks } from './settle-links';
 import { extrasOf, isEcho, type Stored, storedChildren, storedInside, unansweredRows } from './stored';
 import { identityOf, withholdRelated } from './withheld';
 
-const MOST_FAULTS = 1000;
+export const MOST_FAULTS = 1000;
 
 /** Whether a body treats a member as unknown, as the caller can't read it. One with a rule for writing is left to that rule. */
 export function isAsHidden(resource: Resource, member: Member, unreadable?: ReadonlySet<Member>): boolean {
@@ -63,13 +63,18 @@ export class BodyReader {
   async checkRules(): Promise<void> {
     const blamed = new Set(this.faults.map(({ path }) => path));
     for (const row of this.ruled) {
-      if (this.faults.length >= MOST_FAULTS) return;
+      if (this.hasEnoughFaults) return;
       await checkRules(row, (found, field) => {
         if (blamed.has(found.path)) return;
         this.faults.push(found);
         if (field) this.missing.set(found, { resource: row.resource, field });
       });
     }
+  }
+
+  /** A missing field doesn't count, as a scope may yet fill it. */
+  private get hasEnoughFaults(): boolean {
+    return this.faults.length - this.missing.size >= MOST_FAULTS;
   }
 
   private readRow(body: unknown, setting: RowSetting, stored: Stored | undefined): Entity {
@@ -93,7 +98,7 @@ export class BodyReader {
     let links: Member[] | undefined;
     for (const key of Object.keys(body)) {
       const [member, value] = [shape.get(key), body[key]];
-      if (this.faults.length >= MOST_FAULTS) throw invalidBody(this.faults);
+      if (this.hasEnoughFaults) throw invalidBody(this.faults.filter((found) => !this.missing.has(found)));
       if (value === undefined) continue;
       if (!member || isAsHidden(row.resource, member, this.unreadable))
         this.readUnknown(shape, key, path, row, stored);

@@ -62,6 +62,8 @@ function refusalOf(members: readonly Member[], path: string): HttpException {
 
 /** The verdicts on writing and on reading, for one write of the running request. */
 export class WriteRules {
+  private anyRow?: RowRules;
+
   private constructor(
     private readonly resource: Resource,
     private readonly write: readonly Verdict[],
@@ -91,7 +93,7 @@ export class WriteRules {
   get onAnyRow(): RowRules {
     const closed = (verdicts: readonly Verdict[]): Set<Member> =>
       new Set(verdicts.flatMap(({ rule, where }) => (where ? [] : rule.members)));
-    return new RowRules(this.resource, closed(this.write), closed(this.read));
+    return (this.anyRow ??= new RowRules(this.resource, closed(this.write), closed(this.read)));
   }
 
   async onRows(session: Session, keys: readonly (Key | undefined)[]): Promise<RowRules[]> {
