@@ -61,6 +61,7 @@ function caseOf([{ config, ...rest } = {} as Partial<Case>, text]: [Partial<Case
     'toys.name',
     'toys.(size.height)',
     'chip.level',
+    'chip.maker',
     'chip.marks',
     'chip.lid.open',
   ];
