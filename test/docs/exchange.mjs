@@ -70,7 +70,9 @@ export class Client {
   // Not `fetch`, which adds headers of its own to a conditional request and won't send `Host`.
   async #send({ start, headers, body }) {
     const [, method, target] = /^(\S+) (.*)$/.exec(this.#inFull(start));
-    const content = this.#inFull(body);
+    // A multipart body's lines must end in CRLF, which a page can't show.
+    const isMultipart = headers.some(([, value]) => value.startsWith('multipart/'));
+    const content = this.#inFull(isMultipart ? body.replaceAll('\n', '\r\n') : body);
     const options = {
       host: '127.0.0.1',
       port: this.#port,

@@ -8,14 +8,14 @@ import { exampleOf } from './example-of';
 let api: App;
 
 beforeAll(async () => {
-  const { PostsModule } = await exampleOf('after-commit');
+  const { AppModule } = await exampleOf('after-commit');
   const logIn = {
     canActivate: (context) => Boolean((context.switchToHttp().getRequest().user = { tenantId: 7 })),
   };
   api = await startApp({
     entities: [Post, Comment],
     database: { poolSize: 1 },
-    imports: [PostsModule],
+    imports: [AppModule],
     setUp: (app) => app.useGlobalGuards(logIn),
   });
 });

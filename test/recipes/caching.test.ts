@@ -5,8 +5,8 @@ import { Post } from './blog';
 import { exampleOf } from './example-of';
 import { clientOf, trustUserHeader } from './users';
 
-const { PostsModule } = await exampleOf('caching');
-const api = useApp({ entities: [Post], imports: [PostsModule], setUp: trustUserHeader });
+const { AppModule } = await exampleOf('caching');
+const api = useApp({ entities: [Post], imports: [AppModule], setUp: trustUserHeader });
 
 const tenant = (tenantId) => clientOf(api, { tenantId });
 const create = async (tenantId, slug) =>
