@@ -3,8 +3,6 @@ import {
   type ExceptionFilter,
   HttpException,
   type HttpServer,
-  IntrinsicException,
-  Logger,
   type Type,
 } from '@nestjs/common';
 import { BaseExceptionFilter } from '@nestjs/core';
@@ -51,8 +49,11 @@ export class SharedFilter implements ExceptionFilter {
   }
 
   catch(exception: unknown, host: ArgumentsHost): unknown {
-    if (host.getType() !== 'http') return this.passOn(exception, host);
-    const isAsked = asksForProblem(host.getArgByIndex<HttpRequest>(0).headers.accept);
+    // Another library's handler has the type `http` too, unless it names its own.
+    const headers = host.getType() === 'http' && host.getArgByIndex<HttpRequest | undefined>(0)?.headers;
+    // Under GraphQL and in a microservice, Nest takes over from a filter that gives nothing.
+    if (!headers) return this.filterFor(exception)?.catch(exception, host);
+    const isAsked = asksForProblem(headers.accept);
     const isOffered = (context: RequestContext): boolean => {
       const route = intendedRoute(context, this.routes);
       return route !== undefined && offersProblems(route);
@@ -95,11 +96,13 @@ export class SharedFilter implements ExceptionFilter {
     host: ArgumentsHost,
     presents: (error: unknown, context: RequestContext) => boolean,
     handle: Handle,
-  ): Promise<unknown> {
+  ): unknown {
     this.prepared.add(host);
     const request = host.getArgByIndex<HttpRequest>(0);
     // The body parser fails before a context is opened.
     const context = contextOf(request) ?? createContext(request, host.getArgByIndex(1), this.services);
+    // With nothing to wait for, what a filter throws reaches the platform as it would without us.
+    if (this.steps.length === 0) return handle(exception, context);
     return enterContext(context, async () => {
       try {
         let error = exception;
@@ -107,19 +110,19 @@ export class SharedFilter implements ExceptionFilter {
           if (stage !== 'present' || presents(error, context)) error = await step(error, context);
         return await handle(error, context);
       } catch (failure) {
-        // Nest doesn't await a filter: a rejection here would end the process.
-        return this.fallback.catch(failure, host);
+        return this.handOver(failure, host);
       }
     });
   }
 
-  /** Does what Nest would do under GraphQL, had there been no global filter of ours. */
-  private passOn(exception: unknown, host: ArgumentsHost): unknown {
-    const filter = this.filterFor(exception);
-    if (filter) return filter.catch(exception, host);
-    if (exception instanceof Error && !(exception instanceof IntrinsicException))
-      new Logger('ExceptionsHandler').error(exception);
-    throw exception;
+  /** What a filter throws, Nest gives to the global filters, once. Some filters turn one error into another so. */
+  private async handOver(failure: unknown, host: ArgumentsHost): Promise<unknown> {
+    try {
+      return await (this.filterFor(failure) ?? this.fallback).catch(failure, host);
+    } catch (last) {
+      // Nest doesn't await a filter: a rejection here would end the process.
+      return this.fallback.catch(last, host);
+    }
   }
 
   private filterFor(exception: unknown): ExceptionFilter | undefined {
