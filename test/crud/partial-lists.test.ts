@@ -211,6 +211,15 @@ describe('a trimmed list that is sent back', () => {
     expect(await manager.countBy(Entry, { diary: { id } })).toBe(2);
     expect((await api.get(`/diaries/${id}?select=entries.$count`)).status).toBe(400);
   });
+
+  it("gives no place within a limit to the rows that a relation's function leaves out", async () => {
+    const entries = [true, false, true, false, false].map((secret) => ({ secret }));
+    const { id } = await api.dataSource.manager.save(Diary, { entries });
+    const whole = (await api.get(`/diaries/${id}`)).body.entries;
+    const { body } = await api.get(`/diaries/${id}?include.entries.limit=2`);
+    expect(whole).toHaveLength(3);
+    expect(body).toMatchObject({ entries: whole.slice(0, 2), $partial: ['entries'] });
+  });
 });
 
 it.each([

@@ -182,6 +182,9 @@ export class Loader {
     const { relation, selection, where, shape } = include;
     if (trims(shape))
       for (const { parents } of some) for (const parent of parents) markPartial(parent, relation.name);
+    // The relation's own function sees rows only once they are loaded. Those that it drops must take no place.
+    const lateLimit = relation.settings.filter && shape?.limit;
+    const inDatabase = lateLimit ? { ...shape, limit: undefined } : shape;
     const { budget } = this;
     const { plan, result } = this.send({
       resource: relation.target,
@@ -191,7 +194,7 @@ export class Loader {
       order: orderOfInclude(include),
       limit: budget.maxRows === Infinity ? undefined : budget.maxRows + 1,
       fixedLimit: true,
-      parents: { relation, keys: some.map((family) => family.key), shape },
+      parents: { relation, keys: some.map((family) => family.key), shape: inDatabase },
     });
 
     // An entity for each row, as a join gives: a hook that changes one must not change the others.
@@ -218,8 +221,9 @@ export class Loader {
       family.related.push(hydrate(plan.layout, row, next, family.weight));
     }
     for (const { parents, related } of some) {
-      if (related.length > 0)
-        parents.forEach((parent, index) => batch.assign(parent, index === 0 ? related : [...related]));
+      if (related.length === 0) continue;
+      parents.forEach((parent, index) => batch.assign(parent, index === 0 ? related : [...related]));
+      if (lateLimit) for (const parent of parents) (relation.get(parent) as Entity[]).splice(lateLimit);
     }
   }
 }
