@@ -50,6 +50,8 @@ export interface BoundStatement {
 export interface Driver {
   /** Every caller gets the same connection, so transactions must take turns. */
   readonly sharesConnection: boolean;
+  /** The driver may stop waiting for a statement that the server goes on with, and would commit. Default: false. */
+  readonly abandonsStatements?: boolean;
   /** A failed statement dooms its transaction, whose COMMIT then rolls back without a word. */
   readonly failureAbortsTransaction: boolean;
   /** Whether `execute` goes through `runner.query`, which logs by itself. A statement with a gate never does. */

@@ -73,6 +73,7 @@ export class Database {
   get autocommits(): boolean {
     return (
       !this.driver.sharesConnection &&
+      !this.driver.abandonsStatements &&
       !currentFrame() &&
       !this.joiner.outerRunner() &&
       !hearsTransactions(this.dataSource)

@@ -24,7 +24,8 @@ export async function foreseenRedaction(
   resource: Resource,
   selection: Selection,
 ): Promise<((row: Entity) => Entity) | undefined> {
-  if (selection.includes.length > 0 || !isFlat(resource) || hearsLoads(resource, selection)) return undefined;
+  if (selection.includes.length > 0 || selection.counts) return undefined;
+  if (!isFlat(resource) || hearsLoads(resource, selection)) return undefined;
   const verdicts = await rememberedVerdictsOf(resource);
   if (!verdicts || verdicts.some(({ where }) => where)) return undefined;
   const closed = verdicts.flatMap(({ rule }) => rule.members);

@@ -130,7 +130,8 @@ export class DirectUpdate {
 
   /** Where an UPDATE can return its row, it needs no transaction. */
   async alone(): Promise<Entity[] | undefined> {
-    const updater = this.selection.includes.length === 0 ? updaterOf(this.resource) : undefined;
+    const { includes, counts } = this.selection;
+    const updater = includes.length === 0 && !counts ? updaterOf(this.resource) : undefined;
     if (!updater) return undefined;
     const row = await this.unlessRefused(updater.update(this.assignments, this.where, this.room));
     return row && [row];

@@ -16,6 +16,6 @@ export const postgres: Dialect = {
   syntax,
   namesForeignKeys: true,
   hasPartialIndexes: true,
-  createDriver: () => new PostgresDriver(),
+  createDriver: (dataSource) => new PostgresDriver(dataSource),
   failureOf,
 };

@@ -1,4 +1,4 @@
-import type { QueryRunner } from 'typeorm';
+import type { DataSource, QueryRunner } from 'typeorm';
 import type { BoundStatement, Driver, Result, Row, TableColumn } from '../dialect';
 import { type Backend, cancelBackend } from './cancel';
 import { gatedQuery } from './gated';
@@ -57,6 +57,7 @@ function send(client: Client, statement: BoundStatement, name?: string): Promise
 
 export class PostgresDriver implements Driver {
   readonly sharesConnection = false;
+  readonly abandonsStatements: boolean;
   readonly failureAbortsTransaction = true;
   readonly logsItself = false;
   readonly transactionSql = transactionSql;
@@ -65,6 +66,11 @@ export class PostgresDriver implements Driver {
   private generation = 0;
   private readonly prepared = new WeakMap<Client, Set<string>>();
   private readonly statistics = new ColumnStatistics();
+
+  constructor({ options }: DataSource) {
+    const { url = '', extra } = options as { url?: string; extra?: { query_timeout?: number } };
+    this.abandonsStatements = Boolean(extra?.query_timeout) || /[?&]query_timeout=/.test(url);
+  }
 
   execute(runner: QueryRunner, connection: unknown, statement: BoundStatement): Promise<Result> {
     const client = connection as Client;
