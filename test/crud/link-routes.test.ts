@@ -14,6 +14,7 @@ import fc from 'fast-check';
 import { CrudModule, CrudService, describeAccess, Transactional, nicotProtocol } from 'nest-restkit';
 import {
   Column,
+  DefaultNamingStrategy,
   DeleteDateColumn,
   Entity,
   JoinColumn,
@@ -66,6 +67,31 @@ class Comment {
   @Column() body: string;
   @Column({ default: true }) approved: boolean;
   @ManyToOne(() => Post, (post) => post.comments) @JoinColumn({ referencedColumnName: 'slug' }) post: Post;
+}
+
+@Entity()
+class Guest {
+  @PrimaryColumn() hotel: number;
+  @PrimaryColumn() id: number;
+}
+
+const sharing = (name: string) => [
+  { name: 'hotel', referencedColumnName: 'hotel' },
+  { name, referencedColumnName: 'id' },
+];
+
+@Entity()
+class Room {
+  @PrimaryColumn() hotel: number;
+  @PrimaryColumn() id: number;
+  @ManyToMany(() => Guest)
+  @JoinTable({
+    name: 'stay',
+    synchronize: false,
+    joinColumns: sharing('room'),
+    inverseJoinColumns: sharing('guest'),
+  })
+  guests: Guest[];
 }
 
 const entities = [Tag, Seat, Post, Comment];
@@ -139,6 +165,13 @@ describe('link routes', () => {
           linkRoutes: ['tags'],
           decorators: { anyUpdate: [Transactional()] },
         },
+        {
+          entity: Post,
+          name: 'old',
+          path: 'old',
+          linkRoutes: ['tags'],
+          relationOptions: { tags: { withDeleted: true } },
+        },
         { entity: Post, name: 'slug', path: 'slugs', linkRoutes: ['tags'], service: BySlug },
       ]),
     ],
@@ -209,6 +242,14 @@ describe('link routes', () => {
     const blind = api.as({ 'x-deny': 'note' });
     expect((await blind.get(`/posts/${post}/tags`)).body.data[0]).not.toHaveProperty('note');
     expect((await blind.get(`/posts/${post}/tags?filter.note=secret`)).status).toBe(400);
+  });
+
+  it('lists and unlinks a deleted row where the relation shows those, but links none', async () => {
+    await link([tags[0], deletedTag]);
+    expect(names(await api.get(`/old/${post}/tags`))).toEqual(['a', 'gone']);
+    expect((await api.delete(`/old/${post}/tags/${deletedTag}`)).status).toBe(204);
+    expect((await api.put(`/old/${post}/tags/${deletedTag}`)).status).toBe(404);
+    expect(await linked()).toEqual([tags[0]]);
   });
 
   it('has no list for a parent that is out of reach, or whose relation the caller may not read', async () => {
@@ -417,6 +458,34 @@ describe('link routes', () => {
   });
 });
 
+describe('link routes on a junction whose sides share a column', () => {
+  // TypeORM would make two columns of it.
+  const namingStrategy = Object.assign(new DefaultNamingStrategy(), {
+    joinTableColumnDuplicationPrefix: (name: string) => name,
+  });
+  const api = useApp({
+    entities: [Room, Guest],
+    database: { namingStrategy },
+    imports: [CrudModule.forFeature([{ entity: Room, linkRoutes: ['guests'] }])],
+  });
+
+  it('links only rows that agree on it', async () => {
+    await api.dataSource.query(
+      'CREATE TABLE stay (hotel int, room int, guest int, PRIMARY KEY (hotel, room, guest))',
+    );
+    const rows = [1, 2].map((hotel) => ({ hotel, id: 7 }));
+    for (const entity of [Room, Guest]) await api.dataSource.manager.insert(entity, rows);
+    const stays = () => api.dataSource.query('SELECT hotel, room, guest FROM stay');
+    expect((await api.put('/rooms/1/7/guests/2/7')).status).toBe(404);
+    for (const hotel of [1, 1, 2])
+      expect((await api.put(`/rooms/${hotel}/7/guests/${hotel}/7`)).status).toBe(204);
+    expect((await api.get('/rooms/1/7/guests')).body.data).toEqual([rows[0]]);
+    expect((await api.delete('/rooms/1/7/guests/2/7')).status).toBe(404);
+    expect((await api.delete('/rooms/1/7/guests/1/7')).status).toBe(204);
+    expect(await stays()).toEqual([{ hotel: 2, room: 7, guest: 7 }]);
+  });
+});
+
 describe('link routes at the start', () => {
   const start = (...resources) => startApp({ entities, imports: [CrudModule.forFeature(resources)] });
 
@@ -427,6 +496,27 @@ describe('link routes at the start', () => {
     [{ entity: Post, linkRoutes: ['tags'], routes: [], service: class Own {} }, /needs a CrudService/],
   ])('refuses a relation that it cannot serve: %#', async (options, message) => {
     await expect(start(options)).rejects.toThrow(message);
+  });
+
+  it("has the access review name a list that the parent's public read opens", async () => {
+    const api = await startApp({
+      entities,
+      imports: [
+        CrudModule.forRoot({ guards: [guard('signed in')] }),
+        CrudModule.forFeature([
+          {
+            entity: Post,
+            includable: ['tags'],
+            linkRoutes: ['tags', 'comments'],
+            decorators: { read: [SetMetadata('isPublic', true)] },
+          },
+        ]),
+      ],
+    });
+    await api.close();
+    expect(api.logs.warn.flatMap((line) => /add '(list:.*)' to/.exec(line)?.[1] ?? [])).toEqual([
+      'list:Post.comments',
+    ]);
   });
 
   it('has the access review name the doors that they open', async () => {

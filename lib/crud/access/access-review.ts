@@ -4,7 +4,7 @@ import { ConfigurationError } from '../../core/errors/configuration.error';
 import { ResourceRegistry } from '../../store/resource.registry';
 import { Endpoints } from '../endpoints';
 import { caseBlindScopes } from './collation-doors';
-import { oneSidedLink, unguardedWay } from './relation-doors';
+import { oneSidedLink, openedList, unguardedWay } from './relation-doors';
 import { type AccessReviewOptions, reviewOptionsOf } from './review.options';
 import { openSiblings, sharedCache } from './route-doors';
 import { cascadesIntoScopes, unscopedEntities } from './scope-doors';
@@ -29,7 +29,11 @@ async function findingsOf(survey: Survey): Promise<Finding[]> {
   const ways = survey.resources.flatMap(waysOf);
   return [
     ...survey.resources.flatMap(openSiblings),
-    ...ways.flatMap((way) => [...unguardedWay(survey, way), ...oneSidedLink(survey, way)]),
+    ...ways.flatMap((way) => [
+      ...unguardedWay(survey, way),
+      ...openedList(survey, way, ways),
+      ...oneSidedLink(survey, way),
+    ]),
     ...unscopedEntities(survey, ways),
     ...cascadesIntoScopes(survey),
     ...(await caseBlindScopes(survey)),

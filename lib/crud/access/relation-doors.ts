@@ -2,7 +2,7 @@ import type { RouteName } from '../../protocols/protocol';
 import { isLinkable } from '../../resource/body/body-shape';
 import { lists } from '../../resource/fields/access';
 import type { EntityRelation, Resource } from '../../resource/model';
-import { SIBLINGS } from '../routes/route-groups';
+import { ownEntry, SIBLINGS } from '../routes/route-groups';
 import { type Check, listChecks, shortfall } from './checks';
 import {
   asksMore,
@@ -59,6 +59,28 @@ export function unguardedWay(survey: Survey, way: Way): Finding[] {
     return [{ id: `${kind}:${idOf(source)}.${path}`, text: `${door} ${remedy}` }];
   }
   return [];
+}
+
+/** A relation's list has the decorators of `read`, so a `@Public()` there opens rows that may have no other route. */
+export function openedList(survey: Survey, way: Way, ways: readonly Way[]): Finding[] {
+  const { kind, source, target, path, routes } = way;
+  if (kind !== 'list' || way.isRuled || rulesEveryField(target)) return [];
+  const route = routes.find(({ guards, checks }) => guards.length > 0 && checks.length === 0);
+  const isOpen = ({ checks }: SurveyedRoute): boolean => checks.length === 0;
+  const own = survey.resources.find(({ resource }) => resource === source);
+  if (!route || !ownEntry(own?.endpoint.options.decorators, 'read')?.length) return [];
+  const isIncluded = ways.some(
+    (each) =>
+      each.kind === 'include' && each.source === source && each.path === path && each.routes.some(isOpen),
+  );
+  // `unguardedWay` compares it with those.
+  if (isIncluded || named(routesOfEntity(survey, target), READS).length > 0) return [];
+  return [
+    {
+      id: `list:${idOf(source)}.${path}`,
+      text: `${requestOf(route)} lists ${target.label} to anyone, as it has the decorators of "read". Give "${path}" ${REMEDIES.list}.`,
+    },
+  ];
 }
 
 /** Whether options close a relation to some or all callers, rather than its kind or its not being listed. */
