@@ -75,6 +75,10 @@ class OwnController {
   }
 }
 
+class Remote {
+  updateOne = async (id, data) => ({ id, ...data });
+}
+
 const entities = [Product, Manual];
 const MERGE = { 'content-type': 'application/merge-patch+json' };
 const seen: unknown[] = [];
@@ -112,11 +116,13 @@ const api = useApp({
             write: ({ request }) => request.headers['x-role'] !== 'viewer',
           },
           data: { read: ({ request }) => request.headers['x-role'] !== 'blind' },
+          'shelf.room': { read: ({ request }) => request.headers['x-role'] !== 'blind' },
         },
         hooks: {
           beforeUpdate: ({ previous, entity, data }) => seen.push([previous.stock, entity.stock, data.stock]),
         },
       },
+      { entity: Product, name: 'remote', path: 'remote', routes: ['update'], service: Remote },
       {
         entity: Product,
         name: 'class',
@@ -349,6 +355,30 @@ describe('a merge patch', () => {
     });
     expect((await merge({ shelf: null })).body.shelf).toEqual({ room: null, level: null, marks: null });
     expect(faults(await merge({ name: null }))).toEqual(['name not_nullable']);
+  });
+
+  it('empties only what the caller can read of an embedded object', async () => {
+    await merge({ shelf: { room: 'attic', level: 1 } });
+    expect((await merge({ shelf: null }, '/ruled', { 'x-role': 'blind' })).status).toBe(200);
+    expect((await stored()).shelf).toMatchObject({ room: 'attic', level: null });
+  });
+
+  it('is a 415 where a store of its own would take it for plain JSON', async () => {
+    const { status, body } = await merge({ data: { a: null } }, '/remote');
+    expect([status, body.code]).toEqual([415, 'unsupported_media_type']);
+  });
+
+  it('is a 415 on the other routes, as a file is on this one', async () => {
+    const answers = [
+      await api.put(`/products/${id}`, {}, MERGE),
+      await api.patch('/products/bulk', [{ id }], MERGE),
+      await api.post('/products/import', [{}], MERGE),
+      await api.patch(`/products/${id}`, {}, { 'content-type': 'text/csv' }),
+      await api.post('/products/bulk', {}, { 'content-type': 'application/x-ndjson' }),
+    ];
+    expect(answers.map(({ status, body }) => `${status} ${body.code}`)).toEqual(
+      Array(5).fill('415 unsupported_media_type'),
+    );
   });
 
   it('holds the merged value to the rules, and merges into nothing that the caller cannot read', async () => {

@@ -7,7 +7,10 @@ import type { RouteDefinition } from './definition';
 import type { Endpoint } from './endpoint';
 import type { PlacedRoute } from './layout';
 import { isMergePatch, MERGE_PATCH, parseMergePatch } from './edits/merge-patch-body';
+import { offerRows } from './import/offered-rows';
+import { isFile } from './import/sent-file';
 import { convertForm } from './parsed-body/accept-body';
+import { acceptedTypesOf } from './parsed-body/content-types';
 
 interface BodyRoute {
   readonly endpoint: Endpoint;
@@ -15,8 +18,9 @@ interface BodyRoute {
 }
 
 /**
- * Reads a merge patch or a form before the application's guards and interceptors run. They may judge a write by its
- * `body`, and another content type must not be a way past them. It lets every request in.
+ * Reads a merge patch, a form or a file before the application's guards and interceptors run. They may
+ * judge a write by its `body`, and another content type must not be a way past them.
+ * It lets every request in.
  */
 export class BodyGuard implements CanActivate {
   /** @param routes By their handlers. */
@@ -50,7 +54,8 @@ export class BodyGuard implements CanActivate {
     const { endpoint, definition } = route;
     const request = execution.getArgByIndex<HttpRequest>(0);
     convertForm(request, endpoint, definition);
-    if (!isMergePatch(request) || !definition.rawTypes?.includes(MERGE_PATCH)) return true;
+    if (definition.name === 'import' && isFile(request)) return offerRows(request, endpoint).then(() => true);
+    if (!isMergePatch(request) || !acceptedTypesOf(definition, endpoint).includes(MERGE_PATCH)) return true;
     return parseMergePatch(request, endpoint.described.rules.limits.maxBodyBytes).then(() => true);
   }
 }

@@ -35,12 +35,14 @@ interface Place {
 }
 
 /** A merge patch removes with null, and to remove an embedded object is to empty what answers show of it. */
-function emptied(shape: BodyShape): Entity {
+function emptied(shape: BodyShape, unreadable: ReadonlySet<Member>): Entity {
   const isColumn = (member: Member): boolean =>
     member.kind === 'field' ||
     member.kind === 'embedded' ||
     (member.kind === 'relation' && member.relation.owning);
-  const shown = [...shape].filter(([, member]) => member.readable && isColumn(member));
+  const shown = [...shape].filter(
+    ([, member]) => member.readable && !unreadable.has(member) && isColumn(member),
+  );
   return Object.fromEntries(shown.map(([key]) => [key, null]));
 }
 
@@ -52,7 +54,10 @@ function mayHoldObject({ codec }: ColumnField): boolean {
 class EditFinder {
   readonly edits: Edit[] = [];
 
-  constructor(private readonly isMergePatch: boolean) {}
+  constructor(
+    private readonly isMergePatch: boolean,
+    private readonly unreadable: ReadonlySet<Member>,
+  ) {}
 
   /** Gives a copy of the object, which the edits that are found in it write to. */
   visit(object: Entity, place: Place): Entity {
@@ -62,7 +67,7 @@ class EditFinder {
       const path = joinPath(place.path, key);
       if (member?.kind === 'embedded') {
         const shape = keysOf(member.shape);
-        const inner = value === null && this.isMergePatch ? emptied(shape) : value;
+        const inner = value === null && this.isMergePatch ? emptied(shape, this.unreadable) : value;
         if (isObject(inner)) copy[key] = this.visit(inner, { ...place, shape, path });
       } else if (member?.kind === 'relation' && isObject(value)) {
         copy[key] = this.visitChild(member.relation, value, { ...place, path });
@@ -108,8 +113,9 @@ export function editsIn(
   resource: Resource,
   { value, path }: { readonly value: unknown; readonly path: string },
   isMergePatch: boolean,
+  unreadable: ReadonlySet<Member>,
 ): { value: unknown; path: string; edits: readonly Edit[] } {
-  const finder = new EditFinder(isMergePatch);
+  const finder = new EditFinder(isMergePatch, unreadable);
   const { nestedWrites } = resource.settings;
   const place = { resource, shape: bodyShapeOf(resource), path, via: [], nestedWrites };
   return { value: isObject(value) ? finder.visit(value, place) : value, path, edits: finder.edits };

@@ -162,6 +162,23 @@ describe('numbers and dates', () => {
     expect(placesOf(await send('name,weight,unitPrice\na,1.234,"2,5"'))).toEqual(['2 weight ambiguous']);
   });
 
+  it('drops no rows above a second, wider header', async () => {
+    const answer = await send('name,stock\na,1\nname,stock,note\nb,2,x');
+    expect(answer.body.results.map(({ status }) => status)).toEqual(['created', 'failed', 'failed']);
+  });
+
+  it("takes no spreadsheet's 1.234 for that of an export or a program", async () => {
+    for (const file of [
+      '\uFEFFname;weight\na;1.234',
+      '\uFEFFname\tweight\na\t1.234',
+      '\uFEFF"name";"weight"\n"a";"1.234"',
+      'name,weight\na,1.500\nb,950',
+    ])
+      expect([file, placesOf(await send(file))]).toEqual([file, ['2 weight ambiguous']]);
+    expect((await send('name,weight\na,1.500\nb,950.000')).body.results[0].data.weight).toBe(1.5);
+    expect(await read('weight', ['1.234e+21'])).toEqual([1.234e21]);
+  });
+
   it.each<[string, string, string?]>([
     ['unitPrice', '1,23,4'],
     ['unitPrice', '5 %'],
@@ -276,6 +293,7 @@ describe('errors', () => {
     ['name,stock,NAME\na,1,b', '1 NAME invalid_file', /names name twice/],
     ['name,note\na,b\nc,"d\ne,f', '3 note invalid_file', /line 3 has a quote/],
     ['name,note\na,"b\nc,"d"\ne,f', '2 note invalid_file', /line 2 has a quote/],
+    [`name${Array.from({ length: 999 }, (_, at) => `,c${at}`).join('')}\na`, '1 c209 limit_exceeded', /210/],
     [`name\n${'a\n'.repeat(1001)}`, '1002 limit_exceeded', /maxBulkRows/],
   ])('refuses the whole of file %#', async (file, place, message) => {
     const answer = await send(file);

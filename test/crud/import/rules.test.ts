@@ -1,5 +1,5 @@
 import { beforeEach, expect, it } from '@jest/globals';
-import { BadRequestException } from '@nestjs/common';
+import { BadRequestException, type NestInterceptor, UseInterceptors } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { IsInt } from 'class-validator';
 import { afterCommit, CrudModule, CrudService, I18nModule } from 'nest-restkit';
@@ -35,6 +35,17 @@ class OwnWrites extends CrudService<Worker> {
     return super.createOne(...args);
   }
 }
+
+const bodyOf = (context) => context.getArgByIndex(0).body;
+const noAdmins = { canActivate: (context) => !bodyOf(context)?.some(({ role }) => role === 'admin') };
+const shouting: NestInterceptor = {
+  intercept(context, next) {
+    const request = context.getArgByIndex(0);
+    const kept = request.body?.filter(({ name }) => name !== 'skip');
+    request.body = kept?.map((row) => ({ ...row, name: row.name.toUpperCase() }));
+    return next.handle();
+  },
+};
 
 const mailed: string[] = [];
 const isAdmin = ({ request }) => request.headers['x-admin'] === 'yes';
@@ -72,6 +83,12 @@ const api = useApp({
         hooks: { beforeCreate: ({ entity }) => void (entity.salary = entity.monthly * 12) },
       }),
       other('schemas', { dto: { create: z.object({ name: z.string(), salary: z.number().optional() }) } }),
+      other('watched', {
+        guards: [noAdmins],
+        hidden: ['secret'],
+        fieldAccess: { salary: { read: isAdmin } },
+      }),
+      other('shouted', { decorators: [UseInterceptors(shouting)] }),
       other('own', { service: OwnWrites }),
       other('nicot', { protocol: 'nicot' }),
     ]),
@@ -116,16 +133,43 @@ it('holds rows to the scope, field rules, hooks and constraints, each on its lin
   expect(mailed).toEqual(['ann', 'cy']);
 });
 
+it('shows guards the rows of a file, and stores none that they have not seen', async () => {
+  const status = async (file: string, headers = {}) =>
+    (await upload(api, '/watched/import', file, headers)).status;
+  expect(await status('Name;ROLE\nann;admin')).toBe(403);
+  expect(await status('{\n{"name":"ann","role":"admin"}', { 'content-type': 'application/x-ndjson' })).toBe(
+    403,
+  );
+  // To this caller, who can't know of `salary`, the first line is the header.
+  expect(await status('role\nadmin\nname,salary')).toBe(200);
+  expect(await status('name,role\n"ann,admin')).toBe(400);
+  expect(await stored()).toEqual([]);
+  expect(placesOf(await upload(api, '/watched/import', 'name,role\nann,guest\n,guest'))).toEqual([
+    '3 name required',
+  ]);
+  expect(await stored()).toMatchObject([{ name: 'ann', role: 'guest' }]);
+});
+
+it('stores the rows that an interceptor leaves, but none that lacks a faulty cell', async () => {
+  const shout = (rows: string) => upload(api, '/shouted/import', `name,salary\n${rows}`);
+  expect(placesOf(await shout('ann,1\nbob,#N/A'))).toEqual(['3 salary damaged_value']);
+  expect((await shout('skip,1\ncy,2')).body.created).toBe(1);
+  expect((await shout('skip,1\ndi,#N/A')).status).toBe(400);
+  expect((await stored()).map(({ name }) => name)).toEqual(['ANN', 'CY']);
+});
+
 it('treats a hidden or unreadable column as one that does not exist', async () => {
-  const refusal = async (name: string) =>
-    JSON.stringify(await send(`name;${name}\na;1,234`)).replaceAll(name, '?');
-  for (const name of ['SALARY', 'salary', 'secret'])
-    expect(await refusal(name)).toBe(await refusal('qqqqqq'));
+  const refusal = async (path: string, name: string, cell: string) =>
+    JSON.stringify(await upload(api, `/${path}/import`, `name;${name}\na;${cell}`)).replaceAll(name, '?');
+  for (const path of ['workers', 'watched'])
+    for (const name of ['SALARY', 'salary', 'secret'])
+      for (const cell of ['1,234', '5'])
+        expect(await refusal(path, name, cell)).toBe(await refusal(path, 'qqqqqq', cell));
   expect((await send('x')).body.message).not.toMatch(/salary|secret/);
   expect((await send('name;SALARY\na;5', { 'x-admin': 'yes' })).body.results[0].data.salary).toBe(5);
 });
 
-it('asks the guards before it reads a file, and then holds it to maxBodyBytes', async () => {
+it('lets the guards refuse a file first, and then holds it to maxBodyBytes', async () => {
   const file = `name\n${'a\n'.repeat(100)}`;
   expect((await send(file, { 'x-stranger': 'yes' })).status).toBe(403);
   expect(await send(file)).toMatchObject({ status: 413, body: { code: 'limit_exceeded' } });

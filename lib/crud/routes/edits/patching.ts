@@ -7,6 +7,7 @@ import { isSameNumber, jsonOfValue } from '../../../resource/body/increment';
 import { isRuled } from '../../../resource/field-rules';
 import { describeId, isComplete, type Key } from '../../../resource/keys';
 import type { Resource } from '../../../resource/model';
+import type { Member } from '../../../resource/row-shape';
 import type { Entity } from '../../../resource/typeorm';
 import { whereOf } from '../../../resource/where';
 import { unreadableMembers } from '../../../store/field-access/write-rules';
@@ -21,9 +22,15 @@ interface Patch extends Body {
 }
 
 /** A field that the caller can't know of is left for the check of the body to call unknown. */
-async function withoutUnknown(resource: Resource, patches: readonly Patch[]): Promise<readonly Patch[]> {
-  if (!resource.resourceSet.hasFieldRules) return patches;
-  const unreadable = await unreadableMembers(resource);
+async function patchesOf(
+  resource: Resource,
+  bodies: readonly Body[],
+  isMergePatch: boolean,
+): Promise<Patch[]> {
+  const unreadable = resource.resourceSet.hasFieldRules
+    ? await unreadableMembers(resource)
+    : new Set<Member>();
+  const patches = bodies.map((body) => editsIn(resource, body, isMergePatch, unreadable));
   const isKnown = ({ member, via }: Edit): boolean =>
     !unreadable.has(member) || isRuled(via.at(-1)?.target ?? resource, member, 'write');
   return patches.map((patch) => ({ ...patch, edits: patch.edits.filter(isKnown) }));
@@ -104,8 +111,7 @@ export async function patching<Answer>(
   const { resource, options } = call;
   const read = (given: readonly Body[]): Promise<Entity[]> => call.read(given, 'update', resource.key);
   if (!isMergePatch && !resource.settings.incrementable) return write(await read(bodies));
-  const found = bodies.map((body) => editsIn(resource, body, isMergePatch));
-  const patches = await withoutUnknown(resource, found);
+  const patches = await patchesOf(resource, bodies, isMergePatch);
   if (patches.every(({ edits }) => edits.length === 0)) return write(await read(patches));
 
   const keys = await keysOf(call, patches);

@@ -1,6 +1,5 @@
 import { excerpt, type Fault, fault } from '../../../core/errors/fault';
 import { invalidBody } from '../../../core/errors/refusals';
-import { Invalid } from '../../../query/codecs/codec';
 import type { CellType } from './cell-type';
 import type { CsvTable } from './csv-table';
 import { pathOf } from './headers';
@@ -29,11 +28,12 @@ const NOTATIONS: Partial<Record<CellType, Notation>> = {
 /** Digits and signs as a Chinese or Japanese keyboard types them. */
 const FULL_WIDTH = /[＋-：]/g;
 
-/** Whether our own export could have written this `1.234`. */
-function isExportable(text: string, { type, codec }: Target): boolean {
-  if (type === 'float') return String(Number(text)) === text;
-  const value = type === 'decimal' ? codec?.fromJson(text) : undefined;
-  return value !== undefined && !(value instanceof Invalid);
+/** A program writes a fixed number of places, or no zero at the end. `1.500` beside `950` is a person's grouping. */
+function isByProgram(texts: readonly string[]): boolean {
+  const fractions = texts.filter(Boolean).map((text) => text.split('.')[1] ?? '');
+  return (
+    new Set(fractions.map(({ length }) => length)).size === 1 || !fractions.some((each) => each.endsWith('0'))
+  );
 }
 
 /**
@@ -42,7 +42,7 @@ function isExportable(text: string, { type, codec }: Target): boolean {
  * @param isExport The file has the marks of our own export.
  */
 export function readNotations(
-  { records, delimiter }: CsvTable,
+  { header, records, delimiter }: CsvTable,
   columns: readonly Column[],
   { decimal, dateOrder }: FileParameters,
   isExport: boolean,
@@ -59,28 +59,31 @@ export function readNotations(
   });
   const hasDecimalCommas = surveyed.some(({ proven }) => proven.includes('comma'));
 
-  /** For a text that its column says nothing about. */
-  function usualStyle(text: string, notation: Notation, target: Target): string | undefined {
-    if (notation === DATES) return isDotted(text) ? 'dmy' : undefined;
-    if (hasDecimalCommas || text.includes(',') || target.type === 'integer' || target.type === 'bigint')
-      return undefined;
+  /** Whether the file's own form shows that the point of a column's `1.234` is a decimal one. */
+  function hasDecimalPoints({ index, target }: Column, texts: readonly string[]): boolean {
+    if (hasDecimalCommas || texts.some((text) => text.includes(','))) return false;
+    // Our export puts them in quotes, which a spreadsheet drops when it saves the file.
+    const isMarked = (text: string, at: number): boolean => !text.includes('.') || records[at].quoted[index];
+    if (isExport && !header.quoted[index] && texts.every(isMarked)) return true;
     // Where the comma is the decimal separator, spreadsheets put semicolons between cells.
-    return delimiter === ',' || (isExport && isExportable(text, target)) ? 'point' : undefined;
+    const isWhole = target.type === 'integer' || target.type === 'bigint';
+    return delimiter === ',' && !isWhole && (isExport || isByProgram(texts));
   }
 
   const faults: Fault[] = [];
   const readings = surveyed.map(({ column, notation, texts, proven }) => {
-    const named = notation === DATES ? dateOrder : decimal;
+    const isDate = notation === DATES;
+    const style = (isDate ? dateOrder : decimal) ?? (proven.length === 1 ? proven[0] : undefined);
+    const hasPoints = !isDate && proven.length === 0 && hasDecimalPoints(column, texts);
     const all = texts.map((text) => {
-      const style = named ?? (proven.length === 1 ? proven[0] : undefined);
-      const found = readingsOf(notation, text, style ? [style] : undefined);
-      const usual = found.length > 1 && proven.length === 0 && usualStyle(text, notation, column.target);
-      return usual ? readingsOf(notation, text, [usual]) : found;
+      const isDayFirst = isDate && proven.length === 0 && isDotted(text);
+      const own = style ?? (isDayFirst ? 'dmy' : undefined) ?? (hasPoints ? 'point' : undefined);
+      return readingsOf(notation, text, own ? [own] : undefined);
     });
     const at = all.findIndex((found) => found.length > 1);
     if (at !== -1) {
       const { line } = records[at];
-      const key = notation === DATES ? 'ambiguous.date' : 'ambiguous.number';
+      const key = isDate ? 'ambiguous.date' : 'ambiguous.number';
       const found = fault(pathOf(column.target), key, { line, value: excerpt(texts[at]) });
       faults.push({ ...found, place: { line, column: column.name } });
     }

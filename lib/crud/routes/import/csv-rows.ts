@@ -13,10 +13,10 @@ import type { SentRow, SentRows } from './sent-rows';
 import type { Target } from './targets';
 
 const SUGGESTED_NAMES = 10;
-/** More than a table of any of the databases can have. */
-const MOST_COLUMNS = 5000;
+/** Beyond one for each target. Every row gets every column, however few cells its line has. */
+const SPARE_COLUMNS = 200;
 
-function columnsOf({ cells, line }: CsvRecord, headers: Headers): Column[] {
+function columnsOf({ cells, line }: CsvRecord, headers: Headers, max: number): Column[] {
   const columns = new Map<string, Column>();
   for (const [index, cell] of cells.entries()) {
     const name = excerpt(cell.trim());
@@ -24,11 +24,11 @@ function columnsOf({ cells, line }: CsvRecord, headers: Headers): Column[] {
     // Whether a name is unknown is for the body's check to say: a hook may have added it to the export.
     const target = headers.find(cell.trim()) ?? { keys: [name], type: 'unread', nullable: true };
     const path = pathOf(target);
-    const isRefused = columns.has(path) || columns.size === MOST_COLUMNS;
+    const isRefused = columns.has(path) || columns.size === max;
     if (isRefused) {
       const found = columns.has(path)
         ? fault(path, 'invalid_file.repeated', { line })
-        : fault('', 'limit_exceeded.columns', { max: MOST_COLUMNS });
+        : fault('', 'limit_exceeded.columns', { max });
       throw invalidBody([{ ...found, place: { line, column: name } }]);
     }
     columns.set(path, { index, name, target });
@@ -104,7 +104,7 @@ export function csvRows(
   const headers = new Headers(targets);
   const isColumn = (name: string): boolean => headers.find(name.trim()) !== undefined;
   const table = readTable(file.text, { delimiter: parameters.delimiter, isColumn, maxRows });
-  const columns = table ? columnsOf(table.header, headers) : [];
+  const columns = table ? columnsOf(table.header, headers, targets.length + SPARE_COLUMNS) : [];
   if (file.flaw) {
     const column = table && unreadableColumn(table, columns);
     throw invalidBody([encodingFault(file, file.flaw, column?.name, column && pathOf(column.target))]);

@@ -52,7 +52,10 @@ function cellsOf(line: string, delimiter: string): string[] {
   }
 }
 
-/** The header is the first of the lines that name the most columns. What stands above it is a title. */
+/**
+ * The header is the first line that has nothing but the names of several columns, or else the first of those that
+ * name the most. What stands above it is a title.
+ */
 function findHeader(text: string, options: TableOptions): { start: number; delimiter: string } | undefined {
   const stated = options.delimiter ?? SEP_LINE.exec(text)?.[1];
   const lines = [...text.slice(0, SEARCHED.characters).matchAll(LINE)].slice(0, SEARCHED.lines);
@@ -60,7 +63,10 @@ function findHeader(text: string, options: TableOptions): { start: number; delim
   for (const { 0: line, index: start } of lines) {
     const found = stated ? [stated] : DELIMITERS.filter((each) => line.includes(each));
     for (const delimiter of found.length > 0 ? found : [NO_DELIMITER]) {
-      const count = new Set(cellsOf(line, delimiter).filter(options.isColumn)).size;
+      const cells = cellsOf(line, delimiter).filter(Boolean);
+      const count = new Set(cells.filter(options.isColumn)).size;
+      // Were a wider header further down to win, the rows above it would pass for a title.
+      if (count > Math.max(most, 1) && count === cells.length) return { start, delimiter };
       if (count > most) [best, most] = [{ start, delimiter }, count];
     }
   }

@@ -14,7 +14,8 @@ import type { Call } from '../call';
 import type { RouteDefinition } from '../definition';
 import { withUsableKeys } from '../new-keys';
 import { IMPORT_PARAMETERS, isDryRun } from './parameters';
-import { FILE_TYPES, NDJSON, readRows } from './read-rows';
+import { readRows } from './read-rows';
+import { FILE_TYPES, NDJSON } from './sent-file';
 import { assertKnownColumns, placed, type SentRows, withOwnFaults } from './sent-rows';
 
 type Imported = { index: number; line?: number } & (

@@ -16,7 +16,7 @@ export function ndjsonRows(file: TextFile, max: number): SentRows {
       throw invalidBody([{ ...fault('', 'limit_exceeded.bulk', { max }), place: { line } }]);
     const value = parseJson(text);
     const faults = value instanceof Invalid ? [fault('', 'invalid_file.json', { line })] : [];
-    rows.push({ value: faults.length > 0 ? null : value, path: '', line, faults });
+    rows.push({ value: faults.length > 0 ? {} : value, path: '', line, faults });
   }
   return { rows };
 }

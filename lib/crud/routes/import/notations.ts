@@ -19,8 +19,8 @@ export const NUMBERS: Notation<'point' | 'comma'> = {
   styles: ['point', 'comma'],
   read(text, style) {
     const match = text.length <= LONGEST_NUMBER ? NUMBER_PATTERNS[style].exec(text) : null;
-    const [, sign, whole, , fraction = '', exponent = ''] = match ?? [];
-    if (!whole && !fraction) return undefined;
+    const [, sign, whole, group, fraction = '', exponent = ''] = match ?? [];
+    if ((!whole && !fraction) || (group && exponent)) return undefined;
     const digits = whole.replace(/\D/g, '') || '0';
     return `${sign && sign !== '+' ? '-' : ''}${digits}${fraction && '.'}${fraction}${exponent}`;
   },

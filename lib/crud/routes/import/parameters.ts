@@ -2,7 +2,7 @@ import { excerpt, fault } from '../../../core/errors/fault';
 import { invalidQuery } from '../../../core/errors/refusals';
 import type { Parameter } from '../../../core/openapi/schema';
 import { queryParameter } from '../../../protocols/documentation';
-import { ParameterReader } from '../../../protocols/query-string';
+import { ParameterReader, type QueryString } from '../../../protocols/query-string';
 import { CrudService } from '../../crud.service';
 import type { Call } from '../call';
 import { DELIMITERS } from '../report/csv';
@@ -51,7 +51,7 @@ export function isDryRun({ parameters, endpoint }: Call): boolean {
 }
 
 /** @param charset Of the body's content type. */
-export function fileParameters({ parameters }: Call, isCsv: boolean, charset?: string): FileParameters {
+export function fileParameters(parameters: QueryString, isCsv: boolean, charset?: string): FileParameters {
   const reader = new ParameterReader(parameters);
   const encoding = reader.one('encoding') || charset;
   if (encoding && !isEncoding(encoding))

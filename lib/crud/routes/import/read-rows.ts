@@ -1,50 +1,50 @@
-import { fault } from '../../../core/errors/fault';
+import { isDeepStrictEqual } from 'node:util';
 import { invalidBody } from '../../../core/errors/refusals';
 import { unreadableMembers } from '../../../store/field-access/write-rules';
-import { bodyOptionsOf } from '../bodies';
 import type { Call } from '../call';
-import { charsetOf, mediaTypeOf } from '../raw-body/media-type';
-import { readRawBody } from '../raw-body/read-raw-body';
-import { csvRows } from './csv-rows';
-import { decodeFile } from './decode-file';
-import { ndjsonRows } from './ndjson-rows';
-import { fileParameters } from './parameters';
-import type { SentRows } from './sent-rows';
-import { targetsOf } from './targets';
+import { offerOf } from './offered-rows';
+import { isFile, receiveFile, type SentFile } from './sent-file';
+import { assertKnownColumns, placed, type SentRows } from './sent-rows';
 
-export const NDJSON = 'application/x-ndjson';
+/** Guards are shown a file before the caller is known. Its faults must still tell nothing of an unreadable field. */
+async function refuseAsCaller(call: Call, file: SentFile, shown: SentRows | undefined): Promise<void> {
+  const unreadable = await unreadableMembers(call.resource);
+  if (unreadable.size === 0) return;
+  const own = file.rows(call.resource, unreadable);
+  if (isDeepStrictEqual(own, shown)) return;
+  await call.read(own.rows.slice(0, 1), 'create').catch((error: unknown) => assertKnownColumns(own, error));
+}
 
-export const FILE_TYPES: readonly string[] = [
-  'text/csv',
-  NDJSON,
-  'text/tab-separated-values',
-  // A browser's name for a .csv file where Excel is installed.
-  'application/vnd.ms-excel',
-  // Only so that an .xlsx file is told what to do.
-  'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
-];
-
-async function readFile(call: Call, isCsv: boolean): Promise<SentRows | undefined> {
-  const { request, resource, endpoint } = call;
-  const { maxBodyBytes, maxBulkRows } = call.rules.limits;
-  const parameters = fileParameters(call, isCsv, charsetOf(request));
-  const body = await readRawBody(request, maxBodyBytes);
-  if (body.kind === 'parsed') return undefined;
-
-  const file = decodeFile(body.kind === 'text' ? body.text : body.bytes, parameters.encoding);
-  // The export of no rows is empty as NDJSON, and has a header as CSV.
-  if (!isCsv) return ndjsonRows(file, maxBulkRows);
-  if (file.text.trim() === '') throw invalidBody([fault('', 'required.content')]);
-  const targets = targetsOf(resource, bodyOptionsOf(endpoint, 'create'), await unreadableMembers(resource));
-  return csvRows(file, targets, parameters, maxBulkRows);
+/** The rows as guards and interceptors have left them in `request.body`, each with its line where that can be told. */
+function asLeft(call: Call, shown: SentRows): SentRows {
+  const left = call.bulkRows;
+  const byValue = new Map(shown.rows.map((row) => [row.value, row]));
+  const isMapped = left.length === shown.rows.length;
+  const rows = left.map(({ value }, index) => {
+    const origin = byValue.get(value) ?? (isMapped ? shown.rows[index] : undefined);
+    return { ...origin, value, path: '' };
+  });
+  // A row lacks its faulty cells, and a copy that can't be traced would be stored without them.
+  const faulty = shown.rows.find(({ faults }) => faults?.length);
+  if (faulty?.faults && rows.some(({ line }) => line === undefined))
+    throw placed(shown, faulty, invalidBody(faulty.faults));
+  return { ...shown, rows };
 }
 
 /** The rows of an import's body: JSON, or a file. */
 export async function readRows(call: Call): Promise<SentRows> {
-  const type = mediaTypeOf(call.request);
-  const sent = FILE_TYPES.includes(type) ? await readFile(call, type !== NDJSON) : undefined;
-  if (!sent) return { rows: call.bulkRows };
+  const { request, endpoint, resource } = call;
+  const offer = offerOf(request);
+  const isSentFile = isFile(request) && offer?.use !== 'replaced';
+  const file = isSentFile ? await (offer?.file ?? receiveFile(request, endpoint)) : undefined;
+  if (!file) return { rows: call.bulkRows };
+  if (offer?.use === 'read') {
+    await refuseAsCaller(call, file, offer.shown);
+    // What is stored is what the guards have seen. If they saw nothing, this throws the reason.
+    return asLeft(call, offer.shown ?? file.rows(endpoint.described));
+  }
+  const sent = file.rows(resource, await unreadableMembers(resource));
   // Where hooks and protocols find the rows of a JSON import.
-  call.request.body = sent.rows.map(({ value }) => value);
+  request.body = sent.rows.map(({ value }) => value);
   return sent;
 }

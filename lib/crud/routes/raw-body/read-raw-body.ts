@@ -72,8 +72,7 @@ function alreadyRead({ body, rawBody }: HttpRequest, max: number): RawBody {
 }
 
 /**
- * Reads a body whose content type is among its route's `rawTypes`. Call it once, from the handler: by then
- * the guards have let the request in.
+ * Reads a body whose content type is among its route's `rawTypes`. Call it once.
  * @param max The most bytes that it may have, also once decompressed. More is a 413.
  */
 export async function readRawBody(request: HttpRequest, max: number): Promise<RawBody> {
@@ -89,6 +88,6 @@ export async function readRawBody(request: HttpRequest, max: number): Promise<Ra
 }
 
 /** Older parsers for Express leave `{}` on a request that they pass over. */
-function hasContent(body: unknown): boolean {
+export function hasContent(body: unknown): boolean {
   return typeof body === 'string' || Buffer.isBuffer(body) || Object.keys(body ?? {}).length > 0;
 }

@@ -15,6 +15,9 @@ const BYTE_ORDER_MARK = '\uFEFF';
 /** Empty text has them too, which tells it from null. */
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
 
+/** A number that a spreadsheet with decimal commas would save just so, for one that is a thousand times as large. */
+const LOOKS_GROUPED = /^-?[1-9]\d{0,2}\.\d{3}$/;
+
 /** The keys that lead to a cell's value in an answered row. */
 type Column = readonly string[];
 
@@ -125,8 +128,11 @@ export class CsvWriter {
 
   private line(values: readonly unknown[]): string {
     const cells = values.map((value, index) => csvCell(value, this.holdsJson[index]));
+    // Without commas between the cells, only quotes tell an import that the point is a decimal one.
+    const hasCommas = this.delimiter === ',' && cells.length > 1;
+    const marked = hasCommas ? cells : cells.map((cell) => (LOOKS_GROUPED.test(cell) ? `"${cell}"` : cell));
     // A lone empty cell would be an empty line, which readers skip.
-    return `${cells.join(this.delimiter) || '""'}\r\n`;
+    return `${marked.join(this.delimiter) || '""'}\r\n`;
   }
 
   /** Hooks and getters add properties that only the rows show. */
