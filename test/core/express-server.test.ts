@@ -4,7 +4,9 @@ import { createServer, IncomingMessage, request, ServerResponse } from 'node:htt
 import { afterEach, describe, expect, it } from '@jest/globals';
 import { Controller, Get, Req } from '@nestjs/common';
 import { ExpressAdapter } from '@nestjs/platform-express';
-import { AbortableModule, tuneExpress } from 'nest-restkit';
+import { AbortableModule, CrudModule, tuneExpress } from 'nest-restkit';
+import { startApp } from '../support/app';
+import { blog, Tag } from '../support/blog';
 import { clientOf, platform, serve, type Server } from '../support/http';
 
 @Controller()
@@ -51,6 +53,17 @@ class Greetings {
     expect(incoming).toBe(express.request);
     expect(response).toBe(express.response);
     expect(server.logs.warn).toEqual([]);
+  });
+
+  it('does so beside generated routes, which look at the bytes of a body', async () => {
+    const imports = [CrudModule.forFeature([Tag])];
+    server = await startApp({ entities: blog, imports, controllers: [Greetings], setUp: tuneExpress });
+    const [incoming] = await firstPrototypes();
+    expect(incoming).toBe(server.app.getHttpAdapter().getInstance().request);
+    expect(server.logs.warn).toEqual([]);
+    const body = Buffer.from('{"name":"Zürich"}', 'latin1');
+    const headers = { 'content-type': 'application/json' };
+    expect((await fetch(`${server.url}/tags`, { method: 'POST', headers, body })).status).toBe(400);
   });
 
   it('keeps what an application adds to those prototypes, and what a mounted one does', async () => {

@@ -1,6 +1,7 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { Server } from 'node:net';
 import { type INestApplication, Logger } from '@nestjs/common';
+import { processWide } from '../process-wide';
 
 interface ExpressApp {
   readonly request?: object;
@@ -12,6 +13,15 @@ type NodeClass = typeof IncomingMessage | typeof ServerResponse;
 
 /** The events by which a server hands out requests that have not been through Express. */
 const REQUEST_EVENTS = ['request', 'upgrade', 'connect', 'checkContinue', 'checkExpectation', 'dropRequest'];
+
+/** Listeners that only look at a request on its way to Express, whatever its class. */
+const watchers = processWide('request-watchers', new WeakSet<object>());
+
+/** Calls `watcher` with each request before Express gets it, and keeps `tuneExpress` in force. */
+export function watchRequests(server: Server | undefined, watcher: (message: IncomingMessage) => void): void {
+  watchers.add(watcher);
+  server?.prependListener('request', watcher);
+}
 
 /** A constructor that makes what `base` makes, on another prototype. */
 function onPrototype(base: NodeClass, prototype: object): unknown {
@@ -37,14 +47,16 @@ function replaceClass(server: Server, base: NodeClass, prototype: object | undef
 /** Gives the reason if it can't be done in full. */
 function useExpressPrototypes(server: unknown, express: ExpressApp): string | undefined {
   if (!(server instanceof Server)) return "the server isn't one of Node's";
-  const takers: unknown[] = REQUEST_EVENTS.flatMap((event) => server.listeners(event));
+  const takers: unknown[] = REQUEST_EVENTS.flatMap((event) => server.listeners(event)).filter(
+    (listener) => !watchers.has(listener),
+  );
   if (takers.length !== 1 || takers[0] !== express) return 'something besides Express takes its requests';
   const undos = [
     replaceClass(server, IncomingMessage, express.request),
     replaceClass(server, ServerResponse, express.response),
   ];
-  server.on('newListener', (event: string) => {
-    if (REQUEST_EVENTS.includes(event)) for (const undo of undos) undo?.();
+  server.on('newListener', (event: string, listener: object) => {
+    if (REQUEST_EVENTS.includes(event) && !watchers.has(listener)) for (const undo of undos) undo?.();
   });
   return undos.includes(undefined)
     ? "its request or response class isn't the one of Node's that we know"

@@ -3,6 +3,7 @@ import type { IncomingMessage, Server } from 'node:http';
 import { TextDecoder } from 'node:util';
 import type { HttpServer } from '@nestjs/common';
 import type { HttpRequest } from '../../../core/context';
+import { watchRequests } from '../../../core/routes/express-server';
 import { charsetOf, FORM_TYPE, JSON_TYPE, mediaTypeOf } from '../raw-body/media-type';
 
 // Both platforms put U+FFFD in place of bytes that aren't UTF-8, after which those can't be told from a
@@ -69,13 +70,10 @@ function watch(message: IncomingMessage): void {
 /** Express reads a body before any middleware that a module can add, so there the server is the place to start. */
 export function watchEncodings(adapter: HttpServer): void {
   if (adapter.getType() !== 'fastify') {
-    (adapter.getHttpServer() as Server | undefined)?.prependListener(
-      'request',
-      (message: IncomingMessage) => {
-        // Express decodes another charset, or refuses it.
-        if (/^utf-?8$/i.test(charsetOf(message) ?? 'utf-8')) watch(message);
-      },
-    );
+    watchRequests(adapter.getHttpServer() as Server | undefined, (message) => {
+      // Express decodes another charset, or refuses it.
+      if (/^utf-?8$/i.test(charsetOf(message) ?? 'utf-8')) watch(message);
+    });
     return;
   }
   type Hook = (request: { raw: IncomingMessage }, reply: unknown, done: () => void) => void;
