@@ -34,8 +34,7 @@
 //
 // A request that is shown but not sent is a problem: one in another kind of block, or one in the text with a query or
 // an id (`GET /posts/1`) that no `http` block of the page has. `GET /posts` and `GET /posts/:id` only name a route.
-// The pages in not-converted.txt are still excused from this.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { parseArgs } from 'node:util';
 import { brokenLinks } from './links.mjs';
@@ -59,10 +58,9 @@ const pages = (positionals.length > 0 ? positionals.map((path) => relative(root,
 const runnable = pages.filter(({ path }) => path !== 'docs/getting-started.md');
 
 // The changelog and the switching pages also tell of other releases and libraries, which don't run here.
-const notConverted = readFileSync(join(import.meta.dirname, 'not-converted.txt'), 'utf8').split('\n');
 const guides = runnable.filter(
   ({ path }) =>
-    path !== 'CHANGELOG.md' && !path.startsWith('docs/migrating/') && !notConverted.includes(path),
+    path !== 'CHANGELOG.md' && !path.startsWith('docs/migrating/'),
 );
 
 const problems = [...pages.flatMap(brokenLinks), ...guides.flatMap(requestsNotRun)];

@@ -38,7 +38,7 @@ function inHex(charset: string, text: string): string {
  * Text as SQL that reads the same in every `sql_mode` and character set, so neither has to be known:
  * it holds no backslash, and no character that could become one, or a quote, when it is encoded.
  */
-export function textLiteral(connection: Connection, text: string): string {
+function textLiteral(connection: Connection, text: string): string {
   if (PLAIN_ASCII.test(text)) return quoted(text);
   // MariaDB's EMPTY_STRING_IS_NULL reads '' as NULL.
   if (text === '') return 'SPACE(0)';

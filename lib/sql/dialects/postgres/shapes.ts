@@ -12,7 +12,7 @@ const coordinates = arrayCodec(coordinate, { isNative: true });
 const NUMBERS = { type: 'array', items: { type: 'number' } } as const;
 
 /** `String(-0)` has no sign. */
-export function textOfFloat(value: unknown): string {
+function textOfFloat(value: unknown): string {
   return Object.is(value, -0) ? '-0' : String(value);
 }
 
