@@ -58,10 +58,7 @@ const pages = (positionals.length > 0 ? positionals.map((path) => relative(root,
 const runnable = pages.filter(({ path }) => path !== 'docs/getting-started.md');
 
 // The changelog and the switching pages also tell of other releases and libraries, which don't run here.
-const guides = runnable.filter(
-  ({ path }) =>
-    path !== 'CHANGELOG.md' && !path.startsWith('docs/migrating/'),
-);
+const guides = runnable.filter(({ path }) => path !== 'CHANGELOG.md' && !path.startsWith('docs/migrating/'));
 
 const problems = [...pages.flatMap(brokenLinks), ...guides.flatMap(requestsNotRun)];
 if (!flags['skip-types']) problems.push(...(await import('./types.mjs')).compileErrors(runnable));
