@@ -37,6 +37,7 @@ export type { Predicate as QueryPredicate } from '../query/predicate';
 export type { QueryPart } from '../query/query';
 
 // The types that the signatures above name.
+export type { Place as FaultPlace } from '../core/errors/fault';
 export type { Message as FaultMessage, MessageArguments } from '../core/errors/messages';
 export type { AllowList } from '../query/check/allow-list';
 export type { Checking, Rules as CheckingRules } from '../query/check/checking';
@@ -45,6 +46,8 @@ export type { NamedFilter, RelationList } from '../query/check/list-options';
 export type { Permissions as QueryPermissions, QueryRules } from '../query/check/query-rules';
 export type { Selector } from '../query/check/selection';
 export type {
+  AnswerForm,
+  CheckedShape,
   CursorPaging,
   Include as SelectedRelation,
   JoinedRows,
