@@ -120,6 +120,8 @@ export interface DatabaseTraits extends ColumnTypes {
   /** How many digits a decimal keeps, where that is limited by storage. */
   readonly decimalDigits?: number;
   readonly supportsRegex: boolean;
+  /** Whether a plain LIKE ignores case, whatever the column's collation. Default: false. */
+  readonly likeIgnoresCase?: boolean;
   /** Whether `tinyint`, `text` and `float` have the sizes that their names say. */
   readonly sizedTypes: boolean;
   /** The names of the column types that hold single-precision floats. */

@@ -19,6 +19,7 @@ import {
   Entity,
   In,
   JoinTable,
+  Like,
   ManyToMany,
   ManyToOne,
   OneToMany,
@@ -27,6 +28,7 @@ import {
 import { useZone } from '../conformance/values-support';
 import { idsOf, json } from '../protocols/support';
 import { type App, startApp } from '../support/app';
+import { dialect } from '../support/database';
 
 @Entity()
 class Club {
@@ -57,7 +59,7 @@ const controllers = Object.entries(CHOICES).map(([choice, exact]) => {
     constructor(private readonly dataSource: DataSource) {}
 
     @Get('mongo') mongo(@TypedMongo({ name: 'string', at: 'date' }, { exact }) filter) {
-      return filter;
+      return { filter };
     }
     @Get('predicate') predicate(@TypedPredicate({ points: 'number' }, { exact }) matches) {
       return SCORES.filter(matches);
@@ -76,8 +78,8 @@ let api: App;
 beforeAll(async () => {
   const resources = Object.entries(CHOICES).flatMap(([choice, value]) =>
     Object.entries({
-      nestjsx: nestjsxProtocol({ exactSorts: value }),
-      nicot: nicotProtocol({ strictPageSize: value }),
+      nestjsx: nestjsxProtocol({ exactSorts: value, wildcards: value }),
+      nicot: nicotProtocol({ strictPageSize: value, answerUpdates: value }),
       typed: typedFilterProtocol({ exact: value }),
     }).map(([kind, protocol]) => ({
       entity: Fan,
@@ -160,6 +162,47 @@ describe('a sort through two to-many relations', () => {
   });
 });
 
+it("sorts each row by the grandchildren of its own item of nestjs-paginate's where", async () => {
+  updateGlobalConfig({ exact: true });
+  const list = async (entity: any, name: string, other: number) => {
+    const config: any = {
+      relations: { [name]: { cups: true } },
+      sortableColumns: [`${name}.cups.year`],
+      // Cup 1, of 1950, is in the first row's club, but only the second item asks for it.
+      where: [
+        { id: 1, [name]: { cups: { year: 2020 } } },
+        { id: other, [name]: { cups: { id: In([1, 3]) } } },
+      ],
+    };
+    return idsOf(await paginate({ path: '' }, api.dataSource.getRepository(entity), config));
+  };
+  expect([await list(Fan, 'clubs', 2), await list(Cup, 'club', 3)]).toEqual([
+    [2, 1],
+    [3, 1],
+  ]);
+});
+
+describe("nestjsx's $cont", () => {
+  it('takes wildcards', async () => {
+    expect(await answers('nestjsx?filter=name||$cont||A_n', 'for wildcards')).toEqual({ on: [1], off: [] });
+  });
+
+  it("goes by case as the database's LIKE does", async () => {
+    const path = 'nestjsx?filter=name||$cont||aNN';
+    const like = idsOf(await api.dataSource.manager.findBy(Fan, { name: Like('%aNN%') }));
+    expect(idsOf((await api.get(`/on/${path}`)).body)).toEqual(like);
+    if (dialect === 'sqlite') expect(await answers(path, 'ignores case')).toEqual({ on: [1], off: [] });
+  });
+});
+
+it("warns once that nicot's PATCH has no data", async () => {
+  const patch = async (choice: string) =>
+    (await api.patch(`/${choice}/nicot/1`, { name: 'Ann' })).body.data?.id;
+  const warnings = () => api.logs.warn.filter((line) => line.includes('answerUpdates'));
+  expect([await patch('on'), await patch('off'), warnings()]).toEqual([1, undefined, []]);
+  expect([await patch('unset'), await patch('unset'), warnings().length]).toEqual([1, 1, 1]);
+});
+
 it("refuses or lowers nicot's recordsPerPage", async () => {
   const shape = (body) => body.recordsPerPage ?? body.statusCode;
   expect(await answers('nicot?recordsPerPage=6', 'strictPageSize', shape)).toEqual({ on: 400, off: 5 });
@@ -174,19 +217,25 @@ describe('typed filters', () => {
   useZone('America/St_Johns');
 
   it("read a time without an offset in the server's zone", async () => {
-    expect(await answers('mongo?filter.at=date.gt.2020-01-01T23:00', 'zone', (body) => body.at.$gt)).toEqual({
+    expect(
+      await answers('mongo?filter.at=date.gt.2020-01-01T23:00', 'zone', (body) => body.filter.at.$gt),
+    ).toEqual({
       on: '2020-01-02T02:30:00.000Z',
       off: '2020-01-01T23:00:00.000Z',
     });
     for (const text of ['2020-01-01', '2020-01-01T00:00Z'])
-      expect((await api.get(`/on/mongo?filter.at=date.gt.${text}`)).body.at.$gt).toBe(
+      expect((await api.get(`/on/mongo?filter.at=date.gt.${text}`)).body.filter.at.$gt).toBe(
         new Date(text).toJSON(),
       );
+  });
+  it('are null if there are none', async () => {
+    expect(await answers('mongo', 'without a filter', (body) => body.filter)).toEqual({ on: null, off: {} });
+    expect(await answers('where', 'without a filter')).toEqual({ on: [1, 2], off: [1, 2] });
   });
 
   it('split a list at every comma', async () => {
     expect(
-      await answers('mongo?filter.name=string.in."a,b"', 'every comma', (body) => body.name.$in),
+      await answers('mongo?filter.name=string.in."a,b"', 'every comma', (body) => body.filter.name.$in),
     ).toEqual({
       on: ['"a', 'b"'],
       off: ['a,b'],

@@ -1,8 +1,17 @@
 // What docs/migrating/nestjsx-crud.md tells an application to do, done.
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { Controller, Get, UseInterceptors } from '@nestjs/common';
-import { CrudModule, type CrudService, InjectCrud, type NestjsxOptions, nestjsxProtocol } from 'nest-restkit';
+import { MaxLength } from 'class-validator';
+import {
+  CrudModule,
+  type CrudService,
+  InjectCrud,
+  type NestjsxOptions,
+  nestjsxProtocol,
+  typedFilterProtocol,
+} from 'nest-restkit';
 import { map } from 'rxjs';
+import { Column, DeleteDateColumn, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { type App, startApp } from '../support/app';
 import { Author, blog, Comment, Post } from '../support/blog';
 import { resetRowsBetweenTests } from '../support/rows';
@@ -56,6 +65,7 @@ describe('an application that has followed the page', () => {
             select: ['title', 'author.*'],
             scope: ({ request }) => ({ authorId: Number(request.headers['x-user']) }),
             routes: ['list', 'create', 'delete', 'purge'],
+            allowWithDeletedInQuery: false,
           },
         ]),
       ],
@@ -122,4 +132,81 @@ describe('an application that has followed the page', () => {
       'colour unknown_field',
     ]);
   });
+});
+
+@Entity()
+class Shelf {
+  @PrimaryGeneratedColumn() id: number;
+  @Column() code: string;
+}
+
+@Entity()
+class Book {
+  @PrimaryGeneratedColumn() id: number;
+  @Column({ default: '' }) @MaxLength(2) code: string;
+  @Column({ default: '' }) @MaxLength(2, { always: true }) mark: string;
+  @ManyToOne(() => Shelf, { cascade: true }) shelf: Shelf;
+  @ManyToOne(() => Shelf, { cascade: true }) spare: Shelf;
+  @DeleteDateColumn() deletedAt: Date | null;
+}
+
+describe('an application that has left steps out', () => {
+  let api: App;
+  const warnings = (words: string) => api.logs.warn.filter((line) => line.includes(words));
+  beforeAll(async () => {
+    const others: Record<string, object> = {
+      chosen: { nestedWrites: [], allowWithDeletedInQuery: false, maxLimit: 100 },
+      shown: { routes: ['list'] },
+      typed: { entity: Shelf, protocol: typedFilterProtocol({ bareArray: true }) },
+    };
+    api = await startApp({
+      entities: [Shelf, Book],
+      imports: [
+        CrudModule.forRoot({ protocol: 'nestjsx' }),
+        CrudModule.forFeature([
+          { entity: Book, name: 'unset', path: 'unset', readOnly: ['spare'] },
+          ...Object.entries(others).map(([name, options]) => ({
+            entity: Book,
+            name,
+            path: name,
+            ...options,
+          })),
+        ]),
+      ],
+    });
+    for (const entity of [Book, Shelf])
+      await api.dataSource.manager.insert(
+        entity,
+        Array.from({ length: 110 }, () => ({ code: 'a' })),
+      );
+  });
+  afterAll(() => api.close());
+
+  it('is told at the start of a cascade that bodies would not follow', () => {
+    expect(warnings('has "cascade"')).toEqual([expect.stringContaining('"shelf"')]);
+  });
+
+  it('is told once that DELETE keeps the row', async () => {
+    expect([(await api.delete('/chosen/1')).status, warnings('softDelete')]).toEqual([200, []]);
+    for (const id of [2, 3]) await api.delete(`/unset/${id}`);
+    expect(warnings('softDelete')).toHaveLength(1);
+  });
+
+  it('is told once that a rule without a group has refused a body', async () => {
+    expect([(await api.post('/unset', { mark: 'long' })).status, warnings('no group')]).toEqual([400, []]);
+    for (const code of ['long', 'longer']) await api.post('/unset', { code });
+    expect(warnings('no group')).toEqual([expect.stringContaining('Book.code')]);
+  });
+
+  it.each(['unset', 'typed'])(
+    'is told once of a list that the default maxLimit has cut short: /%s',
+    async (path) => {
+      const before = warnings('ended at 100').length;
+      for (const each of ['chosen', `${path}?limit=100`]) await api.get(`/${each}`);
+      expect(warnings('ended at 100')).toHaveLength(before);
+      for (const query of ['', '?limit=500'])
+        expect((await api.get(`/${path}${query}`)).body).toHaveLength(100);
+      expect(warnings('ended at 100')).toHaveLength(before + 1);
+    },
+  );
 });

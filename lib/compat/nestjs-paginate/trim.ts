@@ -61,17 +61,24 @@ export function trimmed(selection: Selection, demands: readonly Demand[]): Selec
   return { ...selection, includes: selection.includes.map((each) => trimInclude(each, branches, true)) };
 }
 
-/** The related rows that each row sorts by, before it is known which demands it meets. */
-export function trimmedForSorting(selection: Selection, demands: readonly Demand[]): Selection {
-  const includes = trimmed(selection, demands).includes.map((include): Include => {
+/** The same selection, in which each relation has a case for each demand, at every depth. */
+function withCases(selection: Selection, demands: readonly Demand[]): Selection {
+  const includes = selection.includes.map((include): Include => {
     const { relation } = include;
-    const cases = demands.map((demand) => ({
-      parent: conditionOf(demand, relation),
-      related: conditionOf(demand.related.get(relation) ?? NO_DEMAND),
+    const below = demands.map(({ related }) => related.get(relation) ?? NO_DEMAND);
+    const cases = demands.map((demand, at) => ({
+      // A sort passes through a to-one relation, so what is asked of that row counts as its parent's.
+      parent: conditionOf(demand, relation.many ? relation : undefined),
+      related: conditionOf(below[at]),
     }));
-    return relation.many ? { ...include, cases } : include;
+    return { ...include, cases, selection: withCases(include.selection, below) };
   });
   return { ...selection, includes };
+}
+
+/** The related rows that each row sorts by, before it is known which demands it meets. */
+export function trimmedForSorting(selection: Selection, demands: readonly Demand[]): Selection {
+  return withCases(trimmed(selection, demands), demands);
 }
 
 /** The same selection, without deleted related rows. */

@@ -1,5 +1,4 @@
 import { excerpt, fault, type Fault } from '../../core/errors/fault';
-import { asPattern } from '../../query/check/wildcards';
 import type { Comparison, Operator } from '../../query/query';
 import type { Meaning } from '../conditions';
 import type { Naming } from './names';
@@ -36,7 +35,7 @@ const LISTS: readonly Operator[] = ['$in', '$btw', '$contains', '$overlaps'];
 /** How the names and values of one request are read. */
 export interface TermRules {
   readonly naming: Naming;
-  readonly wildcards: boolean;
+  readonly withWildcards: (comparison: Comparison) => Comparison;
 }
 
 function listOf(value: unknown): unknown[] {
@@ -50,7 +49,7 @@ export function comparisonOf(
   name: string,
   value: unknown,
   source: string,
-  { naming, wildcards }: TermRules,
+  { naming, withWildcards }: TermRules,
 ): Comparison | Fault {
   const meaning = OPERATORS.get(name.startsWith('$') ? name : `$${name}`);
   if (!meaning) {
@@ -63,6 +62,5 @@ export function comparisonOf(
   if (meaning.operator === '$eq' && value === null) return { ...comparison, operator: '$null' };
   if (value === undefined) return fault(source, 'invalid_syntax', { expected: `field||${name}||value` });
   const values = LISTS.includes(meaning.operator) ? listOf(value) : [value];
-  const asText = { ...comparison, values };
-  return (wildcards && asPattern(asText)) || asText;
+  return withWildcards({ ...comparison, values });
 }

@@ -1,5 +1,7 @@
 import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
-import type { EntityRelation } from '../../resource/model';
+import { warnOnceOf } from '../../core/warn-once';
+import { type EntityRelation, type Resource } from '../../resource/model';
+import type { ListSettings } from '../../resource/options/settings';
 import type { ProtocolRules, RouteName } from '../protocol';
 
 const CHANGES = ['update', 'replace'] as const;
@@ -21,7 +23,10 @@ export interface NestjsxOptions {
   createOnPut?: boolean;
   /** The resource's `where` also holds on `/:id`. Default: false, with a warning if it has a `where`. */
   whereOnEveryRoute?: boolean;
-  /** `%` and `_` are wildcards in `$cont`, `$excl`, `$starts` and `$ends`. Default: false. */
+  /**
+   * `$cont`, `$excl`, `$starts` and `$ends` work as LIKE: `%` and `_` are wildcards, and SQLite ignores case.
+   * Default: false, with a warning at the first filter that it would change.
+   */
   wildcards?: boolean;
   /** A sort such as `tags.posts.title` goes by the first joined row, which is slower. Default: false, with a warning at the first such sort. */
   exactSorts?: boolean;
@@ -78,6 +83,26 @@ function untrimmed({ options, allowList }: ProtocolRules): string[] {
   });
 }
 
+/** The relations whose rows @nestjsx/crud would save with a body, unless `nestedWrites` has settled that. */
+function cascading({ model, options }: ProtocolRules): string[] {
+  const { nestedWrites, routes } = options as { nestedWrites?: unknown; routes?: unknown };
+  const takesBodies = !Array.isArray(routes) || WRITES.some((route) => routes.includes(route));
+  if (nestedWrites || !takesBodies) return [];
+  return ([...model.relations.values()] as EntityRelation[])
+    .filter(({ creatable, updatable }) => creatable || updatable)
+    .filter(({ metadata }) => metadata.isCascadeInsert || metadata.isCascadeUpdate)
+    .map(({ name }) => name);
+}
+
+/** Tells of a soft DELETE, unless the application has set the option that stands for `query.softDelete`. */
+export function warnOfSoftDelete({ model, options }: ProtocolRules): void {
+  if ((model as Resource).deletedAt && (options as ListSettings).allowWithDeletedInQuery === undefined)
+    warnOnceOf(
+      model,
+      `DELETE keeps the rows of ${model.label}, as it has a @DeleteDateColumn(). Without "query.softDelete", @nestjsx/crud removes them: here the "purge" route does. To keep this, set "allowWithDeletedInQuery" to true or false.`,
+    );
+}
+
 /** @param isShared The options serve every resource, so a name applies to those that have it. */
 export function review(options: NestjsxOptions, rules: ProtocolRules, isShared: boolean): string[] {
   const { persist = [], aliases = {}, whereOnEveryRoute } = options;
@@ -90,6 +115,11 @@ export function review(options: NestjsxOptions, rules: ProtocolRules, isShared: 
   for (const name of untrimmed(rules)) {
     warnings.push(
       `"where" chooses rows by "${name}", and each comes with all its "${name}". The "query.filter" of @nestjsx/crud hides the others: to do so, set "relationOptions.${name}.where". If filters and sorts must not find them either, give their entity a "scope" too.`,
+    );
+  }
+  for (const name of cascading(rules)) {
+    warnings.push(
+      `"${name}" has "cascade", so @nestjsx/crud saves the related rows in a body. Here their columns aren't stored. List it in "nestedWrites" to store them, or give "nestedWrites: []" to keep this.`,
     );
   }
   if (isShared) return warnings;

@@ -6,7 +6,9 @@ import type { ProtocolRules } from '../protocol';
 import { ParameterReader, type QueryString } from '../query-string';
 import { parseOn, parseWhere } from './conditions';
 import { warnOfDeepSorts } from './deep-sorts';
+import { withWildcards } from './like';
 import { type Naming, namingOf } from './names';
+import type { TermRules } from './operators';
 import type { NestjsxOptions } from './options';
 import { parseSelection, splitJoins } from './selection';
 
@@ -49,7 +51,7 @@ function parsePaging(
 }
 
 export function parseQuery(parameters: QueryString, rules: ProtocolRules, options: NestjsxOptions): Query {
-  const { alwaysPaginate, whereOnEveryRoute, persist = [], aliases = {}, wildcards = false } = options;
+  const { alwaysPaginate, whereOnEveryRoute, persist = [], aliases = {} } = options;
   const reader = new ParameterReader(parameters);
   const [select, limitName] = [spelling(reader, 'fields', 'select'), spelling(reader, 'limit', 'per_page')];
   const paging = parsePaging(reader, rules, limitName, alwaysPaginate);
@@ -59,7 +61,7 @@ export function parseQuery(parameters: QueryString, rules: ProtocolRules, option
     aliases,
     joins.map(({ relation }) => relation),
   );
-  const terms = { naming, wildcards };
+  const terms: TermRules = { naming, withWildcards: (each) => withWildcards(each, rules, options) };
   const where = parseWhere(reader, rules, terms);
   const sortBy = parseSort(reader, naming);
   if (options.exactSorts === undefined) warnOfDeepSorts(sortBy, rules);

@@ -1,9 +1,9 @@
-import { bareArraySchema, presentBareArray } from '../bare-array';
+import { bareArraySchema, presentBareArray, warnOfDefaultBound } from '../bare-array';
 import { positionOf } from '../counting';
 import type { Protocol } from '../protocol';
 import { pageSchema, parameters } from './document';
 import { errorSchema, presentError } from './errors';
-import { assertOptions, type NestjsxOptions, review, routesWith } from './options';
+import { assertOptions, type NestjsxOptions, review, routesWith, warnOfSoftDelete } from './options';
 import { parseQuery } from './parse';
 import { REACT_ADMIN_ERRORS } from './react-admin-errors';
 
@@ -32,6 +32,7 @@ export function nestjsxProtocol(options: NestjsxOptions = {}): Protocol {
     review: (rules, isShared) => review(options, rules, isShared),
     parse(given, rules, route) {
       const query = parseQuery(given, rules, options);
+      if (route === 'delete') warnOfSoftDelete(rules);
       // There, a row that is answered without its relations is also found without its joins.
       if (route === 'delete' && returnDeleted) return { ...query, joins: undefined };
       return route && shallow.includes(route)
@@ -40,6 +41,7 @@ export function nestjsxProtocol(options: NestjsxOptions = {}): Protocol {
     },
     presentPage(rows, exchange) {
       if (exchange.query.count === 'none') return presentBareArray(rows, exchange);
+      warnOfDefaultBound(rows, exchange);
       const { total, page, pages } = positionOf(rows);
       // Without a limit, a page there is as long as the whole list.
       const skipped = rows.limit === Infinity && total > 0 ? Math.floor((rows.offset ?? 0) / total) : 0;

@@ -1,4 +1,5 @@
 import { assertKnownOptions, ConfigurationError } from '../../core/errors/configuration.error';
+import { warnOnceOf } from '../../core/warn-once';
 import { DEFAULT_MAX_LIMIT } from '../../query/check/paging';
 import { parametersByUse } from '../documentation';
 import { envelopeError } from '../envelope/errors';
@@ -16,7 +17,7 @@ export interface NicotOptions {
   envelopeErrors?: boolean;
   /** Only properties with a `@Query…` decorator, and the `filters` option, are parameters. Default: false. */
   skipNonQueryableFields?: boolean;
-  /** False answers a PATCH without `data`, as nicot does. Default: true. */
+  /** False answers a PATCH without `data`, as nicot does. Default: true, with a warning at the first PATCH. */
   answerUpdates?: boolean;
   /**
    * A `recordsPerPage` above `maxLimit` is a 400, and not lowered.
@@ -28,6 +29,7 @@ export interface NicotOptions {
 const ORIGIN = 'nicotProtocol()';
 const OK = { status: 200 };
 const UNPAGED = `with pagination: 'none' a list ends at ${DEFAULT_MAX_LIMIT} rows, where nicot gives them all. Set "maxLimit", to -1 for every row.`;
+const ANSWERED = `A PATCH answers with the changed row in "data", where nicot sends none. Give nicotProtocol({ answerUpdates: false }) to do as it does, or true to keep this.`;
 
 /**
  * The wire format of nicot.
@@ -64,8 +66,10 @@ export function nicotProtocol(options: NicotOptions = {}): Protocol {
     parse: (parameters, rules) =>
       parseQuery(parameters, rules, pagingOf(rules), { declaredOnly, strictPageSize }),
     presentPage: (page, { rules }) => presentPage(page, pagingOf(rules)),
-    present: (route, result, exchange) =>
-      blank.includes(route) ? new BlankReturnMessageDto(200) : present(route, result, exchange),
+    present(route, result, exchange) {
+      if (route === 'update' && options.answerUpdates === undefined) warnOnceOf(options, ANSWERED);
+      return blank.includes(route) ? new BlankReturnMessageDto(200) : present(route, result, exchange);
+    },
     parameters: parametersByUse({
       paging: (rules) => pagingParameters(rules, pagingOf(rules)),
       filter: (rules) => filterParameters(rules, declaredOnly),

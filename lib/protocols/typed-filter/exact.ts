@@ -3,7 +3,7 @@ import { warnOnceOf } from '../../core/warn-once';
 /** The options of `@TypedMongo()`, `@TypedPredicate()` and `@TypedWhere()`. */
 export interface TypedFilterReading {
   /**
-   * Reads times without an offset, quotes in a list, and nulls as nestjs-query-filter does.
+   * Reads times without an offset, quotes in a list, nulls and a request without a filter as nestjs-query-filter does.
    * Default: false, with a warning the first time that each case comes up.
    */
   exact?: boolean;
@@ -13,6 +13,7 @@ export interface TypedFilterReading {
 const CASES = {
   zone: "reads a time without an offset in the server's zone. Here it is UTC",
   quotes: 'splits a list at every comma, and keeps its quotes. Here an item in quotes may hold commas',
+  noFilter: 'gives null for a request without a filter. Here it is {}, which matches every row',
   nullAsZero: 'counts a null as 0 for lt, lte, gt and gte. Here it meets none of them',
   nullDiffers: 'lets a null meet ne and nin. Here, in SQL, it meets neither',
 };

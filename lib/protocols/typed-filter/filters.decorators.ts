@@ -7,7 +7,7 @@ import { parseQueryString, type QueryString } from '../query-string';
 import { filterParameters } from './document';
 import type { TypedFilterReading } from './exact';
 import { FieldList, type FilterFields } from './field-list';
-import type { FilterType } from './filter';
+import { type FilterType, type Term } from './filter';
 import { toMongo } from './mongo';
 import { toTypeOrmWhere } from './typeorm-where';
 
@@ -24,6 +24,13 @@ function filterDecorator(list: FieldList, shape: (parameters: QueryString) => un
   return createParamDecorator(read, [document])();
 }
 
+function objectDecorator(list: FieldList, shape: (terms: Term[]) => unknown): ParameterDecorator {
+  return filterDecorator(list, (parameters) => {
+    const terms = list.terms(parameters);
+    return terms.length === 0 && list.isExact('noFilter') ? null : shape(terms);
+  });
+}
+
 /**
  * Gives a handler the request's typed filters as a predicate.
  *
@@ -37,7 +44,7 @@ export function TypedPredicate(fields: FilterFields, options: TypedFilterReading
 /** Gives a handler the request's typed filters as a Mongo-style object: `{ age: { $gte: 21 } }`. */
 export function TypedMongo(fields: FilterFields, options: TypedFilterReading = {}): ParameterDecorator {
   const list = new FieldList(fields, '@TypedMongo()', options);
-  return filterDecorator(list, (parameters) => toMongo(list.terms(parameters)));
+  return objectDecorator(list, toMongo);
 }
 
 /** Gives a handler the request's typed filters as a TypeORM where object: `{ age: MoreThanOrEqual(21) }`. */
@@ -52,5 +59,5 @@ export function TypedWhere(
       origin,
       "a where object has no regex. Serve the list with protocol: 'typed-filter'.",
     );
-  return filterDecorator(list, (parameters) => toTypeOrmWhere(list.terms(parameters), list.isExact));
+  return objectDecorator(list, (terms) => toTypeOrmWhere(terms, list.isExact));
 }

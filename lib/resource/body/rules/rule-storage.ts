@@ -70,13 +70,16 @@ function recorded(owner: unknown, group?: string): Map<string, Rule[]> {
   return rules;
 }
 
+export function isUngrouped({ groups, always }: Rule): boolean {
+  return !always && !groups?.length;
+}
+
 /**
  * What class-validator runs for a group, and the rules without one. It would skip those, and so leave
  * unchecked what every other route checks.
  */
 function inGroup(owner: unknown, group: string): RulesByProperty {
   const rules = recorded(owner, group);
-  const isUngrouped = ({ groups, always }: Rule): boolean => !always && !groups?.length;
   for (const [property, all] of recorded(owner)) {
     const conditions = all.filter(({ type }) => type === CONDITIONAL);
     const ungrouped = all.filter((rule) => isUngrouped(rule) && rule.type !== CONDITIONAL);

@@ -1,7 +1,16 @@
 import { excerpt, type Fault, joinPath } from '../../../core/errors/fault';
 import { nestjsI18nSentence } from '../../../core/errors/nestjs-i18n';
+import { warnOnceOf } from '../../../core/warn-once';
 import type { Entity } from '../../typeorm';
-import { CONDITIONAL, constraintsOf, NESTED, type Rule, type RuleArguments, rulesOf } from './rule-storage';
+import {
+  CONDITIONAL,
+  constraintsOf,
+  isUngrouped,
+  NESTED,
+  type Rule,
+  type RuleArguments,
+  rulesOf,
+} from './rule-storage';
 
 // class-validator's own `validate` takes a whole object or nothing: it would call a rule on a property
 // that a PATCH left out. So its rules are run from here, a property at a time.
@@ -48,6 +57,13 @@ function argumentsOf({ object, property }: Subject, value: unknown, { constraint
   return { targetName: object.constructor.name, property, object, value, constraints };
 }
 
+function warnOfUngrouped({ object: { constructor: owner }, property }: Subject): void {
+  warnOnceOf(
+    owner,
+    `A rule of ${owner.name}.${property} that has no group refused a body. class-validator, and so @nestjsx/crud, skips such a rule when it checks a group. Give it "always: true" to keep this, or the groups that it is for.`,
+  );
+}
+
 async function checkRule(rule: Rule, subject: Subject): Promise<Fault[]> {
   const value = subject.formFor ? subject.formFor(rule.name) : subject.value;
   if (rule.validateIf && !rule.validateIf(subject.object, value)) return [];
@@ -58,6 +74,7 @@ async function checkRule(rule: Rule, subject: Subject): Promise<Fault[]> {
   for (const { name, instance } of constraintsOf(rule)) {
     const verdicts = await Promise.all(items.map((item) => instance.validate(item, args)));
     if (verdicts.every(Boolean)) continue;
+    if (subject.group !== undefined && isUngrouped(rule)) warnOfUngrouped(subject);
     const wording = rule.message || instance.defaultMessage?.(args);
     faults.push(brokenRule(rule, name || rule.type, wording, args, subject.path));
   }

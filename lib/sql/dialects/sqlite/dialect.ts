@@ -38,7 +38,14 @@ const driver: Driver = {
 
 export const sqlite: Dialect = {
   // A decimal is stored as a double.
-  traits: { conversionOf, supportsRegex: false, sizedTypes: false, singleFloats: [], decimalDigits: 15 },
+  traits: {
+    conversionOf,
+    supportsRegex: false,
+    likeIgnoresCase: true,
+    sizedTypes: false,
+    singleFloats: [],
+    decimalDigits: 15,
+  },
   syntax,
   namesForeignKeys: false,
   hasPartialIndexes: true,
