@@ -218,7 +218,7 @@ describe('a body of another type', () => {
     expect([status, body.message]).toEqual([415, expect.stringMatching(/has no Content-Type/)]);
     expect((await api.post('/pets')).status).toBe(400);
     expect((await api.post('/pets', '{')).status).toBe(400);
-    expect(Object.keys(api.document.paths['/pets'].post.responses)).toContain('415');
+    expect(Object.keys(api.document.paths['/pets/{id}'].patch.responses)).toContain('415');
   });
 });
 
