@@ -17,7 +17,7 @@ describe('odd mappings that TypeORM starts with', () => {
       CrudModule.forFeature(served.map((entity) => ({ entity, path: entity.name, routes: 'all' as const }))),
     ],
   });
-  beforeAll(() => api.dataSource.manager.save(new Plain()));
+  beforeAll(() => api.dataSource.manager.save([new Plain(), new Unowned()]));
   const found = async (entity: any) => JSON.parse(JSON.stringify(await api.dataSource.manager.find(entity)));
 
   it('have a valid document', async () => expect(await documentFaults(api.document)).toEqual([]));

@@ -87,6 +87,7 @@ if (dialect !== 'postgres') {
   let api: App;
   let topics: CrudService<Topic>;
   let outside: unknown;
+  const earlierWarnings: string[] = [];
   const sql = (text: string) => api.dataSource.query(text);
   const as = (user: string) => api.as({ 'x-user': user });
   const job = <T>(user: string, work: () => T) => runAs({ headers: { 'x-user': user } }, work);
@@ -113,7 +114,8 @@ if (dialect !== 'postgres') {
   beforeEach(async () => {
     sessionOf = ({ headers }) => ({ role, settings: { 'app.user': headers['x-user'] } });
     heard = [];
-    api.logs.warn.length = api.logs.error.length = 0;
+    earlierWarnings.push(...api.logs.warn.splice(0));
+    api.logs.error.length = 0;
     await sql(`TRUNCATE topic, memo RESTART IDENTITY;
       INSERT INTO topic (title, owner) VALUES ('a1', 'ann'), ('b1', 'bob'), ('a2', 'ann');
       INSERT INTO memo (owner, "topicId") VALUES ('ann', 1), ('bob', 1)`);
@@ -188,7 +190,7 @@ if (dialect !== 'postgres') {
     it('are bypassed by the owner, which is warned of once', async () => {
       sessionOf = () => ({ settings: { 'app.user': 'ann' } });
       for (const path of ['/topics', '/memos']) await api.get(path);
-      expect(api.logs.warn).toEqual([
+      expect([...earlierWarnings.filter((line) => line.includes('bypasses')), ...api.logs.warn]).toEqual([
         expect.stringContaining('bypasses the row policies of "memo", "topic"'),
       ]);
     });
