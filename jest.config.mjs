@@ -28,4 +28,6 @@ export default {
   maxWorkers: Math.max(2, availableParallelism() - 1),
   // Jest keeps every ES module it has loaded; recycling workers keeps the run's memory flat.
   workerIdleMemoryLimit: '1500MB',
+  // A worker with such a heap can take over the usual half second to free it, which jest would report as a leak.
+  workerGracefulExitTimeout: 10_000,
 };

@@ -3,6 +3,7 @@ import { CrudModule } from 'nest-restkit';
 import { Column, DeleteDateColumn, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { type App, startApp } from '../support/app';
 import { dialect, isMysql, types } from '../support/database';
+import { resetRowsBetweenTests } from '../support/rows';
 import { faultsOf, idsOf, list, pageOf } from './support';
 
 @Entity()
@@ -99,6 +100,7 @@ beforeAll(async () => {
   ] as any);
 });
 afterAll(() => api.close());
+resetRowsBetweenTests(() => api);
 
 describe('on a table and on an array', () => {
   it.each<[string, number[]]>([
