@@ -8,7 +8,7 @@ import { AS_COLUMN } from './columns/column';
 import { composed, setting } from './property';
 import { annotated, schemaOfClass } from './schema';
 
-/** The options of nicot's column decorators. */
+/** The options of `@QueryColumn()` and `@NotColumn()`. */
 export interface PropertyOptions {
   /** For OpenAPI. Default: none. */
   description?: string;

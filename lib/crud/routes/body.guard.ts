@@ -55,7 +55,7 @@ export class BodyGuard implements CanActivate {
     const request = execution.getArgByIndex<HttpRequest>(0);
     convertForm(request, endpoint, definition);
     if (definition.name === 'import' && isFile(request)) return offerRows(request, endpoint).then(() => true);
-    if (!isMergePatch(request) || !acceptedTypesOf(definition, endpoint).includes(MERGE_PATCH)) return true;
+    if (!isMergePatch(request) || !acceptedTypesOf(definition).includes(MERGE_PATCH)) return true;
     return parseMergePatch(request, endpoint.described.rules.limits.maxBodyBytes).then(() => true);
   }
 }

@@ -138,7 +138,7 @@ export function addRoute(
     (current, decorate) => decorate(prototype, methodName, current) ?? current,
     { value: handler, writable: true, configurable: true },
   );
-  if (route.bodyMode) markAcceptedTypes(descriptor.value as Handler, route, endpoint);
+  if (route.bodyMode) markAcceptedTypes(descriptor.value as Handler, route);
   if (route.rawTypes) markRawTypes(descriptor.value as Handler, route.rawTypes);
   Object.defineProperty(prototype, methodName, descriptor);
   return descriptor.value as Handler;

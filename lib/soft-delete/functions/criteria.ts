@@ -1,8 +1,7 @@
-import { Logger } from '@nestjs/common';
 import type { FindOptionsWhere } from 'typeorm';
 import { ConfigurationError } from '../../core/errors/configuration.error';
 import { notFound, refusal } from '../../core/errors/refusals';
-import { memo } from '../../core/memo';
+import { warnOnceOf } from '../../core/warn-once';
 import { isAlways } from '../../query/predicate';
 import { describeId, hashOfKey, type Key, keyOf, readKey } from '../../resource/keys';
 import type { Resource, RowCondition } from '../../resource/model';
@@ -50,8 +49,6 @@ function nullsIn(where: unknown, path = ''): string[] {
   return Object.entries(where).flatMap(([name, value]) => nullsIn(value, path ? `${path}.${name}` : name));
 }
 
-const warnedOf = memo((_: Resource) => new Set<string>());
-
 /** A null is often a value that went missing. TypeORM's own option says whether it is meant. */
 function reviewNulls(resource: Resource, where: unknown, origin: string): void {
   const choice = resource.dataSource.options.invalidWhereValuesBehavior?.null;
@@ -59,8 +56,7 @@ function reviewNulls(resource: Resource, where: unknown, origin: string): void {
     const problem = `"${name}" is null, which matches every ${resource.label} without one. Write IsNull() to mean that.`;
     if (choice === 'throw') throw new ConfigurationError(origin, problem);
     const warning = `${origin}: ${problem} To have a null refused, give the data source invalidWhereValuesBehavior: { null: 'throw' }.`;
-    if (!warnedOf(resource).has(warning)) new Logger('nest-restkit').warn(warning);
-    warnedOf(resource).add(warning);
+    warnOnceOf(resource, warning);
   }
 }
 

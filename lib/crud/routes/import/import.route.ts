@@ -187,7 +187,6 @@ export const importRows: RouteDefinition = {
         },
         [NDJSON]: { type: 'string', description: 'A row as JSON on each line.' },
       },
-      errors: [415],
       result: schemas.named('Import', () => ({
         type: 'object',
         required: ['created', 'failed', 'results'],

@@ -71,7 +71,7 @@ export function acceptBody(request: HttpRequest, endpoint: Endpoint, route: Rout
   if (isMisread(request)) throw refusal(400, 'unreadable_body.encoding');
   const type = mediaTypeOf(request);
   if (type === JSON_TYPE) return;
-  const accepted = acceptedTypesOf(route, endpoint);
+  const accepted = acceptedTypesOf(route);
   if (!accepted.includes(type) && hasBody(request) && !isParsed(request))
     throw unsupportedType(request, accepted);
   convertForm(request, endpoint, route);

@@ -3,8 +3,6 @@ import type { HttpRequest } from '../../../core/context';
 import { excerpt } from '../../../core/errors/fault';
 import { refusal } from '../../../core/errors/refusals';
 import type { RouteDefinition } from '../definition';
-import { MERGE_PATCH } from '../edits/merge-patch-body';
-import type { Endpoint } from '../endpoint';
 import { ROUTE_CONFIG } from '../raw-body/fastify';
 import { FORM_TYPE, JSON_TYPE, mediaTypeOf } from '../raw-body/media-type';
 
@@ -15,9 +13,8 @@ interface FastifyRoute {
   errorHandler?: (error: { code?: string }, request: HttpRequest) => unknown;
 }
 
-/** A merge needs the stored row under its lock, which a service with a store of its own can't give. */
-export function acceptedTypesOf({ rawTypes = [] }: RouteDefinition, { hasOwnStore }: Endpoint): string[] {
-  return [JSON_TYPE, FORM_TYPE, ...rawTypes.filter((type) => !hasOwnStore || type !== MERGE_PATCH)];
+export function acceptedTypesOf({ rawTypes = [] }: RouteDefinition): string[] {
+  return [JSON_TYPE, FORM_TYPE, ...rawTypes];
 }
 
 export function unsupportedType(
@@ -30,13 +27,9 @@ export function unsupportedType(
   return refusal(415, key, { type, allowed: accepted.join(', ') }, cause);
 }
 
-export function markAcceptedTypes(handler: object, route: RouteDefinition, endpoint: Endpoint): void {
+export function markAcceptedTypes(handler: object, route: RouteDefinition): void {
   const config = Reflect.getMetadata(ROUTE_CONFIG, handler) as object | undefined;
-  Reflect.defineMetadata(
-    ROUTE_CONFIG,
-    { ...config, [ACCEPTED_TYPES]: acceptedTypesOf(route, endpoint) },
-    handler,
-  );
+  Reflect.defineMetadata(ROUTE_CONFIG, { ...config, [ACCEPTED_TYPES]: acceptedTypesOf(route) }, handler);
 }
 
 /** Fastify refuses a type that it has no parser for before the handler can. On marked routes it does so in our words. */
